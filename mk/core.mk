@@ -1,0 +1,42 @@
+# Everything that does not see nginx: the core library, partnerctl and the unit tests.
+
+objects_of = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(sort $(shell find $1 -name '*.cpp')))
+
+CORE         := $(BUILD)/libpartner.a
+CORE_OBJECTS := $(call objects_of,$(filter-out src/nginx src/cli,$(wildcard src/*)))
+CLI_OBJECTS  := $(call objects_of,src/cli)
+UNIT_OBJECTS := $(call objects_of,t/unit)
+EMBEDDED     := $(patsubst src/%,$(BUILD)/embed/%.inc,$(shell find src -name '*.html' -o -name '*.js' -o -name '*.css'))
+
+.PHONY: core
+core: $(CORE)
+
+# The module takes from the archive only what it calls, so SQLite stays out of nginx.
+$(CORE): $(CORE_OBJECTS)
+	@rm -f $@
+	$(AR) qcs $@ $^
+
+$(PARTNERCTL): $(CLI_OBJECTS) $(CORE)
+	$(CXX) $(SANITIZERS) $(LDFLAGS) -o $@ $^ -lsqlite3 $(CORE_LIBS) -pthread
+
+$(UNIT): $(UNIT_OBJECTS) $(CORE)
+	$(CXX) $(SANITIZERS) $(LDFLAGS) -o $@ $^ -lsqlite3 $(CORE_LIBS) $(shell pkg-config --libs check)
+
+# Optimising these would take longer than running them ever does.
+$(UNIT_OBJECTS) $(BUILD)/obj/src/cli/main.o: ALL_CXXFLAGS += -O0 -g1 -U_FORTIFY_SOURCE
+$(BUILD)/obj/src/cli/main.o: ALL_CXXFLAGS += -DPARTNER_VERSION='"$(VERSION)"'
+$(BUILD)/obj/src/cli/main.o: VERSION
+$(UNIT_OBJECTS): INCLUDES += -iquote t/unit
+
+$(BUILD)/obj/%.o: %.cpp | $(EMBEDDED)
+	@mkdir -p $(@D)
+	@echo "CXX $<"
+	@$(CXX) $(ALL_CXXFLAGS) $(INCLUDES) -MMD -MP -c -o $@ $<
+
+# A page or script becomes a string literal: #include "gate/page.html.inc"
+.SECONDARY: $(EMBEDDED)
+$(BUILD)/embed/%.inc: src/%
+	@mkdir -p $(@D)
+	@{ printf 'R"embedded('; cat $<; printf ')embedded"\n'; } > $@
+
+-include $(patsubst %.o,%.d,$(CORE_OBJECTS) $(CLI_OBJECTS) $(UNIT_OBJECTS))
