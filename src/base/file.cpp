@@ -1,0 +1,138 @@
+#include "base/file.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+
+#include "base/encoding.h"
+#include "base/text.h"
+
+namespace partner {
+namespace {
+
+constexpr size_t secret_limit = size_t{1024} * 1024;
+
+class Descriptor {
+public:
+    explicit Descriptor(int fd) : fd_(fd) {}
+    Descriptor(const Descriptor&) = delete;
+    Descriptor& operator=(const Descriptor&) = delete;
+    ~Descriptor() {
+        if (fd_ >= 0) {
+            close(fd_);
+        }
+    }
+    int get() const { return fd_; }
+
+private:
+    int fd_;
+};
+
+Error system_error(std::string_view action, const std::string& path) {
+    return {concat({"cannot ", action, " \"", path, "\": ", std::strerror(errno)})};
+}
+
+bool write_all(int fd, std::string_view content) {
+    while (!content.empty()) {
+        const ssize_t written = write(fd, content.data(), content.size());
+        if (written < 0 && errno != EINTR) {
+            return false;
+        }
+        content.remove_prefix(written < 0 ? 0 : static_cast<size_t>(written));
+    }
+    return true;
+}
+
+// Writes beside `path`, then lets `publish` (link or rename) give the finished file its name.
+Result<> write_whole(const std::string& path, std::string_view content, unsigned mode,
+                     int (*publish)(const char*, const char*)) {
+    std::string temporary = path + ".XXXXXX";
+    const Descriptor file(mkstemp(temporary.data()));
+    if (file.get() < 0) {
+        return system_error("write", path);
+    }
+    struct stat old {};
+    const bool replacing = publish == rename && stat(path.c_str(), &old) == 0;
+    const bool written = write_all(file.get(), content) &&
+                         (!replacing || fchown(file.get(), old.st_uid, old.st_gid) == 0) &&
+                         fchmod(file.get(), replacing ? old.st_mode & 07777 : mode) == 0 &&
+                         fsync(file.get()) == 0 && publish(temporary.c_str(), path.c_str()) == 0;
+    Result<> result = written ? Result<>() : system_error("write", path);
+    unlink(temporary.c_str());
+    return result;
+}
+
+} // namespace
+
+Result<std::string> read_file(const std::string& path, size_t limit) {
+    const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    if (file.get() < 0) {
+        return system_error("read", path);
+    }
+    std::string content;
+    std::array<char, 16384> chunk;
+    ssize_t size = 0;
+    while (content.size() <= limit && (size = read(file.get(), chunk.data(), chunk.size())) > 0) {
+        content.append(chunk.data(), static_cast<size_t>(size));
+    }
+    explicit_bzero(chunk.data(), chunk.size());
+    if (size < 0) {
+        return system_error("read", path);
+    }
+    if (content.size() > limit) {
+        return Error{concat({"\"", path, "\" is over the limit of ", std::to_string(limit / 1024), " KB"})};
+    }
+    return content;
+}
+
+Result<std::string> read_saved_text(const std::string& path, size_t limit) {
+    auto bytes = read_file(path, limit);
+    if (!bytes) {
+        return bytes;
+    }
+    std::string text = decode_unicode(*bytes);
+    wipe(*bytes);
+
+    size_t kept = 0;
+    for (size_t i = 0; i < text.size(); ++i) {
+        if (text[i] != '\r' || text[i + 1] != '\n') {
+            text[kept++] = text[i] == '\r' ? '\n' : text[i];
+        }
+    }
+    text.resize(kept);
+    text.erase(text.find_last_not_of('\n') + 1);
+    return text;
+}
+
+Result<Secret> read_secret(const std::string& path) {
+    auto text = read_saved_text(path, secret_limit);
+    if (!text) {
+        return text.error();
+    }
+    Secret secret(trim(*text));
+    wipe(*text);
+    if (secret.empty()) {
+        return Error{concat({"\"", path, "\" is empty"})};
+    }
+    return secret;
+}
+
+Result<> create_file(const std::string& path, std::string_view content, unsigned mode) {
+    return write_whole(path, content, mode, link);
+}
+
+Result<> replace_file(const std::string& path, std::string_view content, unsigned mode) {
+    // Through a symbolic link, it is the target that is meant.
+    std::array<char, PATH_MAX> target{};
+    return write_whole(realpath(path.c_str(), target.data()) != nullptr ? target.data() : path, content, mode,
+                       rename);
+}
+
+} // namespace partner

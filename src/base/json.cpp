@@ -1,0 +1,196 @@
+#include "base/json.h"
+
+#include <jansson.h>
+
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "base/base64.h"
+#include "base/encoding.h"
+#include "base/text.h"
+
+namespace partner {
+namespace {
+
+// The offset just past the string that opens at `quote`.
+size_t string_end(std::string_view text, size_t quote) {
+    size_t at = quote + 1;
+    while (at < text.size() && text[at] != '"') {
+        at += text[at] == '\\' ? 2 : 1;
+    }
+    return std::min(at + 1, text.size());
+}
+
+// jansson's own limit is 2048, fixed when it is built.
+bool too_deep(std::string_view text) {
+    size_t depth = 0;
+    for (size_t at = 0; at < text.size() && depth <= Json::max_depth;) {
+        const char c = text[at];
+        depth += c == '{' || c == '[' ? 1 : 0;
+        depth -= (c == '}' || c == ']') && depth > 0 ? 1 : 0;
+        at = c == '"' ? string_end(text, at) : at + 1;
+    }
+    return depth > Json::max_depth;
+}
+
+bool overflows(std::string_view number) {
+    if (number.find_first_of(".eE") == std::string_view::npos) {
+        return !parse_integer(number);
+    }
+    double value = 0;
+    return std::from_chars(number.data(), number.data() + number.size(), value).ec != std::errc();
+}
+
+// Rounding a long number would give two users one ID.
+std::string quote_huge_numbers(std::string_view text) {
+    std::string mended;
+    for (size_t at = 0, end = 0; at < text.size(); at = end) {
+        const bool number = is_digit(text[at]) || text[at] == '-';
+        end = text[at] == '"' ? string_end(text, at)
+              : number        ? std::min(text.find_first_not_of("0123456789+-.eE", at), text.size())
+                              : at + 1;
+        const std::string_view piece = text.substr(at, end - at);
+        mended += number && overflows(piece) ? concat({"\"", piece, "\""}) : std::string(piece);
+    }
+    return mended;
+}
+
+json_t* load(std::string_view text, json_error_t& error) {
+    return json_loadb(text.empty() ? "" : text.data(), text.size(), JSON_DECODE_ANY | JSON_ALLOW_NUL, &error);
+}
+
+} // namespace
+
+Result<Json> Json::parse(std::string_view text) {
+    if (too_deep(text)) {
+        return Error{"JSON nested more than 32 levels deep"};
+    }
+    json_error_t error;
+    Json document;
+    document.value_ = load(text, error);
+    if (document.value_ == nullptr && json_error_code(&error) == json_error_numeric_overflow) {
+        document.value_ = load(quote_huge_numbers(text), error);
+    }
+    if (document.value_ == nullptr) {
+        const bool encoding = json_error_code(&error) == json_error_invalid_utf8;
+        return Error{concat({encoding ? "not UTF-8" : "not valid JSON", " at line ",
+                             std::to_string(error.line), ", column ", std::to_string(error.column)})};
+    }
+    return document;
+}
+
+Json::Json(json_t* borrowed) : value_(json_incref(borrowed)) {}
+
+Json::Json(const Json& other) : Json(other.value_) {}
+
+Json& Json::operator=(Json other) noexcept {
+    std::swap(value_, other.value_);
+    return *this;
+}
+
+Json::~Json() {
+    json_decref(value_);
+}
+
+Json::operator bool() const {
+    return value_ != nullptr && !json_is_null(value_);
+}
+
+bool Json::is_object() const {
+    return json_is_object(value_);
+}
+
+bool Json::is_array() const {
+    return json_is_array(value_);
+}
+
+Json Json::operator[](std::string_view key) const {
+    return Json(json_object_getn(value_, key.data(), key.size()));
+}
+
+std::vector<std::pair<std::string_view, Json>> Json::members() const {
+    std::vector<std::pair<std::string_view, Json>> members;
+    members.reserve(json_object_size(value_));
+    for (void* at = json_object_iter(value_); at != nullptr; at = json_object_iter_next(value_, at)) {
+        members.emplace_back(std::string_view(json_object_iter_key(at), json_object_iter_key_len(at)),
+                             Json(json_object_iter_value(at)));
+    }
+    return members;
+}
+
+std::vector<Json> Json::items() const {
+    std::vector<Json> items(json_array_size(value_));
+    for (size_t i = 0; i < items.size(); ++i) {
+        items[i] = Json(json_array_get(value_, i));
+    }
+    return items;
+}
+
+std::optional<std::string_view> Json::string() const {
+    if (!json_is_string(value_)) {
+        return std::nullopt;
+    }
+    return std::string_view(json_string_value(value_), json_string_length(value_));
+}
+
+std::optional<double> Json::number() const {
+    return json_is_number(value_) ? std::optional(json_number_value(value_)) : std::nullopt;
+}
+
+std::optional<bool> Json::boolean() const {
+    return json_is_boolean(value_) ? std::optional(json_is_true(value_)) : std::nullopt;
+}
+
+std::optional<std::string> Json::text() const {
+    if (const auto text = string()) {
+        return std::string(*text);
+    }
+    if (json_is_integer(value_)) {
+        return std::to_string(json_integer_value(value_));
+    }
+    if (!json_is_real(value_)) {
+        return std::nullopt;
+    }
+    const double value = json_real_value(value_);
+    constexpr double largest_exact = 9007199254740992.0;
+    if (value == std::trunc(value) && std::abs(value) <= largest_exact) {
+        return std::to_string(static_cast<int64_t>(value));
+    }
+    std::array<char, 32> digits{};
+    return std::string(digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr);
+}
+
+void append_json_string(std::string& out, std::string_view text) {
+    out += '"';
+    while (!text.empty()) {
+        size_t plain = 0;
+        while (plain < text.size() && static_cast<signed char>(text[plain]) >= ' ' && text[plain] != '"' &&
+               text[plain] != '\\') {
+            ++plain;
+        }
+        out += text.substr(0, plain);
+        text.remove_prefix(plain);
+        if (text.empty()) {
+            break;
+        }
+        const std::string_view first = text.substr(0, 1);
+        const char32_t character = take_utf8(text).value_or(replacement_character);
+        if (character < ' ') {
+            out.append("\\u00").append(hex_encode(first));
+        } else if (character < 0x80) {
+            out.append("\\").append(first);
+        } else {
+            append_utf8(out, character);
+        }
+    }
+    out += '"';
+}
+
+std::string quote_json(std::string_view text) {
+    std::string out;
+    append_json_string(out, text);
+    return out;
+}
+
+} // namespace partner

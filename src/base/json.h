@@ -1,0 +1,56 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "base/result.h"
+
+struct json_t;
+
+namespace partner {
+
+// A read-only JSON value. Asking for what is not there gives an absent value, so look-ups chain.
+// Views that it hands out live as long as the document does.
+class Json {
+public:
+    static constexpr size_t max_depth = 32;
+
+    // An integer too long for 64 bits, or a number beyond a double, arrives as a string of its digits.
+    // Errors give a position and never quote the text, which may hold a secret.
+    static Result<Json> parse(std::string_view text);
+
+    Json() = default;
+    Json(const Json& other);
+    Json(Json&& other) noexcept : value_(std::exchange(other.value_, nullptr)) {}
+    Json& operator=(Json other) noexcept;
+    ~Json();
+
+    // False for an absent value and for null.
+    explicit operator bool() const;
+    bool is_object() const;
+    bool is_array() const;
+
+    Json operator[](std::string_view key) const;
+    std::vector<std::pair<std::string_view, Json>> members() const;
+    std::vector<Json> items() const;
+
+    std::optional<std::string_view> string() const;
+    std::optional<double> number() const;
+    std::optional<bool> boolean() const;
+    // A string as it is, or a number as its digits: 123, 123.0 and "123" are the same.
+    std::optional<std::string> text() const;
+
+private:
+    explicit Json(json_t* borrowed);
+
+    json_t* value_ = nullptr;
+};
+
+// Appends a JSON string, quotes included. Malformed UTF-8 becomes U+FFFD.
+void append_json_string(std::string& out, std::string_view text);
+std::string quote_json(std::string_view text);
+
+} // namespace partner

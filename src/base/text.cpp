@@ -1,0 +1,124 @@
+#include "base/text.h"
+
+#include <charconv>
+
+namespace partner {
+
+size_t find_nocase(std::string_view text, std::string_view part, size_t from) {
+    for (size_t at = from; at + part.size() <= text.size(); ++at) {
+        if (equal_nocase(text.substr(at, part.size()), part)) {
+            return at;
+        }
+    }
+    return std::string_view::npos;
+}
+
+std::string lowercase(std::string_view text) {
+    std::string lower(text);
+    for (char& c : lower) {
+        c = to_lower(c);
+    }
+    return lower;
+}
+
+std::vector<std::string_view> split(std::string_view text, char separator) {
+    std::vector<std::string_view> pieces;
+    for (size_t end = 0; (end = text.find(separator)) != std::string_view::npos;) {
+        pieces.push_back(text.substr(0, end));
+        text.remove_prefix(end + 1);
+    }
+    pieces.push_back(text);
+    return pieces;
+}
+
+std::string join(const std::vector<std::string>& pieces, std::string_view separator) {
+    std::string text;
+    for (const std::string& piece : pieces) {
+        if (&piece != pieces.data()) {
+            text += separator;
+        }
+        text += piece;
+    }
+    return text;
+}
+
+std::string concat(std::initializer_list<std::string_view> pieces) {
+    size_t size = 0;
+    for (const std::string_view piece : pieces) {
+        size += piece.size();
+    }
+    std::string text;
+    text.reserve(size);
+    for (const std::string_view piece : pieces) {
+        text += piece;
+    }
+    return text;
+}
+
+std::optional<int64_t> parse_integer(std::string_view text) {
+    int64_t value = 0;
+    const char* end = text.data() + text.size();
+    const auto [stop, error] = std::from_chars(text.data(), end, value);
+    if (error != std::errc() || stop != end) {
+        return std::nullopt;
+    }
+    return value;
+}
+
+std::string escape_html(std::string_view text) {
+    std::string escaped;
+    escaped.reserve(text.size());
+    for (const char c : text) {
+        switch (c) {
+        case '&':
+            escaped += "&amp;";
+            break;
+        case '<':
+            escaped += "&lt;";
+            break;
+        case '>':
+            escaped += "&gt;";
+            break;
+        case '"':
+            escaped += "&quot;";
+            break;
+        case '\'':
+            escaped += "&#39;";
+            break;
+        default:
+            escaped += c;
+        }
+    }
+    return escaped;
+}
+
+std::string quote(std::string_view text, size_t limit) {
+    std::string shown = "\"";
+    for (const char c : text.substr(0, limit)) {
+        const bool plain = !is_control(c) && static_cast<unsigned char>(c) < 0x80 && c != '"';
+        shown += plain ? c : '?';
+    }
+    return shown + (text.size() > limit ? "...\"" : "\"");
+}
+
+std::string fill_template(std::string_view text,
+                          std::initializer_list<std::pair<std::string_view, std::string_view>> values) {
+    std::string filled;
+    for (size_t open = 0; (open = text.find("{{")) != std::string_view::npos;) {
+        filled += text.substr(0, open);
+        text.remove_prefix(open);
+        std::string_view replacement = text.substr(0, 1);
+        size_t used = 1;
+        for (const auto& [name, value] : values) {
+            if (text.substr(2).starts_with(name) && text.substr(2 + name.size()).starts_with("}}")) {
+                replacement = value;
+                used = name.size() + 4;
+            }
+        }
+        filled += replacement;
+        text.remove_prefix(used);
+    }
+    return filled += text;
+}
+
+} // namespace partner
