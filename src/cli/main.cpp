@@ -1,0 +1,89 @@
+#include <CLI/CLI.hpp>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "base/text.h"
+#include "cli/command.h"
+
+namespace partner::cli {
+namespace {
+
+CLI::Option* add_target(CLI::App& app, const Option& option, bool* flag) {
+    return app.add_flag(option.name, *flag, option.help);
+}
+
+template <class Value>
+CLI::Option* add_target(CLI::App& app, const Option& option, Value* value) {
+    CLI::Option* added = app.add_option(option.name, *value, option.help)->type_name(option.value_name);
+    if constexpr (std::is_same_v<Value, std::vector<std::string>>) {
+        // A repeatable flag takes one value each time, and leaves positional arguments alone.
+        return added->allow_extra_args(added->get_positional());
+    } else {
+        return option.required ? added : added->capture_default_str();
+    }
+}
+
+void add_command(CLI::App& app, Command& command, Command*& chosen) {
+    const Command::Help help = command.help();
+    CLI::App& subcommand = *app.add_subcommand(help.name, help.summary);
+    subcommand.footer("Example:\n  " + help.example);
+    subcommand.callback([&] { chosen = &command; });
+    for (const Option& option : command.options()) {
+        std::visit([&](auto* target) { add_target(subcommand, option, target)->required(option.required); },
+                   option.target);
+    }
+}
+
+Exit explain(const CLI::App& app, const CLI::ParseError& error) {
+    const auto given = app.get_subcommands();
+    const std::string name = given.empty() ? "" : given.front()->get_name() + " ";
+    const std::vector<std::string> extras = app.remaining(true);
+    // Only the first stray word, and no value: it may be a secret given by mistake.
+    const std::string cause = extras.empty()
+                                  ? error.what()
+                                  : concat({given.empty() ? "unknown command " : "unexpected argument ",
+                                            quote(extras.front().substr(0, extras.front().find('=')), 24)});
+    return wrong_usage(concat({cause, "; see \"partnerctl ", name, "--help\""}));
+}
+
+Exit run(int argc, char** argv) {
+    CLI::App app("Keys, links, checks and reports for the nginx partner gateway.", "partnerctl");
+    app.set_version_flag("--version", "partnerctl " PARTNER_VERSION);
+    app.require_subcommand(1);
+    app.footer("Exit status: 0 fine, 1 failed or refused, 2 wrong usage.\n"
+               "Example:\n  partnerctl link --help");
+
+    std::sort(commands().begin(), commands().end(),
+              [](const auto& a, const auto& b) { return a->help().name < b->help().name; });
+    Command* chosen = nullptr;
+    for (const auto& command : commands()) {
+        add_command(app, *command, chosen);
+    }
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::Success& asked_for_help) {
+        app.exit(asked_for_help);
+        return Exit::fine;
+    } catch (const CLI::ParseError& error) {
+        return explain(app, error);
+    }
+
+    const Exit exit = chosen->run();
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+        return fail({"cannot write to standard output; is the disk full?"});
+    }
+    return exit;
+}
+
+} // namespace
+} // namespace partner::cli
+
+int main(int argc, char** argv) {
+    try {
+        return static_cast<int>(partner::cli::run(argc, argv));
+    } catch (const std::exception& error) {
+        partner::cli::warn(error.what());
+        return static_cast<int>(partner::cli::Exit::failed);
+    }
+}
