@@ -1,0 +1,22 @@
+import js from '@eslint/js';
+import globals from 'globals';
+
+export default [
+  { ignores: ['build/', 'debian/'] },
+  js.configs.recommended,
+  {
+    rules: {
+      eqeqeq: 'error',
+      'max-len': ['error', { code: 120 }],
+      'no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      'no-var': 'error',
+      'prefer-const': 'error',
+      quotes: ['error', 'single', { avoidEscape: true }],
+      semi: 'error',
+    },
+  },
+  { ignores: ['src/**'], languageOptions: { globals: globals.nodeBuiltin } },
+  { files: ['src/**/*.js'], languageOptions: { sourceType: 'script' } },
+  // Tests hand functions to Chromium, and the demo serves scripts to it.
+  { files: ['src/**/*.js', 't/**/*.js', 'demo/**/*.js'], languageOptions: { globals: globals.browser } },
+];

@@ -1,0 +1,11 @@
+// The helpers that most suites need. browser.js and oidc.js are slow to load, so import those by name.
+export * from './certificates.js';
+export * from './client.js';
+export * from './environment.js';
+export * from './links.js';
+export * from './nginx.js';
+export * from './partner.js';
+export * from './partnerctl.js';
+export * from './ports.js';
+export * from './server.js';
+export * from './wait.js';
