@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "crypto/openssl.h"
+
+namespace partner::crypto {
+
+enum class Digest { sha256, sha384, sha512 };
+
+// Fetched once: OpenSSL 3 otherwise looks the algorithm up on every use.
+const EVP_MD* algorithm_of(Digest digest);
+
+std::string hash(Digest digest, std::string_view message);
+inline std::string sha256(std::string_view message) {
+    return hash(Digest::sha256, message);
+}
+
+// Takes the same time wherever the two differ.
+bool equal_secrets(std::string_view a, std::string_view b);
+
+// Keyed once and used for many messages. Not for two threads at a time.
+class Hmac {
+public:
+    explicit Hmac(std::string_view key, Digest digest = Digest::sha256);
+
+    std::string sign(std::string_view message) const;
+
+private:
+    Owned<EVP_MAC_CTX> context_;
+};
+
+} // namespace partner::crypto
