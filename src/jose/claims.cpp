@@ -1,0 +1,69 @@
+#include "jose/claims.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace partner::jose {
+namespace {
+
+Result<std::optional<Time>> read_time(const Json& claims, std::string_view name) {
+    const Json claim = claims[name];
+    if (!claim) {
+        return std::optional<Time>();
+    }
+    const auto seconds = claim.number();
+    if (!seconds) {
+        return Error{concat({"\"", name, "\" must be a number of seconds since 1970"})};
+    }
+    // Bounded, so that no later sum can overflow.
+    constexpr double farthest = 1e14;
+    return std::optional(Time(Duration(static_cast<int64_t>(std::clamp(*seconds, 0.0, farthest) * 1000))));
+}
+
+Result<std::optional<Time>> read_start(const Json& claims, std::string_view name, Time now) {
+    auto time = read_time(claims, name);
+    if (time && *time && **time > now + clock_skew) {
+        return Error{concat({"\"", name, "\" is ", describe_duration(**time - now), " in the future"})};
+    }
+    return time;
+}
+
+} // namespace
+
+Result<Json> parse_claims(std::string_view payload) {
+    auto claims = Json::parse(payload);
+    if (!claims) {
+        return Error{"the token's claims are " + claims.error().message};
+    }
+    if (!claims->is_object()) {
+        return Error{"the token's claims are not a JSON object"};
+    }
+    return claims;
+}
+
+Result<Lifetime> read_lifetime(const Json& claims, Time now) {
+    const auto expires = read_time(claims, "exp");
+    const auto issued = read_start(claims, "iat", now);
+    const auto not_before = read_start(claims, "nbf", now);
+    for (const auto* time : {&expires, &issued, &not_before}) {
+        if (!*time) {
+            return time->error();
+        }
+    }
+    if (!*expires) {
+        return Error{"the token has no \"exp\" claim"};
+    }
+    return Lifetime{**expires, *issued, *not_before};
+}
+
+bool holds(const Json& claim, std::string_view value) {
+    const auto is_value = [value](const Json& item) {
+        const auto flag = item.boolean();
+        return flag ? value == (*flag ? "true" : "false") : item.text() == value;
+    };
+    const std::vector<Json> items = claim.items();
+    return is_value(claim) || std::any_of(items.begin(), items.end(), is_value);
+}
+
+} // namespace partner::jose

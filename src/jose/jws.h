@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+
+#include "base/result.h"
+#include "crypto/digest.h"
+#include "jose/algorithm.h"
+
+namespace partner::jose {
+
+// A signed token, taken apart but not yet verified. It must not outlive the text that it was parsed from.
+struct Jws {
+    const Algorithm* algorithm = nullptr;
+    std::string key_id; // empty without "kid"
+    std::string_view signed_text;
+    std::string payload;
+    std::string signature;
+
+    static Result<Jws> parse(std::string_view token);
+};
+
+// A secret for HS256, HS384 and HS512.
+class SharedKey {
+public:
+    explicit SharedKey(std::string_view secret);
+
+    bool verify(const Jws& jws) const;
+    // Makes an HS256 token.
+    std::string sign(std::string_view payload) const;
+
+private:
+    std::array<crypto::Hmac, 3> by_digest_;
+};
+
+} // namespace partner::jose

@@ -1,0 +1,141 @@
+#include "jose/key_set.h"
+
+#include "base/base64.h"
+#include "base/encoding.h"
+#include "base/text.h"
+#include "jose/claims.h"
+
+namespace partner::jose {
+namespace {
+
+using crypto::PublicKey;
+
+Result<PublicKey> read_key_material(const Json& jwk) {
+    const auto text = [&](std::string_view name) { return jwk[name].string().value_or(""); };
+    const auto bytes = [&](std::string_view name) { return base64_decode_loose(text(name)).value_or(""); };
+    const std::string_view type = text("kty");
+    if (type == "RSA" && !bytes("n").empty() && !bytes("e").empty()) {
+        return PublicKey::from_rsa(bytes("n"), bytes("e"));
+    }
+    if (type == "EC" && jwk["x"]) {
+        return PublicKey::from_point(text("crv"), bytes("x"), bytes("y"));
+    }
+    if (type == "OKP" && jwk["x"]) {
+        return PublicKey::from_edwards(text("crv"), bytes("x"));
+    }
+    if (type != "RSA" && type != "EC" && type != "OKP") {
+        return Error{"the unsupported type " + quote(type, 16)};
+    }
+    return Error{"not a valid public key"};
+}
+
+} // namespace
+
+Result<KeySet::Key> KeySet::read_jwk(const Json& jwk) {
+    if (jwk["use"].string().value_or("sig") != "sig" ||
+        (jwk["key_ops"] && !holds(jwk["key_ops"], "verify"))) {
+        return Error{"not meant for verifying signatures"};
+    }
+    auto key = read_key_material(jwk);
+    if (!key) {
+        return key.error();
+    }
+    const std::string_view name = jwk["alg"].string().value_or("");
+    const Algorithm* algorithm = find_algorithm(name);
+    if (!name.empty() && (algorithm == nullptr || algorithm->key_type != key->type())) {
+        return Error{
+            concat({"its \"alg\" ", quote(name, 16), " is not a signature algorithm for such a key"})};
+    }
+    // An Edwards key has one algorithm under two names.
+    const bool any_algorithm = key->type() == crypto::KeyType::edwards;
+    return Key{jwk["kid"].text().value_or(""), any_algorithm ? nullptr : algorithm, std::move(*key)};
+}
+
+Result<KeySet> KeySet::from_jwks(std::string_view text) {
+    if (text.size() > max_key_set_size) {
+        return Error{"the key set is over the limit of 1 MB"};
+    }
+    const auto document = Json::parse(decode_unicode(text));
+    if (!document) {
+        return Error{"the key set is " + document.error().message};
+    }
+    const std::vector<Json> listed =
+        (*document)["kty"] ? std::vector{*document} : (*document)["keys"].items();
+    if (listed.empty()) {
+        return Error{R"(the key set has no keys; it should look like {"keys":[{"kty":...}]})"};
+    }
+
+    KeySet set;
+    for (size_t i = 0; i < listed.size(); ++i) {
+        if (auto key = read_jwk(listed[i])) {
+            set.keys_.push_back(std::move(*key));
+        } else {
+            const auto id = listed[i]["kid"].text();
+            set.skipped_.push_back(
+                concat({"key ", id ? quote(*id, 48) : std::to_string(i + 1), ": ", key.error().message}));
+        }
+    }
+    if (set.keys_.empty()) {
+        return Error{concat({"the key set has no usable key (", set.skipped_.front(), ")"})};
+    }
+    return set;
+}
+
+Result<KeySet> KeySet::from_pem(std::string_view text) {
+    if (contains(text, "PRIVATE KEY-----")) {
+        return Error{"this is a private key; only the public half belongs here (openssl pkey -pubout)"};
+    }
+    // OpenSSL wants each line bare, while a key pasted from a message is often indented.
+    std::vector<std::string> blocks;
+    while (!text.empty()) {
+        const std::string_view line = trim(take_until(text, '\n'));
+        if (line.starts_with("-----BEGIN ")) {
+            blocks.emplace_back();
+        }
+        if (!blocks.empty() && !line.empty()) {
+            blocks.back().append(line).append("\n");
+        }
+    }
+    KeySet set;
+    for (const std::string& block : blocks) {
+        auto key = PublicKey::from_pem(block);
+        if (!key) {
+            return key.error();
+        }
+        set.keys_.push_back({"", nullptr, std::move(*key)});
+    }
+    if (set.keys_.empty()) {
+        return Error{"no PEM public key or JWKS found"};
+    }
+    return set;
+}
+
+bool KeySet::Key::fits(const Jws& jws) const {
+    return jws.algorithm->key_type == key.type() && (algorithm == nullptr || algorithm == jws.algorithm) &&
+           (id.empty() || jws.key_id.empty() || id == jws.key_id);
+}
+
+Verdict KeySet::verify(const Jws& jws) const {
+    Verdict verdict = Verdict::unknown_key;
+    for (const Key& key : keys_) {
+        if (!key.fits(jws)) {
+            continue;
+        }
+        if (key.key.verify(jws.algorithm->digest, jws.algorithm->padding, jws.signed_text, jws.signature)) {
+            return Verdict::good;
+        }
+        // A key without an ID was only a guess: the one that the token names may still be missing.
+        if (key.id == jws.key_id || jws.key_id.empty()) {
+            verdict = Verdict::bad_signature;
+        }
+    }
+    return verdict;
+}
+
+void KeySet::add(KeySet other) {
+    for (Key& key : other.keys_) {
+        keys_.push_back(std::move(key));
+    }
+}
+
+} // namespace partner::jose
