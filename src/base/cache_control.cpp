@@ -1,0 +1,52 @@
+#include "base/cache_control.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace partner {
+namespace {
+
+// A comma within quotes separates nothing.
+std::string_view take_directive(std::string_view& rest) {
+    bool in_quotes = false;
+    size_t end = 0;
+    for (; end < rest.size() && (in_quotes || rest[end] != ','); ++end) {
+        in_quotes ^= rest[end] == '"';
+    }
+    const std::string_view directive = trim(rest.substr(0, end));
+    rest.remove_prefix(std::min(end + 1, rest.size()));
+    return directive;
+}
+
+bool is_one_of(std::string_view name, std::initializer_list<std::string_view> names) {
+    return std::any_of(names.begin(), names.end(), [name](auto other) { return equal_nocase(name, other); });
+}
+
+} // namespace
+
+bool has_directive(std::string_view cache_control, std::string_view directive) {
+    while (!cache_control.empty()) {
+        if (equal_nocase(take_directive(cache_control), directive)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+std::string private_cache_control(std::string_view cache_control, bool revalidate) {
+    std::string result = revalidate ? "private, no-cache" : "private";
+    while (!cache_control.empty()) {
+        const std::string_view directive = take_directive(cache_control);
+        const std::string_view name = trim(directive.substr(0, directive.find('=')));
+        const bool kept = revalidate
+                              ? is_one_of(name, {"no-store", "no-transform"})
+                              : !is_one_of(name, {"", "public", "private", "s-maxage", "proxy-revalidate"});
+        if (kept) {
+            result.append(", ").append(directive);
+        }
+    }
+    return result;
+}
+
+} // namespace partner

@@ -1,0 +1,207 @@
+#include "fetch/client.h"
+
+#include <deque>
+#include <map>
+#include <set>
+#include <stdexcept>
+
+#include "fetch/transfer.h"
+
+namespace partner::fetch {
+
+class Engine {
+public:
+    explicit Engine(EventLoop& loop) : loop_(loop) {
+        if (!multi_) {
+            throw std::bad_alloc();
+        }
+        curl_multi_setopt(multi_.get(), CURLMOPT_SOCKETFUNCTION, &Engine::socket_changed);
+        curl_multi_setopt(multi_.get(), CURLMOPT_SOCKETDATA, this);
+        curl_multi_setopt(multi_.get(), CURLMOPT_MAXCONNECTS, max_kept_connections);
+    }
+    Engine(const Engine&) = delete;
+    Engine& operator=(const Engine&) = delete;
+
+    ~Engine() {
+        for (auto& [id, job] : jobs_) {
+            leave_lane(job);
+        }
+    }
+
+    uint64_t start(HttpRequest request, Client::Callback done) {
+        const uint64_t id = ++last_id_;
+        Lane& lane = lanes_[request.lane];
+        const Clock::time_point deadline = Clock::now() + request.timeout;
+        Job& job =
+            jobs_.emplace(id, Job{id, std::move(request), std::move(done), lane, deadline}).first->second;
+        if (lane.waiting.size() >= Client::max_waiting) {
+            finish(job, HttpFailure{HttpFailure::Kind::overloaded, "too many calls are waiting already"});
+        } else {
+            lane.waiting.insert(id);
+            advance(lane);
+        }
+        schedule();
+        return id;
+    }
+
+    void cancel(uint64_t id) {
+        if (const auto found = jobs_.find(id); found != jobs_.end()) {
+            Lane& lane = found->second.lane;
+            leave_lane(found->second);
+            // Destroyed last, because a callback may own further calls.
+            const auto cancelled = jobs_.extract(found);
+            advance(lane);
+            schedule();
+        }
+    }
+
+    void drive(curl_socket_t socket, int events) {
+        int count = 0;
+        curl_multi_socket_action(multi_.get(), socket, events, &count);
+        while (const CURLMsg* message = curl_multi_info_read(multi_.get(), &count)) {
+            void* owner = nullptr;
+            curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &owner);
+            Job& job = *static_cast<Job*>(owner);
+            finish(job, job.transfer->finish(message->data.result));
+            advance(job.lane);
+        }
+        deliver();
+        schedule();
+    }
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    static constexpr long max_kept_connections = 64;
+    // A call that has waited until this little is left would only trouble the other side for nothing.
+    static constexpr int least_useful_part = 20;
+
+    struct Lane {
+        size_t in_flight = 0;
+        std::set<uint64_t> waiting; // IDs rise, so the first has waited longest
+    };
+
+    struct Job {
+        uint64_t id;
+        HttpRequest request;
+        Client::Callback done;
+        Lane& lane;
+        Clock::time_point deadline;
+        std::unique_ptr<Transfer> transfer{};
+    };
+
+    static int socket_changed(CURL* /*handle*/, curl_socket_t socket, int what, void* engine,
+                              void* /*socket_data*/) noexcept {
+        try {
+            static_cast<Engine*>(engine)->loop_.watch(socket, what == CURL_POLL_IN || what == CURL_POLL_INOUT,
+                                                      what == CURL_POLL_OUT || what == CURL_POLL_INOUT);
+        } catch (const std::exception&) {
+            // This call will time out. Telling libcurl would abort every other call as well.
+        }
+        return 0;
+    }
+
+    // A waiting call needs no timer: the calls ahead of it began earlier, and so end before its deadline.
+    void advance(Lane& lane) {
+        while (!lane.waiting.empty()) {
+            Job& job = jobs_.at(*lane.waiting.begin());
+            if (lane.in_flight >= job.request.lane_width) {
+                return;
+            }
+            const auto time_left = std::chrono::ceil<Duration>(job.deadline - Clock::now());
+            if (time_left <= job.request.timeout / least_useful_part) {
+                finish(job, timed_out(job.request));
+            } else {
+                launch(job, time_left);
+            }
+        }
+    }
+
+    void launch(Job& job, Duration time_left) {
+        try {
+            auto transfer = std::make_unique<Transfer>(job.request, time_left);
+            curl_easy_setopt(transfer->handle(), CURLOPT_PRIVATE, &job);
+            if (const CURLMcode code = curl_multi_add_handle(multi_.get(), transfer->handle())) {
+                throw std::runtime_error(curl_multi_strerror(code));
+            }
+            job.transfer = std::move(transfer);
+            job.lane.waiting.erase(job.id);
+            ++job.lane.in_flight;
+        } catch (const std::exception& error) {
+            finish(job, HttpFailure{HttpFailure::Kind::broken, error.what()});
+        }
+    }
+
+    void leave_lane(Job& job) {
+        job.lane.waiting.erase(job.id);
+        if (job.transfer) {
+            curl_multi_remove_handle(multi_.get(), job.transfer->handle());
+            job.transfer.reset();
+            --job.lane.in_flight;
+        }
+    }
+
+    void finish(Job& job, HttpOutcome outcome) {
+        leave_lane(job);
+        finished_.emplace_back(job.id, std::move(outcome));
+    }
+
+    void deliver() {
+        while (!finished_.empty()) {
+            auto [id, outcome] = std::move(finished_.front());
+            finished_.pop_front();
+            if (auto job = jobs_.extract(id)) {
+                job.mapped().done(std::move(outcome));
+            }
+        }
+    }
+
+    // Asked afresh each time, so that a timer which fires a little early is simply set again.
+    void schedule() {
+        long delay = 0;
+        if (finished_.empty()) {
+            curl_multi_timeout(multi_.get(), &delay);
+        }
+        loop_.wake_after(delay < 0 ? std::nullopt : std::optional(Duration(delay)));
+    }
+
+    EventLoop& loop_;
+    std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi_{curl_multi_init(), curl_multi_cleanup};
+    std::map<std::string, Lane> lanes_;
+    std::map<uint64_t, Job> jobs_;
+    std::deque<std::pair<uint64_t, HttpOutcome>> finished_;
+    uint64_t last_id_ = 0;
+};
+
+PendingCall& PendingCall::operator=(PendingCall&& other) noexcept {
+    PendingCall replaced(std::move(*this));
+    engine_ = std::move(other.engine_);
+    id_ = other.id_;
+    return *this;
+}
+
+PendingCall::~PendingCall() {
+    try {
+        if (const auto engine = engine_.lock()) {
+            engine->cancel(id_);
+        }
+    } catch (const std::exception&) {
+        // Out of memory while starting the next call in the lane; this one is gone all the same.
+    }
+}
+
+Client::Client(EventLoop& loop) : engine_(std::make_shared<Engine>(loop)) {}
+
+PendingCall Client::start(HttpRequest request, Callback done) {
+    return {engine_, engine_->start(std::move(request), std::move(done))};
+}
+
+void Client::on_socket(int socket, bool readable, bool writable) {
+    engine_->drive(socket, (readable ? CURL_CSELECT_IN : 0) | (writable ? CURL_CSELECT_OUT : 0));
+}
+
+void Client::on_timer() {
+    engine_->drive(CURL_SOCKET_TIMEOUT, 0);
+}
+
+} // namespace partner::fetch

@@ -1,0 +1,147 @@
+#include "fetch/transfer.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "base/text.h"
+
+namespace partner::fetch {
+namespace {
+
+HttpFailure::Kind kind_of(CURLcode code) {
+    switch (code) {
+    case CURLE_COULDNT_RESOLVE_HOST:
+    case CURLE_COULDNT_CONNECT:
+        return HttpFailure::Kind::unreachable;
+    case CURLE_SSL_CONNECT_ERROR:
+    case CURLE_PEER_FAILED_VERIFICATION:
+    case CURLE_SSL_CERTPROBLEM:
+    case CURLE_SSL_CACERT_BADFILE:
+        return HttpFailure::Kind::tls;
+    default:
+        return HttpFailure::Kind::broken;
+    }
+}
+
+std::string text_info(CURL* handle, CURLINFO info) {
+    const char* text = nullptr;
+    return curl_easy_getinfo(handle, info, &text) == CURLE_OK && text != nullptr ? text : "";
+}
+
+} // namespace
+
+template <class Value>
+void Transfer::set(CURLoption option, Value value) {
+    if (const CURLcode code = curl_easy_setopt(handle(), option, value); code != CURLE_OK) {
+        throw std::runtime_error(concat({"libcurl refused an option: ", curl_easy_strerror(code)}));
+    }
+}
+
+Transfer::Transfer(const HttpRequest& request, Duration time_left) : request_(request) {
+    if (!handle_) {
+        throw std::bad_alloc();
+    }
+    set(CURLOPT_URL, request.url.c_str());
+    set(CURLOPT_PROTOCOLS_STR, "http,https");
+    // One connection a call: on a shared HTTP/2 connection, a stalled one would take the others with it.
+    set(CURLOPT_HTTP_VERSION, long{CURL_HTTP_VERSION_1_1});
+    set(CURLOPT_USERAGENT, "partner-gateway");
+    set(CURLOPT_ACCEPT_ENCODING, "");
+    set(CURLOPT_TIMEOUT_MS, std::max<long>(time_left.count(), 1));
+    set(CURLOPT_NOSIGNAL, 1L);
+    // Or dropping a call during its name look-up would block until the look-up ends.
+    set(CURLOPT_QUICK_EXIT, 1L);
+    set(CURLOPT_ERRORBUFFER, error_.data());
+    set(CURLOPT_WRITEFUNCTION, &Transfer::receive);
+    set(CURLOPT_WRITEDATA, this);
+    if (!request.form.empty()) {
+        set(CURLOPT_POSTFIELDS, request.form.c_str());
+    }
+    set_headers();
+    set_tls();
+}
+
+void Transfer::set_headers() {
+    const auto append = [this](const std::string& header) {
+        if (std::any_of(header.begin(), header.end(), is_control)) {
+            throw std::invalid_argument("a control character in the header of an outgoing call");
+        }
+        curl_slist* longer = curl_slist_append(headers_.get(), header.c_str());
+        if (longer == nullptr) {
+            throw std::bad_alloc();
+        }
+        if (!headers_) {
+            headers_.reset(longer);
+        }
+    };
+    append("Expect:");
+    std::for_each(request_.headers.begin(), request_.headers.end(), append);
+    set(CURLOPT_HTTPHEADER, headers_.get());
+}
+
+void Transfer::set_pem(CURLoption option, std::string_view pem) {
+    if (!pem.empty()) {
+        curl_blob blob{const_cast<char*>(pem.data()), pem.size(), CURL_BLOB_NOCOPY};
+        set(option, &blob);
+    }
+}
+
+void Transfer::set_tls() {
+    set(CURLOPT_SSLVERSION, long{CURL_SSLVERSION_TLSv1_2});
+    const TlsSettings* tls = request_.tls.get();
+    if (tls != nullptr) {
+        set_pem(CURLOPT_SSLCERT_BLOB, tls->certificate);
+        set_pem(CURLOPT_SSLKEY_BLOB, tls->certificate_key.reveal());
+        set_pem(CURLOPT_CAINFO_BLOB, tls->trusted_certificates);
+    }
+    if (tls != nullptr && !tls->trusted_certificates.empty()) {
+        set(CURLOPT_CAINFO, nullptr);
+        set(CURLOPT_CAPATH, nullptr);
+    } else if (access(text_info(handle(), CURLINFO_CAINFO).c_str(), R_OK) == 0) {
+        // Parsing the system's bundle holds a worker up, and libcurl keeps the result only without a folder.
+        set(CURLOPT_CAPATH, nullptr);
+    }
+}
+
+size_t Transfer::receive(char* data, size_t size, size_t count, void* transfer) noexcept {
+    auto& self = *static_cast<Transfer*>(transfer);
+    self.too_large_ = size * count > self.request_.max_reply_size - self.body_.size();
+    if (self.too_large_) {
+        return 0;
+    }
+    try {
+        self.body_.append(data, size * count);
+        return size * count;
+    } catch (const std::bad_alloc&) {
+        return 0;
+    }
+}
+
+HttpOutcome Transfer::finish(CURLcode code) {
+    if (too_large_) {
+        return HttpFailure{HttpFailure::Kind::too_large,
+                           concat({"the reply is over the limit of ",
+                                   std::to_string(request_.max_reply_size / 1024), " KB"})};
+    }
+    if (code == CURLE_OPERATION_TIMEDOUT) {
+        return timed_out(request_);
+    }
+    if (code != CURLE_OK) {
+        std::string message = error_.front() != '\0' ? error_.data() : curl_easy_strerror(code);
+        std::erase_if(message, is_control);
+        return HttpFailure{kind_of(code), message};
+    }
+    long status = 0;
+    curl_easy_getinfo(handle(), CURLINFO_RESPONSE_CODE, &status);
+    return HttpReply{static_cast<int>(status), text_info(handle(), CURLINFO_CONTENT_TYPE),
+                     text_info(handle(), CURLINFO_REDIRECT_URL), std::move(body_)};
+}
+
+HttpFailure timed_out(const HttpRequest& request) {
+    return {HttpFailure::Kind::timed_out,
+            "timed out: no complete reply within " + describe_duration(request.timeout)};
+}
+
+} // namespace partner::fetch

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <curl/curl.h>
+
+#include <array>
+#include <memory>
+
+#include "base/http.h"
+
+namespace partner::fetch {
+
+// One call on one libcurl handle. All that makes a call safe is set here, for nginx and partnerctl alike.
+class Transfer {
+public:
+    // The request must outlive the transfer.
+    Transfer(const HttpRequest& request, Duration time_left);
+    Transfer(const Transfer&) = delete;
+    Transfer& operator=(const Transfer&) = delete;
+
+    CURL* handle() const { return handle_.get(); }
+    HttpOutcome finish(CURLcode code);
+
+private:
+    static size_t receive(char* data, size_t size, size_t count, void* transfer) noexcept;
+    template <class Value>
+    void set(CURLoption option, Value value);
+    void set_pem(CURLoption option, std::string_view pem);
+    void set_tls();
+    void set_headers();
+
+    const HttpRequest& request_;
+    std::string body_;
+    bool too_large_ = false;
+    std::array<char, CURL_ERROR_SIZE> error_{};
+    std::unique_ptr<curl_slist, void (*)(curl_slist*)> headers_{nullptr, curl_slist_free_all};
+    std::unique_ptr<CURL, void (*)(CURL*)> handle_{curl_easy_init(), curl_easy_cleanup};
+};
+
+HttpFailure timed_out(const HttpRequest& request);
+
+} // namespace partner::fetch
