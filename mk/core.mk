@@ -14,13 +14,15 @@ core: $(CORE)
 # The module takes from the archive only what it calls, so SQLite stays out of nginx.
 $(CORE): $(CORE_OBJECTS)
 	@rm -f $@
-	$(AR) qcs $@ $^
+	@$(AR) qcs $@ $^
 
 $(PARTNERCTL): $(CLI_OBJECTS) $(CORE)
-	$(CXX) $(SANITIZERS) $(LDFLAGS) -o $@ $^ -lsqlite3 $(CORE_LIBS) -pthread
+	@echo "LINK $@"
+	@$(CXX) $(SANITIZERS) $(LDFLAGS) -o $@ $^ -lsqlite3 $(CORE_LIBS) -pthread
 
 $(UNIT): $(UNIT_OBJECTS) $(CORE)
-	$(CXX) $(SANITIZERS) $(LDFLAGS) -o $@ $^ -lsqlite3 $(CORE_LIBS) $(shell pkg-config --libs check)
+	@echo "LINK $@"
+	@$(CXX) $(SANITIZERS) $(LDFLAGS) -o $@ $^ -lsqlite3 $(CORE_LIBS) $(shell pkg-config --libs check)
 
 # Optimising these would take longer than running them ever does.
 $(UNIT_OBJECTS) $(BUILD)/obj/src/cli/main.o: ALL_CXXFLAGS += -O0 -g1 -U_FORTIFY_SOURCE

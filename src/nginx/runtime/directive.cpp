@@ -1,0 +1,186 @@
+#include "nginx/runtime/directive.h"
+
+#include <algorithm>
+#include <set>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "base/url.h"
+
+namespace partner::nginx {
+namespace {
+
+// nginx has logged the cause already.
+struct AlreadyReported {};
+
+struct Block {
+    const Directive& opening;
+    const std::vector<Setting>& settings;
+    std::set<std::string_view> seen{};
+};
+
+bool fits_syntax(size_t count, std::string_view syntax) {
+    size_t least = 0;
+    size_t most = 0;
+    for (const std::string_view word : split(syntax, ' ')) {
+        if (word == "...") {
+            return count >= least;
+        }
+        least += word.starts_with('[') ? 0 : 1;
+        ++most;
+    }
+    return count >= least && count <= most;
+}
+
+const Setting& find_setting(const Block& block, const Directive& line) {
+    std::vector<std::string> names;
+    for (const Setting& setting : block.settings) {
+        if (setting.name == line.name()) {
+            return setting;
+        }
+    }
+    for (const Setting& setting : block.settings) {
+        names.emplace_back(setting.name);
+    }
+    line.fail(concat({"unknown setting ", quote(line.name(), 28), " in a \"", block.opening.name(),
+                      "\" block; use one of: ", join(names, ", ")}));
+}
+
+char* read_line(ngx_conf_t* cf, ngx_command_t* /*command*/, void* data) noexcept {
+    auto& block = *static_cast<Block*>(data);
+    char* result = NGX_CONF_OK;
+    const bool read = try_config(cf, [&] {
+        const Directive line(cf);
+        if (line.name() == "include" && line.arguments().size() == 1) {
+            result = ngx_conf_include(cf, nullptr, data);
+            return;
+        }
+        const Setting& setting = find_setting(block, line);
+        if (!fits_syntax(line.arguments().size(), setting.syntax)) {
+            line.fail(
+                concat({"wrong number of arguments; write \"", setting.name, " ", setting.syntax, ";\""}));
+        }
+        if (!block.seen.insert(setting.name).second && !setting.repeatable) {
+            line.fail(concat({"\"", setting.name, "\" is duplicate; keep one"}));
+        }
+        setting.apply(line);
+    });
+    return read ? result : static_cast<char*>(NGX_CONF_ERROR);
+}
+
+} // namespace
+
+ConfigError::ConfigError(std::string_view message, std::string_view place)
+    : std::runtime_error(concat({message, " in ", place})) {}
+
+void warn_at(ngx_conf_t* cf, std::string_view message, std::string_view place) {
+    ngx_log_error(NGX_LOG_WARN, cf->log, 0, "%s", concat({message, " in ", place}).c_str());
+}
+
+Directive::Directive(ngx_conf_t* cf)
+    : cf_(cf), place_(concat({view(cf->conf_file->file.name), ":", std::to_string(cf->conf_file->line)})) {
+    const auto* words = static_cast<const ngx_str_t*>(cf->args->elts);
+    name_ = view(words[0]);
+    for (ngx_uint_t i = 1; i < cf->args->nelts; ++i) {
+        arguments_.push_back(view(words[i]));
+    }
+}
+
+void Directive::fail(std::string_view message) const {
+    throw ConfigError(message, place_);
+}
+
+void Directive::fail_in(std::string_view message) const {
+    fail(concat({"\"", name_, "\": ", message}));
+}
+
+void Directive::warn(std::string_view message) const {
+    warn_at(cf_, message, place_);
+}
+
+size_t Directive::choice(std::string_view text, std::initializer_list<std::string_view> choices) const {
+    const auto* found = std::find_if(choices.begin(), choices.end(),
+                                     [text](std::string_view choice) { return equal_nocase(choice, text); });
+    if (found == choices.end()) {
+        fail_in(concat({"invalid value ", quote(text), "; use one of: ",
+                        join(std::vector<std::string>(choices.begin(), choices.end()), ", ")}));
+    }
+    return static_cast<size_t>(found - choices.begin());
+}
+
+Duration Directive::duration(std::string_view text) const {
+    const auto duration = parse_duration(text);
+    if (!duration || *duration <= 0ms) {
+        fail_in(concat({"invalid time ", quote(text), "; write one above zero, such as 30s, 10m or 8h"}));
+    }
+    return *duration;
+}
+
+size_t Directive::number(std::string_view text, size_t least, size_t most) const {
+    const auto number = parse_integer(text);
+    if (!number || std::cmp_less(*number, least) || std::cmp_greater(*number, most)) {
+        fail_in(concat({"invalid number ", quote(text), "; write one from ", std::to_string(least), " to ",
+                        std::to_string(most)}));
+    }
+    return static_cast<size_t>(*number);
+}
+
+std::string Directive::url(std::string_view text) const {
+    const auto url = Url::parse(text);
+    if (!url) {
+        // Not quoted: it may hold a password.
+        fail_in("invalid URL; write it in full and without a user name, such as https://host.example/path");
+    }
+    if (!url->is_https() && !url->is_loopback()) {
+        warn(concat({"\"", name_, "\" uses plain http:// to ", url->host,
+                     ", which others on the network can read and change; use https://"}));
+    }
+    return escape_unsafe(text);
+}
+
+std::string Directive::path(std::string_view text) const {
+    ngx_str_t name = borrow(text);
+    if (text.empty() || ngx_conf_full_name(cf_->cycle, &name, 1) != NGX_OK) {
+        fail_in("a file name is needed");
+    }
+    return std::string(view(name));
+}
+
+std::string Directive::saved_text(std::string_view file, size_t limit) const {
+    return expect(read_saved_text(path(file), limit));
+}
+
+Secret Directive::secret(std::string_view file) const {
+    return expect(read_secret(path(file)));
+}
+
+void parse_block(const Directive& opening, const std::vector<Setting>& settings) {
+    Block block{opening, settings};
+    ngx_conf_t inner = *opening.conf();
+    inner.handler = read_line;
+    inner.handler_conf = &block;
+    if (ngx_conf_parse(&inner, nullptr) != NGX_CONF_OK) {
+        throw AlreadyReported();
+    }
+}
+
+bool try_config(ngx_conf_t* cf, const std::function<void()>& step) noexcept {
+    try {
+        step();
+        return true;
+    } catch (const ConfigError& error) {
+        ngx_log_error(NGX_LOG_EMERG, cf->log, 0, "%s", error.what());
+    } catch (const std::exception& error) {
+        ngx_conf_log_error(NGX_LOG_EMERG, cf, 0, "partner: %s", error.what());
+    } catch (const AlreadyReported&) {
+    }
+    return false;
+}
+
+void add_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) {
+    auto* core =
+        static_cast<ngx_http_core_main_conf_t*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
+    *static_cast<ngx_http_handler_pt*>(allocated(ngx_array_push(&core->phases[phase].handlers))) = handler;
+}
+
+} // namespace partner::nginx

@@ -1,0 +1,117 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "base/result.h"
+#include "base/secret.h"
+#include "nginx/runtime/pool.h"
+
+// Reading the configuration. A mistake is thrown as a ConfigError, which the wrappers at the end turn into
+// nginx's usual "[emerg] ... in FILE:LINE".
+namespace partner::nginx {
+
+class ConfigError : public std::runtime_error {
+public:
+    // `place` is "FILE:LINE", from Directive::place().
+    ConfigError(std::string_view message, std::string_view place);
+};
+
+void warn_at(ngx_conf_t* cf, std::string_view message, std::string_view place);
+
+// The directive that nginx is at. Argument 0 is the first after its name.
+class Directive {
+public:
+    explicit Directive(ngx_conf_t* cf);
+
+    ngx_conf_t* conf() const { return cf_; }
+    std::string_view name() const { return name_; }
+    const std::vector<std::string_view>& arguments() const { return arguments_; }
+    std::string_view operator[](size_t index) const { return arguments_.at(index); }
+    const std::string& place() const { return place_; }
+
+    [[noreturn]] void fail(std::string_view message) const;
+    void warn(std::string_view message) const;
+
+    // The value, or the error as a failure of this directive.
+    template <class T>
+    T expect(Result<T> result) const {
+        if (!result) {
+            fail_in(result.error().message);
+        }
+        return std::move(*result);
+    }
+
+    // Each of these checks a text that is an argument, or a part of one.
+    size_t choice(std::string_view text, std::initializer_list<std::string_view> choices) const;
+    bool flag(std::string_view text) const { return choice(text, {"off", "on"}) == 1; }
+    Duration duration(std::string_view text) const;
+    size_t number(std::string_view text, size_t least, size_t most) const;
+    // An absolute http or https URL. Plain http off loopback draws a warning.
+    std::string url(std::string_view text) const;
+    // Relative to the folder of nginx.conf, as for ssl_certificate.
+    std::string path(std::string_view text) const;
+    std::string saved_text(std::string_view file, size_t limit) const;
+    Secret secret(std::string_view file) const;
+
+private:
+    [[noreturn]] void fail_in(std::string_view message) const;
+
+    ngx_conf_t* cf_;
+    std::string_view name_;
+    std::vector<std::string_view> arguments_;
+    std::string place_;
+};
+
+// One kind of line inside a block.
+struct Setting {
+    std::string_view name;
+    // As in the manual. It also says how many arguments there are: "NAME VALUE", "URL [ttl=TIME]", "TAG ...".
+    std::string_view syntax;
+    std::function<void(const Directive&)> apply;
+    bool repeatable = false;
+};
+
+// Reads the lines of the block that `opening` starts. "include" works as anywhere else.
+void parse_block(const Directive& opening, const std::vector<Setting>& settings);
+
+// Runs a step of loading the configuration; false if it threw, in which case the cause has been logged.
+bool try_config(ngx_conf_t* cf, const std::function<void()>& step) noexcept;
+
+// For ngx_command_t::set.
+template <class Conf, void (*Read)(const Directive&, Conf&)>
+char* read_directive(ngx_conf_t* cf, ngx_command_t* /*command*/, void* conf) noexcept {
+    const bool read = try_config(cf, [&] { Read(Directive(cf), *static_cast<Conf*>(conf)); });
+    return read ? NGX_CONF_OK : static_cast<char*>(NGX_CONF_ERROR);
+}
+
+// For create_main_conf, create_srv_conf and create_loc_conf.
+template <class Conf>
+void* create_conf(ngx_conf_t* cf) noexcept {
+    Conf* conf = nullptr;
+    try_config(cf, [&] { conf = &make_in<Conf>(cf->pool); });
+    return conf;
+}
+
+// For merge_srv_conf and merge_loc_conf.
+template <class Conf, void (*Merge)(ngx_conf_t*, const Conf& parent, Conf& child)>
+char* merge_conf(ngx_conf_t* cf, void* parent, void* child) noexcept {
+    const bool merged =
+        try_config(cf, [&] { Merge(cf, *static_cast<const Conf*>(parent), *static_cast<Conf*>(child)); });
+    return merged ? NGX_CONF_OK : static_cast<char*>(NGX_CONF_ERROR);
+}
+
+// For preconfiguration and postconfiguration.
+template <void (*Step)(ngx_conf_t*)>
+ngx_int_t config_step(ngx_conf_t* cf) noexcept {
+    return try_config(cf, [cf] { Step(cf); }) ? NGX_OK : NGX_ERROR;
+}
+
+// In postconfiguration. Within a phase, the handler added last runs first.
+void add_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler);
+
+} // namespace partner::nginx

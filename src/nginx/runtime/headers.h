@@ -1,0 +1,52 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <functional>
+
+#include "base/text.h"
+
+// These walk the header lists themselves: the typed fields and the cookie functions differ between versions.
+namespace partner::nginx {
+
+// Visits r->headers_in.headers or r->headers_out.headers, passing over removed entries.
+template <class Visit>
+void for_each_header(const ngx_list_t& headers, Visit&& visit) {
+    for (const ngx_list_part_t* part = &headers.part; part != nullptr; part = part->next) {
+        auto* entries = static_cast<ngx_table_elt_t*>(part->elts);
+        for (ngx_uint_t i = 0; i < part->nelts; ++i) {
+            if (entries[i].hash != 0) {
+                visit(entries[i]);
+            }
+        }
+    }
+}
+
+inline bool is_named(const ngx_table_elt_t& header, std::string_view name) {
+    return equal_nocase(view(header.key), name);
+}
+
+// The first value with this name; empty if there is none.
+std::string_view find_header(const ngx_list_t& headers, std::string_view name);
+
+inline std::string_view request_header(const ngx_http_request_t* r, std::string_view name) {
+    return find_header(r->headers_in.headers, name);
+}
+
+// `name` must outlive the request; `value` is copied.
+ngx_table_elt_t& add_request_header(ngx_http_request_t* r, std::string_view name, std::string_view value);
+ngx_table_elt_t& add_response_header(ngx_http_request_t* r, std::string_view name, std::string_view value);
+
+// Takes headers out of what the origin is sent. No entry moves, so pointers in r->headers_in stay good.
+void remove_request_headers(ngx_http_request_t* r,
+                            const std::function<bool(const ngx_table_elt_t&)>& unwanted);
+void remove_response_header(ngx_http_request_t* r, std::string_view name);
+
+// As defined for the gate: a page that a person opened, not a script's or an image's request.
+bool is_navigation(const ngx_http_request_t* r);
+
+// Keeps an answer out of shared caches: sets Cache-Control, and removes the headers that CDNs obey above it.
+void make_private(ngx_http_request_t* r, bool revalidate);
+void forbid_storing(ngx_http_request_t* r);
+
+} // namespace partner::nginx

@@ -1,0 +1,33 @@
+#include "nginx/runtime/log.h"
+
+#include "base/text.h"
+
+namespace partner::nginx {
+
+void write_log(ngx_uint_t level, ngx_log_t* log, std::string_view message) noexcept {
+    ngx_log_error(level, log, 0, "partner: %*s", message.size(), message.data());
+}
+
+void ThrottledLog::write(ngx_uint_t level, ngx_log_t* log, std::string_view message) {
+    if (now() < quiet_until_) {
+        ++held_back_;
+        return;
+    }
+    const std::string more =
+        concat({" (and ", std::to_string(held_back_), " more since the last such line)"});
+    write_log(level, log, concat({message, held_back_ > 0 ? more : ""}));
+    quiet_until_ = now() + 10s;
+    held_back_ = 0;
+}
+
+void log_exception(ngx_log_t* log) noexcept {
+    try {
+        throw;
+    } catch (const std::exception& error) {
+        ngx_log_error(NGX_LOG_CRIT, log, 0, "partner: internal failure: %s", error.what());
+    } catch (...) {
+        write_log(NGX_LOG_CRIT, log, "internal failure");
+    }
+}
+
+} // namespace partner::nginx

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <type_traits>
+
+namespace partner::nginx {
+
+// Writes "partner: message". `level` is NGX_LOG_ERR, NGX_LOG_WARN and so on.
+void write_log(ngx_uint_t level, ngx_log_t* log, std::string_view message) noexcept;
+
+// For a fault that may recur with every request: one line in ten seconds from each worker, and a count of the
+// rest.
+class ThrottledLog {
+public:
+    void write(ngx_uint_t level, ngx_log_t* log, std::string_view message);
+
+private:
+    Time quiet_until_{};
+    uint64_t held_back_ = 0;
+};
+
+void log_exception(ngx_log_t* log) noexcept;
+
+// Every function that nginx calls runs its body through one of these, so that no exception crosses into C.
+template <class Body>
+std::invoke_result_t<Body> guarded(ngx_log_t* log, std::invoke_result_t<Body> on_failure,
+                                   Body&& body) noexcept {
+    try {
+        return body();
+    } catch (...) {
+        log_exception(log);
+        return on_failure;
+    }
+}
+
+template <class Body>
+void guarded(ngx_log_t* log, Body&& body) noexcept {
+    try {
+        body();
+    } catch (...) {
+        log_exception(log);
+    }
+}
+
+// A phase or content handler from a plain function. If that throws, the request ends with 500.
+template <ngx_int_t (*Handle)(ngx_http_request_t*)>
+ngx_int_t request_handler(ngx_http_request_t* r) noexcept {
+    return guarded(r->connection->log, NGX_HTTP_INTERNAL_SERVER_ERROR, [r] { return Handle(r); });
+}
+
+} // namespace partner::nginx

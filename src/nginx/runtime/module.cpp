@@ -1,0 +1,66 @@
+// The module that the others lean on: their shared blocks, their outgoing calls and partner_status.
+// It comes last in `config`, so it sees all that they asked for, and stops after they have.
+
+#include "nginx/runtime/module.h"
+
+#include "nginx/runtime/directive.h"
+#include "nginx/runtime/headers.h"
+#include "nginx/runtime/log.h"
+#include "nginx/runtime/respond.h"
+#include "nginx/runtime/worker.h"
+
+namespace partner::nginx {
+namespace {
+
+ngx_int_t serve_status(ngx_http_request_t* r) {
+    if ((r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD)) == 0) {
+        return allow_only(r, "GET, HEAD");
+    }
+    const auto& conf =
+        *static_cast<RuntimeConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_runtime_module));
+    MetricsWriter writer;
+    for (const MetricsSource& source : conf.metrics) {
+        source(writer);
+    }
+    forbid_storing(r);
+    return respond(r, NGX_HTTP_OK, "text/plain; version=0.0.4; charset=utf-8", writer.text());
+}
+
+void read_status(const Directive& directive, RuntimeConf& /*conf*/) {
+    auto* core = static_cast<ngx_http_core_loc_conf_t*>(
+        ngx_http_conf_get_module_loc_conf(directive.conf(), ngx_http_core_module));
+    core->handler = request_handler<serve_status>;
+}
+
+void finish_configuration(ngx_conf_t* cf) {
+    if (const RuntimeConf& conf = runtime_conf(cf); !conf.blocks.empty()) {
+        add_shared_zone(cf, conf.blocks);
+    }
+}
+
+void exit_process(ngx_cycle_t* cycle) noexcept {
+    guarded(cycle->log, stop_worker);
+}
+
+ngx_command_t commands[] = {
+    {borrow("partner_status"), NGX_HTTP_LOC_CONF | NGX_CONF_NOARGS, read_directive<RuntimeConf, read_status>,
+     NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    ngx_null_command,
+};
+
+ngx_http_module_t context = {
+    nullptr,                           // preconfiguration
+    config_step<finish_configuration>, // postconfiguration
+    create_conf<RuntimeConf>,          // create main configuration
+    nullptr,                           // init main configuration
+    nullptr,                           // create server configuration
+    nullptr,                           // merge server configuration
+    nullptr,                           // create location configuration
+    nullptr,                           // merge location configuration
+};
+
+} // namespace
+} // namespace partner::nginx
+
+ngx_module_t ngx_http_partner_runtime_module = partner::nginx::http_module(
+    partner::nginx::context, partner::nginx::commands, {.exit_process = partner::nginx::exit_process});

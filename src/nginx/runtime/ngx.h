@@ -1,0 +1,47 @@
+#pragma once
+
+// The one place where nginx's headers are included. Include it first: it sets feature macros.
+extern "C" {
+#include <ngx_config.h>
+#include <ngx_core.h>
+#include <ngx_http.h>
+}
+
+#include <exception>
+#include <new>
+#include <string_view>
+
+#include "base/time.h"
+
+namespace partner::nginx {
+
+inline std::string_view view(const ngx_str_t& text) {
+    return {reinterpret_cast<const char*>(text.data), text.len};
+}
+
+// No copy: the text must outlive its use, and nginx must not write to it.
+inline ngx_str_t borrow(std::string_view text) {
+    return {text.size(), reinterpret_cast<u_char*>(const_cast<char*>(text.data()))};
+}
+
+// nginx's cached clock.
+inline Time now() {
+    const ngx_time_t* time = ngx_timeofday();
+    return Time(Duration(static_cast<int64_t>(time->sec) * 1000 + static_cast<int64_t>(time->msec)));
+}
+
+// nginx reports exhausted memory by a null pointer.
+template <class T>
+T* allocated(T* pointer) {
+    if (pointer == nullptr) {
+        throw std::bad_alloc();
+    }
+    return pointer;
+}
+
+// Not the cache manager or loader, which also start modules and also have ngx_worker == 0.
+inline bool is_worker() {
+    return ngx_process == NGX_PROCESS_WORKER || ngx_process == NGX_PROCESS_SINGLE;
+}
+
+} // namespace partner::nginx

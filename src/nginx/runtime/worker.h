@@ -1,0 +1,19 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include "crypto/random.h"
+#include "fetch/client.h"
+
+// What each worker has one of. Made on first use, so never before the fork, and never configuration.
+namespace partner::nginx {
+
+crypto::Random& worker_random();
+
+// Starts an outgoing call that no request waits on, or that has its own way to wake one.
+// The call does not keep a worker that is shutting down alive.
+[[nodiscard]] fetch::PendingCall start_call(HttpRequest request, fetch::Client::Callback done);
+
+void stop_worker();
+
+} // namespace partner::nginx
