@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory_resource>
+#include <span>
+#include <vector>
+
+#include "base/cookie.h"
+#include "gate/cookies.h"
+#include "gate/key_ring.h"
+#include "gate/ledger.h"
+#include "gate/session.h"
+
+namespace partner::gate {
+
+// A session cookie that a browser sent.
+struct Held {
+    const Partner* partner;
+    std::string_view sealed;
+    std::optional<Session> session{}; // none: damaged, expired, foreign or logged out
+};
+
+// The gateway's own cookies in one request, as views of its headers.
+class Jar {
+public:
+    // The memory must last as long as the request, and be freed with it.
+    explicit Jar(std::pmr::memory_resource& memory) : held_(&memory) {}
+
+    // Keeps the cookie if it is one of ours, and says whether it was.
+    bool collect(const Cookie& cookie, const CookiePolicy& policy, const Partners& partners);
+
+    // Opens the sessions, the first time that it is called.
+    void open(const KeyRing& keys, const Ledger& ledger, Time now);
+
+    bool empty() const { return empty_; }
+    std::span<const Held> held() const { return held_; }
+    // The newest live session of this partner, or null.
+    const Session* session_of(const Partner& partner) const;
+    std::string_view marker(Marker marker) const { return markers_[static_cast<size_t>(marker)]; }
+
+private:
+    std::pmr::vector<Held> held_;
+    std::array<std::string_view, marker_names.size()> markers_;
+    bool empty_ = true;
+    bool opened_ = false;
+};
+
+} // namespace partner::gate

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/json.h"
+#include "base/result.h"
+
+namespace partner::gate {
+
+enum class Scope { specialty, seniority, country, doctor, groups };
+
+constexpr std::array<std::string_view, 5> scope_names{"specialty", "seniority", "country", "doctor",
+                                                      "groups"};
+
+std::optional<Scope> find_scope(std::string_view name);
+
+// What was agreed with a partner, and where its JSON keeps it.
+struct ProfileRules {
+    std::vector<Scope> scopes;
+    std::map<std::string, std::string, std::less<>> paths; // by scope name, or "user_id"
+    std::vector<std::string> keep_groups;                  // empty: all
+
+    bool agreed(Scope scope) const;
+};
+
+enum class Drop { identifying, too_long, too_many, unreadable, tag_not_agreed };
+
+constexpr std::array<std::string_view, 5> drop_names{"identifying", "too_long", "too_many", "unreadable",
+                                                     "tag_not_agreed"};
+
+struct Dropped {
+    Scope scope;
+    Drop why;
+};
+
+// Only agreed values, as UTF-8 on one line without control characters.
+struct Profile {
+    std::string user_id;
+    std::string specialty;
+    std::string seniority;
+    std::string country;
+    std::optional<bool> doctor;
+    std::string groups; // comma-separated
+    std::vector<Dropped> dropped;
+};
+
+// Reads a profile reply, or a link's claims. Without a user ID there is no profile.
+Result<Profile> read_profile(const Json& document, const ProfileRules& rules);
+
+// The object that holds the profile: the document itself, or the one inside a wrapper such as {"data": ...}.
+Json unwrap_profile(const Json& document);
+
+// The scope that a partner's name for a field stands for, "user_id", or nothing.
+std::string_view meaning_of(std::string_view field_name);
+
+// The first value under one of these names, ignoring case, spaces, "_" and "-".
+Json find_loosely(const Json& object, std::initializer_list<std::string_view> names);
+
+} // namespace partner::gate

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <functional>
+#include <map>
+#include <optional>
+
+#include "gate/key_ring.h"
+#include "gate/provider.h"
+#include "gate/session.h"
+#include "gate/site.h"
+#include "nginx/runtime/module.h"
+
+PARTNER_MODULE(ngx_http_partner_module);
+
+namespace partner::nginx {
+
+struct GateCounters;
+class RepeatTable;
+
+struct GateConf {
+    gate::Partners partners;
+    std::optional<gate::KeyRing> keys; // there whenever a partner is
+    std::string first_partner_at;
+
+    // Other features add to these three while the configuration loads.
+    // Content handlers below partner_endpoints, by path: "/click".
+    std::map<std::string, ngx_http_handler_pt, std::less<>> endpoints;
+    std::vector<std::function<void(ngx_http_request_t*, const gate::Partner&, const gate::Session&)>>
+        on_login;
+    // Set by a feature that needs the jar, or $partner_reason, even without a partner.
+    bool wanted = false;
+
+    gate::Providers providers;           // each worker fills its own
+    std::vector<GateCounters*> counters; // by partner index; the last is for no known partner
+    RepeatTable* repeats = nullptr;
+};
+
+struct ServerConf {
+    gate::Site site;
+    bool cookies_set = false;
+    std::string public_url; // an origin, or empty
+    bool has_gate = false;
+};
+
+// One partner_access line, shared by the locations that inherit it.
+struct AccessRule {
+    std::vector<std::string> names;
+    std::string defined_at;
+    bool off = false;
+    gate::Access access;
+};
+
+struct LocationConf {
+    AccessRule* rule = nullptr;
+    const gate::Access* access = nullptr; // null: not gated
+    ngx_http_complex_value_t* content = nullptr;
+    std::optional<bool> branding;
+    bool is_endpoints = false;
+};
+
+inline GateConf& gate_conf(ngx_conf_t* cf) {
+    return *static_cast<GateConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_module));
+}
+inline GateConf& gate_conf(const ngx_http_request_t* r) {
+    return *static_cast<GateConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_module));
+}
+inline const ServerConf& server_conf(const ngx_http_request_t* r) {
+    return *static_cast<ServerConf*>(ngx_http_get_module_srv_conf(r, ngx_http_partner_module));
+}
+inline const LocationConf& location_conf(const ngx_http_request_t* r) {
+    return *static_cast<LocationConf*>(ngx_http_get_module_loc_conf(r, ngx_http_partner_module));
+}
+
+} // namespace partner::nginx
