@@ -1,0 +1,90 @@
+#include "report/ingest.h"
+
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "base/text.h"
+#include "cli/command.h"
+#include "report/wording.h"
+
+namespace partner::cli {
+namespace {
+
+// One line on a terminal, rewritten in place. Elsewhere, nothing.
+class ProgressLine {
+public:
+    void show(const std::string& log, std::optional<double> share, uint64_t lines) {
+        if (on_terminal_) {
+            const std::string percent = share ? std::to_string(static_cast<int>(*share * 100)) + "%, " : "";
+            const std::string name = log.substr(log.rfind('/') + 1, longest_name);
+            std::fprintf(stderr, "\r%s: %s%s\033[K", name.c_str(), percent.c_str(),
+                         report::count_of(lines, "line").c_str());
+            shown_ = true;
+        }
+    }
+
+    void clear() {
+        if (std::exchange(shown_, false)) {
+            std::fputs("\r\033[K", stderr);
+        }
+    }
+
+private:
+    static constexpr size_t longest_name = 50; // a line that wraps cannot be rewritten
+
+    bool on_terminal_ = isatty(STDERR_FILENO) != 0;
+    bool shown_ = false;
+};
+
+std::string summary(const report::IngestCounts& counts) {
+    std::string text = "Added " + report::count_of(counts.added, "event");
+    if (counts.repeated > 0) {
+        text += concat({"; ", report::with_commas(counts.repeated), " already in the database"});
+    }
+    if (counts.skipped_lines > 0) {
+        text += concat({"; ", report::count_of(counts.skipped_lines, "line"), " skipped"});
+    }
+    return text + ".";
+}
+
+class Ingest : public Command {
+public:
+    Help help() const override {
+        return {"ingest", "Add event logs to a database for reports; safe to repeat",
+                "partnerctl ingest --db events.db /var/log/nginx/partner-events.jsonl*"};
+    }
+
+    std::vector<Option> options() override {
+        return {{"--db", &database_, "FILE", "The SQLite database; made if it is not there", true},
+                {"LOG", &logs_, "", "Files that partner_events wrote, plain or gzipped; - is standard input",
+                 true}};
+    }
+
+    Exit run() override {
+        ProgressLine progress;
+        const report::IngestObserver observer{
+            .problem =
+                [&](std::string_view message) {
+                    progress.clear();
+                    warn(message);
+                },
+            .progress = [&](const auto&... state) { progress.show(state...); }};
+        const auto counts = report::ingest(database_, logs_, observer);
+        progress.clear();
+        if (!counts) {
+            return fail(counts.error());
+        }
+        print_line(summary(*counts));
+        return counts->incomplete ? Exit::failed : Exit::fine;
+    }
+
+private:
+    std::string database_;
+    std::vector<std::string> logs_;
+};
+
+const Registered<Ingest> registered;
+
+} // namespace
+} // namespace partner::cli

@@ -1,0 +1,118 @@
+#include "report/calendar.h"
+
+#include <algorithm>
+#include <array>
+
+#include "base/text.h"
+
+namespace partner::report {
+namespace {
+
+namespace chrono = std::chrono;
+
+constexpr size_t day_size = 10;
+constexpr size_t month_size = 7;
+constexpr Day end_of_calendar = chrono::year(10000) / 1 / 1;
+
+// In a shape, "0" stands for any digit.
+bool has_shape(std::string_view text, std::string_view shape) {
+    return std::equal(text.begin(), text.end(), shape.begin(), shape.end(),
+                      [](char c, char wanted) { return wanted == '0' ? is_digit(c) : c == wanted; });
+}
+
+int number_at(std::string_view text, size_t at, size_t digits = 2) {
+    int value = 0;
+    for (const char c : text.substr(at, digits)) {
+        value = value * 10 + (c - '0');
+    }
+    return value;
+}
+
+Duration take_fraction(std::string_view& rest) {
+    Duration fraction{};
+    if (rest.starts_with('.')) {
+        rest.remove_prefix(1);
+        for (Duration place = 100ms; !rest.empty() && is_digit(rest.front()); place /= 10) {
+            fraction += place * (rest.front() - '0');
+            rest.remove_prefix(1);
+        }
+    }
+    return fraction;
+}
+
+std::optional<Duration> parse_offset(std::string_view text) {
+    if (equal_nocase(text, "Z")) {
+        return Duration{};
+    }
+    if (!has_shape(text, "+00:00") && !has_shape(text, "-00:00")) {
+        return std::nullopt;
+    }
+    const Duration offset = number_at(text, 1) * 1h + number_at(text, 4) * 1min;
+    return text.front() == '-' ? -offset : offset;
+}
+
+} // namespace
+
+std::optional<Day> parse_day(std::string_view text) {
+    if (!has_shape(text, "0000-00-00")) {
+        return std::nullopt;
+    }
+    const auto date = chrono::year(number_at(text, 0, 4)) / number_at(text, 5) / number_at(text, 8);
+    return date.ok() && date.year() >= chrono::year(1970) ? std::optional<Day>(date) : std::nullopt;
+}
+
+std::string format_day(Day day) {
+    return format_time(day).substr(0, day_size);
+}
+
+std::string format_month(Day day) {
+    return format_time(day).substr(0, month_size);
+}
+
+std::string_view month_name(Day day) {
+    static constexpr std::array<std::string_view, 12> names{"January",   "February", "March",    "April",
+                                                            "May",       "June",     "July",     "August",
+                                                            "September", "October",  "November", "December"};
+    return names.at(static_cast<unsigned>(chrono::year_month_day(day).month()) - 1);
+}
+
+std::string describe_day(Day day) {
+    const chrono::year_month_day date(day);
+    return concat({std::to_string(static_cast<unsigned>(date.day())), " ", month_name(day), " ",
+                   std::to_string(static_cast<int>(date.year()))});
+}
+
+std::optional<Period> parse_period(std::string_view text) {
+    const bool whole_month = text.size() == month_size;
+    const auto first = parse_day(concat({text, whole_month ? "-01" : ""}));
+    if (!first) {
+        return std::nullopt;
+    }
+    const chrono::year_month_day date(*first);
+    return Period{*first, whole_month ? Day(date.year() / date.month() / chrono::last) : *first};
+}
+
+std::optional<Time> parse_timestamp(std::string_view text) {
+    constexpr std::string_view clock_shape = "00:00:00";
+    const auto day = parse_day(text.substr(0, day_size));
+    if (!day || text.size() <= day_size || (to_lower(text[day_size]) != 't' && text[day_size] != ' ')) {
+        return std::nullopt;
+    }
+    const std::string_view clock = text.substr(day_size + 1, clock_shape.size());
+    if (!has_shape(clock, clock_shape)) {
+        return std::nullopt;
+    }
+    const int hours = number_at(clock, 0);
+    const int minutes = number_at(clock, 3);
+    const int seconds = number_at(clock, 6);
+    std::string_view rest = text.substr(day_size + 1 + clock.size());
+    const Duration fraction = take_fraction(rest);
+    const auto offset = parse_offset(rest);
+    if (hours > 23 || minutes > 59 || seconds > 60 || !offset) {
+        return std::nullopt;
+    }
+    const Time time = *day + hours * 1h + minutes * 1min + seconds * 1s + fraction - *offset;
+    return time >= Time{} && time < end_of_calendar ? std::optional(time) : std::nullopt;
+}
+
+} // namespace partner::report

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/time.h"
+
+// The engagement log: one JSON object a line.
+namespace partner::report {
+
+constexpr int event_version = 1;
+
+// Databases store these numbers.
+enum class EventType : uint8_t { login = 0, impression = 1, click = 2 };
+constexpr std::array<std::string_view, 3> event_type_names{"login", "impression", "click"};
+
+// Views of someone else's text. An empty value is absent.
+struct Event {
+    std::string_view id{};
+    Time time{};
+    EventType type = EventType::impression;
+    std::string_view partner{};
+    std::string_view content{};
+    std::string_view path{};
+    std::string_view member{};
+    std::string_view target{};
+    std::string_view specialty{};
+    std::string_view seniority{};
+    std::string_view country{};
+    std::optional<bool> doctor{};
+    std::vector<std::string_view> groups{};
+};
+
+// Writes the events of one process, and gives each its ID: 48 bits of time, which keep a database's index in
+// order, then 80 bits that count up from a random start, which keep processes apart.
+class EventEncoder {
+public:
+    static constexpr size_t seed_size = 10;
+
+    // The seed is random, and never shared with another process.
+    explicit EventEncoder(std::string_view seed);
+
+    // Appends one line. `event.id` is ignored.
+    void append(std::string& out, const Event& event);
+
+private:
+    void set_time(Time time);
+
+    uint64_t seed_high_;
+    uint64_t counter_;
+    std::optional<Time> time_;
+    std::string line_start_; // up to the type's value; under load only the counter in it changes
+};
+
+} // namespace partner::report

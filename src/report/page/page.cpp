@@ -1,0 +1,245 @@
+#include "report/page/page.h"
+
+#include <algorithm>
+#include <span>
+
+#include "base/text.h"
+#include "report/page/timeline.h"
+#include "report/wording.h"
+
+namespace partner::report {
+namespace {
+
+constexpr std::string_view page_template =
+#include "report/page/page.html.inc"
+    ;
+constexpr std::string_view style =
+#include "report/page/page.css.inc"
+    ;
+constexpr std::string_view table_template =
+#include "report/page/table.html.inc"
+    ;
+constexpr std::string_view bar_template =
+#include "report/page/bar.html.inc"
+    ;
+constexpr std::string_view empty_notice =
+#include "report/page/empty.html.inc"
+    ;
+
+constexpr std::array own_dimensions{Dimension::day,       Dimension::partner,   Dimension::content,
+                                    Dimension::specialty, Dimension::seniority, Dimension::country,
+                                    Dimension::group,     Dimension::doctor,    Dimension::target};
+
+constexpr size_t rows_in_overview = 25;
+constexpr size_t top_targets = 10;
+
+struct Measure {
+    std::string_view title;
+    uint64_t Figures::*value;
+};
+
+constexpr std::array<Measure, 3> usual_measures{
+    {{"Members", &Figures::members}, {"Impressions", &Figures::impressions}, {"Clicks", &Figures::clicks}}};
+constexpr std::array<Measure, 2> click_measures{
+    {{"Clicks", &Figures::clicks}, {"Members", &Figures::members}}};
+
+struct Table {
+    Breakdown breakdown;
+    std::string id;
+    std::string heading;
+    std::span<const Measure> measures = usual_measures; // the bars show the first
+    std::string_view layout{};                          // a class of page.css
+    std::string note{};
+};
+
+std::string safe(std::string_view text) {
+    return escape_html(printable(text));
+}
+
+std::string row_html(const Row& row, const Table& table, uint64_t longest_bar) {
+    std::string html = row.folded ? R"(<tr class="folded">)" : "<tr>";
+    for (const std::string& label : row.labels) {
+        html += concat({R"(<th scope="row">)", safe(label), "</th>"});
+    }
+    const Measure& drawn = table.measures.front();
+    const double share = static_cast<double>(row.figures.*drawn.value) / static_cast<double>(longest_bar);
+    html += fill_template(trim(bar_template), {{"class", lowercase(drawn.title)},
+                                               {"percent", one_decimal(std::max(100 * share, 0.5))}});
+    for (const Measure& measure : table.measures) {
+        html += concat({"<td>", with_commas(row.figures.*measure.value), "</td>"});
+    }
+    return html + "</tr>\n";
+}
+
+std::string table_section(const Table& table) {
+    std::string columns;
+    for (const Dimension dimension : table.breakdown.by) {
+        columns += concat({R"(<th scope="col" class="label">)", title_of(dimension), "</th>"});
+    }
+    columns += R"(<th class="bar"></th>)";
+    for (const Measure& measure : table.measures) {
+        columns += concat({R"(<th scope="col" class="figure">)", measure.title, "</th>"});
+    }
+    uint64_t longest_bar = 1;
+    for (const Row& row : table.breakdown.rows) {
+        longest_bar = std::max(longest_bar, row.figures.*table.measures.front().value);
+    }
+    std::string rows;
+    for (const Row& row : table.breakdown.rows) {
+        rows += row_html(row, table, longest_bar);
+    }
+    return fill_template(table_template, {{"id", table.id},
+                                          {"class", table.layout},
+                                          {"heading", table.heading},
+                                          {"columns", columns},
+                                          {"rows", rows},
+                                          {"note", trim(table.note)}});
+}
+
+Table plain_table(const Breakdown& breakdown) {
+    std::vector<std::string> names;
+    for (const Dimension dimension : breakdown.by) {
+        names.emplace_back(name_of(dimension));
+    }
+    Table table{breakdown, "by-" + join(names, "-"), "By " + join(names, " and ")};
+    if (std::find(breakdown.by.begin(), breakdown.by.end(), Dimension::group) != breakdown.by.end()) {
+        table.note = "A member counts in each of their groups. ";
+    }
+    return table;
+}
+
+// The folded row always stays.
+void shorten(Table& table, size_t limit) {
+    std::vector<Row>& rows = table.breakdown.rows;
+    const size_t named = rows.size() - (rows.back().folded ? 1 : 0);
+    if (named > limit) {
+        rows.erase(rows.begin() + static_cast<ptrdiff_t>(limit),
+                   rows.begin() + static_cast<ptrdiff_t>(named));
+        table.note += concat({"The largest ", with_commas(limit), " of ", with_commas(named), " are shown."});
+    }
+}
+
+std::string targets_section(const Breakdown& by_target) {
+    Table table{by_target, "by-target", "Top click targets", click_measures};
+    std::vector<Row>& rows = table.breakdown.rows;
+    // Impressions have no target, and their members did not click.
+    std::erase_if(rows, [](const Row& row) { return row.figures.impressions > 0; });
+    if (rows.empty()) {
+        return {};
+    }
+    std::stable_sort(rows.begin(), rows.end(),
+                     [](const Row& a, const Row& b) { return a.figures.clicks > b.figures.clicks; });
+    shorten(table, top_targets);
+    return table_section(table);
+}
+
+std::string overview_section(const Breakdown& breakdown) {
+    const Dimension dimension = breakdown.by.front();
+    const bool one_row = breakdown.rows.size() == 1;
+    // A scope that no partner shares, and a partner whom the heading names, would add nothing.
+    if (one_row &&
+        (dimension == Dimension::partner || breakdown.rows.front().labels.front() == unknown_label)) {
+        return {};
+    }
+    Table table = plain_table(breakdown);
+    table.layout = is_profile(dimension) ? "half" : "";
+    table.heading = dimension == Dimension::doctor ? "Doctors and others" : table.heading;
+    shorten(table, rows_in_overview);
+    return table_section(table);
+}
+
+const Breakdown& own_breakdown(const Report& report, Dimension dimension) {
+    return *std::find_if(report.breakdowns.rbegin(), report.breakdowns.rend(),
+                         [&](const Breakdown& breakdown) { return breakdown.by == Dimensions{dimension}; });
+}
+
+// The days with events, if there are any.
+std::optional<Period> active_period(const Report& report) {
+    const std::vector<Row>& days = own_breakdown(report, Dimension::day).rows;
+    const auto first = days.empty() ? std::nullopt : parse_day(days.front().labels.front());
+    const auto last = days.empty() ? std::nullopt : parse_day(days.back().labels.front());
+    return first && last ? std::optional(Period{*first, *last}) : std::nullopt;
+}
+
+std::string sections(const Report& report, const Query& query) {
+    const auto active = active_period(report);
+    if (!active) {
+        return std::string(empty_notice);
+    }
+    // The chart takes in the dates asked for, unless they are so far out that it would be mostly empty.
+    constexpr std::chrono::days margin{31};
+    const auto nearby = [&](std::optional<Day> asked, Day active_day) {
+        return asked && std::chrono::abs(*asked - active_day) <= margin ? *asked : active_day;
+    };
+    std::string html = timeline_section(own_breakdown(report, Dimension::day),
+                                        {nearby(query.from, active->first), nearby(query.to, active->last)});
+    const Breakdown* asked =
+        report.breakdowns.size() > own_dimensions.size() ? &report.breakdowns.front() : nullptr;
+    for (const Dimension dimension : std::span(own_dimensions).subspan(1)) {
+        const Breakdown& breakdown = own_breakdown(report, dimension);
+        if (asked == nullptr || asked->by != breakdown.by) {
+            html += dimension == Dimension::target ? targets_section(breakdown) : overview_section(breakdown);
+        }
+    }
+    if (asked != nullptr) {
+        Table whole = plain_table(*asked);
+        whole.layout = whole.breakdown.rows.size() > rows_in_overview ? "long" : "";
+        html += table_section(whole);
+    }
+    return html;
+}
+
+// The one partner or content that the report is about, or nothing.
+std::string only_value(const Report& report, Dimension dimension, const std::string& asked) {
+    const std::vector<Row>& rows = own_breakdown(report, dimension).rows;
+    return rows.size() == 1 && rows.front().labels.front() != unknown_label ? rows.front().labels.front()
+                                                                            : asked;
+}
+
+std::string describe_dates(const Report& report, const Query& query) {
+    const auto active = active_period(report);
+    const auto first = query.from || !active ? query.from : active->first;
+    const auto last = query.to || !active ? query.to : active->last;
+    if (first && last) {
+        return describe_day(*first) + (*first == *last ? "" : " to " + describe_day(*last));
+    }
+    return first ? "From " + describe_day(*first) : last ? "Up to " + describe_day(*last) : "All dates";
+}
+
+std::string describe_scope(const Report& report, const Query& query) {
+    const std::string partner = only_value(report, Dimension::partner, query.partner);
+    return concat({describe_dates(report, query), " · ",
+                   partner.empty() ? "All partners" : "Members of " + partner,
+                   query.doctors_only ? " · Doctors only" : ""});
+}
+
+} // namespace
+
+Query page_query(Query query) {
+    for (const Dimension dimension : own_dimensions) {
+        query.breakdowns.push_back({dimension});
+    }
+    query.shows_subtotals = true;
+    return query;
+}
+
+std::string format_page(const Report& report, const Query& query, Day today) {
+    const Figures& totals = report.totals;
+    const std::string content = only_value(report, Dimension::content, query.content);
+    const std::string per_member =
+        totals.members == 0
+            ? "–"
+            : one_decimal(static_cast<double>(totals.impressions) / static_cast<double>(totals.members));
+    return fill_template(page_template, {{"title", content.empty() ? "All content" : safe(content)},
+                                         {"scope", safe(describe_scope(report, query))},
+                                         {"style", style},
+                                         {"members", with_commas(totals.members)},
+                                         {"impressions", with_commas(totals.impressions)},
+                                         {"clicks", with_commas(totals.clicks)},
+                                         {"per_member", per_member},
+                                         {"sections", sections(report, query)},
+                                         {"min_members", count_of(query.min_members, "member")},
+                                         {"today", describe_day(today)}});
+}
+
+} // namespace partner::report
