@@ -1,4 +1,4 @@
-// The helpers that most suites need. browser.js and oidc.js are slow to load, so import those by name.
+// The helpers that most suites need. Import browser.js, provider.js and site.js by name.
 export * from './certificates.js';
 export * from './client.js';
 export * from './environment.js';

@@ -31,6 +31,9 @@ else {
     $runner = 'Test::Partner::Runner';
 }
 
+# For a second server on the same port: listen $TEST_NGINX_LISTEN;
+$ENV{TEST_NGINX_LISTEN} = ($runner =~ /Socket/ ? q{} : '127.0.0.1:') . $ENV{TEST_NGINX_SERVER_PORT};
+
 my %defaults;
 
 # Sections for the blocks that lack them: defaults(config => '...', http_config => '...').
