@@ -7,5 +7,5 @@
 demo:
 	@scripts/need build demo
 	@$(MAKE) all
-	@exec node demo/main.js --nginx $(NGINX) --module $(MODULE) --partnerctl $(PARTNERCTL) --out $(BUILD)/demo \
-	    $(if $(DEMO_PORT),--port $(DEMO_PORT))
+	@exec node demo/main.js --nginx $(NGINX_BINARY) --module $(MODULE) --partnerctl $(PARTNERCTL) \
+	    --out $(BUILD)/demo $(if $(DEMO_PORT),--port $(DEMO_PORT))
