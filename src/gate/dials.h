@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/result.h"
+
+namespace partner::gate {
+
+constexpr size_t max_dials_size = size_t{256} * 1024;
+
+struct DialPositions {
+    std::vector<bool> off;            // one for each name that was asked about
+    std::vector<std::string> unknown; // what else the file names; most likely misspelt
+};
+
+// Reads {"personalisation":"off","partner.heartnet":"on"}. What is not named is on. One bad value spoils the
+// whole file, so that a slip never switches anything back on.
+Result<DialPositions> read_dials(std::string_view text, std::span<const std::string> names);
+
+} // namespace partner::gate

@@ -1,0 +1,171 @@
+// partner_dials. The positions are in shared memory, so the last good ones outlive a reload or a crash.
+
+#include "nginx/runtime/module.h"
+
+#include "base/text.h"
+#include "gate/dials.h"
+#include "nginx/dials/dials.h"
+#include "nginx/dials/watched_file.h"
+#include "nginx/gate/conf.h"
+#include "nginx/runtime/directive.h"
+#include "nginx/runtime/log.h"
+#include "nginx/runtime/timer.h"
+
+PARTNER_MODULE(ngx_http_partner_dials_module);
+
+namespace partner::nginx::dials {
+namespace {
+
+struct SharedFile {
+    FileWatch watch;
+    std::atomic<bool> refused;
+};
+
+struct DialsConf {
+    std::string path;
+    std::string defined_at;
+    // Personalisation, then the partners by index. Empty without partner_dials.
+    std::vector<std::string> names;
+    std::vector<std::atomic<bool>*> off;
+    SharedFile* file = nullptr;
+    std::optional<Timer> timer;
+};
+
+DialsConf* conf_of(const volatile ngx_cycle_t* cycle) {
+    return static_cast<DialsConf*>(ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_dials_module));
+}
+
+bool is_off(size_t index) {
+    const DialsConf& conf = *conf_of(ngx_cycle);
+    return index < conf.off.size() && conf.off[index]->load(std::memory_order_relaxed);
+}
+
+Result<gate::DialPositions> positions_in(const FileVersion& version, const DialsConf& conf) {
+    return version.text ? gate::read_dials(*version.text, conf.names) : version.text.error();
+}
+
+// Empty if all is well.
+std::string complaint_about(const Result<gate::DialPositions>& positions, const DialsConf& conf) {
+    const std::string subject = concat({"partner_dials \"", conf.path, "\""});
+    if (!positions) {
+        return concat({subject, " is not used, and the dials stay as they are: ", positions.error().message});
+    }
+    if (!positions->unknown.empty()) {
+        return concat({subject, " names the unknown dial ", quote(positions->unknown.front()),
+                       R"(; use "personalisation" or "partner.NAME")"});
+    }
+    return {};
+}
+
+void turn_dials(const Result<gate::DialPositions>& positions, const DialsConf& conf, ngx_log_t* log) {
+    conf.file->refused = !positions;
+    for (size_t i = 0; positions && i < conf.names.size(); ++i) {
+        if (const bool off = positions->off[i]; conf.off[i]->exchange(off) != off && log != nullptr) {
+            write_log(NGX_LOG_WARN, log,
+                      concat({"the dial \"", conf.names[i], "\" is now ", off ? "off" : "on"}));
+        }
+    }
+}
+
+void look_at_file(DialsConf& conf) {
+    if (ngx_exiting != 0) {
+        return; // the new workers do it, and know the new partners
+    }
+    conf.timer->start(FileWatch::period);
+    if (const auto version = conf.file->watch.look(conf.path, gate::max_dials_size)) {
+        const auto positions = positions_in(*version, conf);
+        if (const std::string complaint = complaint_about(positions, conf); !complaint.empty()) {
+            write_log(NGX_LOG_ERR, ngx_cycle->log, complaint);
+        }
+        turn_dials(positions, conf, ngx_cycle->log);
+    }
+}
+
+void write_metrics(const DialsConf& conf, MetricsWriter& writer) {
+    writer.family("partner_dial_on", "gauge", "Whether a dial is on.");
+    for (size_t i = 0; i < conf.names.size(); ++i) {
+        writer.sample({{"dial", conf.names[i]}}, *conf.off[i] ? 0 : 1);
+    }
+    writer.family("partner_dials_file_ok", "gauge", "Whether the dials file, as it is now, could be used.");
+    writer.sample({}, conf.file->refused ? 0 : 1);
+}
+
+void read_dials(const Directive& directive, DialsConf& conf) {
+    if (!conf.path.empty()) {
+        directive.fail("\"partner_dials\" is duplicate; keep one");
+    }
+    conf.path = directive.path(directive[0]);
+    conf.defined_at = directive.place();
+}
+
+void finish_configuration(ngx_conf_t* cf) {
+    DialsConf& conf =
+        *static_cast<DialsConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_dials_module));
+    if (conf.path.empty()) {
+        return;
+    }
+    conf.names.emplace_back("personalisation");
+    for (const gate::Partner& partner : gate_conf(cf).partners) {
+        conf.names.push_back("partner." + partner.name);
+    }
+    conf.off.resize(conf.names.size());
+    for (size_t i = 0; i < conf.names.size(); ++i) {
+        share(cf, concat({"dial v1 ", conf.path, " ", conf.names[i]}), conf.off[i]);
+    }
+
+    const FileVersion version = read_version(conf.path, gate::max_dials_size);
+    const auto positions = positions_in(version, conf);
+    if (const std::string complaint = complaint_about(positions, conf); !complaint.empty()) {
+        warn_at(cf, complaint, conf.defined_at);
+    }
+    warn_if_closed_to_workers(cf, conf.path, conf.defined_at);
+    // Asked for last, so that the dials are there to be turned before the first request.
+    request_block(cf, {"dials v1 " + conf.path, sizeof(SharedFile), [&conf, version, positions](void* block) {
+                           conf.file = static_cast<SharedFile*>(block);
+                           conf.file->watch.note(version);
+                           turn_dials(positions, conf, nullptr);
+                       }});
+    add_metrics(cf, [&conf](MetricsWriter& writer) { write_metrics(conf, writer); });
+}
+
+ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
+    return guarded(cycle->log, NGX_ERROR, [cycle] {
+        if (DialsConf* conf = conf_of(cycle); conf != nullptr && !conf->path.empty() && is_worker()) {
+            conf->timer.emplace(Timer::Kind::background, [conf] { look_at_file(*conf); }).start(0ms);
+        }
+        return NGX_OK;
+    });
+}
+
+ngx_command_t commands[] = {
+    {borrow("partner_dials"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1, read_directive<DialsConf, read_dials>,
+     NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    ngx_null_command,
+};
+
+ngx_http_module_t context = {
+    nullptr,                           // preconfiguration
+    config_step<finish_configuration>, // postconfiguration
+    create_conf<DialsConf>,            // create main configuration
+    nullptr,                           // init main configuration
+    nullptr,                           // create server configuration
+    nullptr,                           // merge server configuration
+    nullptr,                           // create location configuration
+    nullptr,                           // merge location configuration
+};
+
+} // namespace
+
+bool personalisation_is_off() {
+    return is_off(0);
+}
+
+bool partner_is_off(const gate::Partner& partner) {
+    return is_off(1 + partner.index);
+}
+
+} // namespace partner::nginx::dials
+
+ngx_module_t ngx_http_partner_dials_module =
+    partner::nginx::http_module(partner::nginx::dials::context, partner::nginx::dials::commands,
+                                {.init_process = partner::nginx::dials::init_process});
