@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "html/charset.h"
+#include "html/nonces.h"
+#include "html/tokenizer.h"
+
+namespace partner::html {
+
+// What is known of a page before its first byte, and then from its <meta> tags.
+struct PageFacts {
+    Syntax syntax = Syntax::html;
+    std::optional<Charset> charset{};
+    Nonces nonces{};
+};
+
+// Reads a page up to the place where a browser begins its body. Offsets count from the first byte fed.
+class HeadScanner {
+public:
+    // Browsers heed a <meta charset> outside the head only within this many bytes.
+    static constexpr uint64_t prescan_size = 1024;
+
+    explicit HeadScanner(PageFacts facts) : facts_(std::move(facts)), tokenizer_(facts_.syntax) {}
+
+    void feed(std::string_view bytes);
+
+    // For a page that ends inside its head: the next markup to feed before a body can begin, or nothing.
+    std::string closer() const;
+    void finish();
+
+    // A frameset, or XHTML without room in its body.
+    bool has_no_body() const { return no_body_; }
+    // Where <body> or whatever implies it starts, and where the body's content starts.
+    std::optional<uint64_t> head_end() const { return head_end_; }
+    std::optional<uint64_t> content_start() const { return content_start_; }
+    // The head cannot end before this offset.
+    uint64_t settled() const;
+
+    // The body has begun, and its first bytes may yet declare the encoding.
+    bool awaits_charset() const;
+    void stop_awaiting_charset() { patient_ = false; }
+    // The end of a declaration that was found there.
+    std::optional<uint64_t> late_charset_end() const { return late_charset_end_; }
+
+    const PageFacts& facts() const { return facts_; }
+
+private:
+    bool is_done() const { return no_body_ || (content_start_ && !awaits_charset()); }
+    void begin_body(uint64_t offset) { head_end_ = content_start_ = offset; }
+    void on_text();
+    void on_tag_name();
+    void on_tag(std::string_view last_bytes);
+    void read_meta(std::string_view text);
+
+    PageFacts facts_;
+    Tokenizer tokenizer_;
+    std::optional<uint64_t> head_end_;
+    std::optional<uint64_t> content_start_;
+    std::optional<uint64_t> late_charset_end_;
+    std::string meta_; // the <meta> tag being read
+    size_t open_templates_ = 0;
+    bool in_meta_ = false;
+    bool after_head_ = false;
+    bool no_body_ = false;
+    bool patient_ = true;
+};
+
+} // namespace partner::html

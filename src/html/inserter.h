@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "html/head_scanner.h"
+#include "html/output.h"
+#include "html/snippet.h"
+#include "html/tail_scanner.h"
+
+namespace partner::html {
+
+// What a page gets; each may be absent. All of it must outlive the output.
+struct Additions {
+    const Snippet* header = nullptr;
+    const Snippet* footer = nullptr;
+    // A script element, in ASCII, for the page's nonce.
+    std::function<std::string_view(std::string_view nonce)> script{};
+};
+
+// Puts the additions into a page whose encoding agrees with ASCII. See PageRewriter for the calls.
+class Inserter {
+public:
+    Inserter(PageFacts facts, Additions additions, Output& out);
+
+    void write(std::string_view bytes, uint64_t following);
+    void finish();
+    bool awaits_charset() const { return stage_ == Stage::head && head_.awaits_charset(); }
+    void stop_awaiting_charset();
+
+private:
+    enum class Stage : uint8_t { head, body_tag, body, done };
+
+    void advance(uint64_t following);
+    void end_head();
+    void write_header(Output& out) const;
+    void begin_body();
+    void pass_up_to(uint64_t offset);
+    Spelling spelling() const;
+
+    Additions additions_;
+    Output& out_;
+    HeadScanner head_;
+    TailScanner tail_;
+    // The bytes that have not gone out are those held from earlier calls, and then the rest of this call's.
+    std::string held_;
+    std::string_view input_;
+    uint64_t passed_ = 0;
+    uint64_t received_ = 0;
+    Stage stage_ = Stage::head;
+};
+
+} // namespace partner::html

@@ -1,0 +1,143 @@
+#include "html/links.h"
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "base/text.h"
+#include "base/url.h"
+#include "html/references.h"
+
+namespace partner::html {
+namespace {
+
+constexpr size_t npos = std::string_view::npos;
+constexpr std::string_view spaces = " \t\n\r\f";
+
+constexpr auto url_attributes = std::to_array<std::string_view>(
+    {"href", "src", "action", "formaction", "poster", "cite", "background", "xlink:href"});
+
+bool has_scheme(std::string_view reference) {
+    const auto* end = std::find_if_not(reference.begin(), reference.end(), [](char c) {
+        return is_alnum(c) || c == '+' || c == '-' || c == '.';
+    });
+    return end != reference.end() && *end == ':' && is_alpha(reference.front());
+}
+
+std::string remove_dot_segments(std::string_view path) {
+    std::string result;
+    for (bool last = false; !last;) {
+        path.remove_prefix(1);
+        const std::string_view segment = path.substr(0, path.find('/'));
+        path.remove_prefix(segment.size());
+        last = path.empty();
+        if (segment == ".." && !result.empty()) {
+            result.resize(result.rfind('/'));
+        }
+        const bool dots = segment == "." || segment == "..";
+        result += !dots ? concat({"/", segment}) : last ? "/" : "";
+    }
+    return result;
+}
+
+// Removes the first `size` bytes from `rest`, or all of it.
+std::string_view take(std::string_view& rest, size_t size) {
+    const std::string_view taken = rest.substr(0, size);
+    rest.remove_prefix(taken.size());
+    return taken;
+}
+
+// The size of the text before the first of `ends` that no backslash escapes.
+size_t css_span(std::string_view text, std::string_view ends) {
+    size_t size = 0;
+    while (size < text.size() && !contains(ends, text.substr(size, 1))) {
+        size += text[size] == '\\' ? 2 : 1;
+    }
+    return size;
+}
+
+} // namespace
+
+LinkResolver::LinkResolver(std::string_view base) {
+    if (const auto parsed = Url::parse(without_query(base))) {
+        origin_ = parsed->origin();
+        // So that it can stand in CSS, quoted or not, and in a srcset.
+        path_ = parsed->rest.empty() ? "/" : percent_encode(parsed->rest, "/%:@!$&*+;=");
+    }
+}
+
+std::string LinkResolver::url(std::string_view reference) const {
+    std::string_view rest = trim(reference);
+    if (origin_.empty() || rest.empty() || rest.starts_with('#') || has_scheme(rest)) {
+        return std::string(reference);
+    }
+    if (rest.starts_with("//")) {
+        return concat({std::string_view(origin_).substr(0, origin_.find('/')), rest});
+    }
+    const std::string_view path = take(rest, rest.find_first_of("?#"));
+    const size_t kept = path.empty() ? npos : path.starts_with('/') ? 0 : path_.rfind('/') + 1;
+    return concat(
+        {origin_, remove_dot_segments(concat({std::string_view(path_).substr(0, kept), path})), rest});
+}
+
+std::string LinkResolver::srcset(std::string_view candidates) const {
+    std::string result;
+    while (!candidates.empty()) {
+        result += take(candidates, candidates.find_first_not_of(", \t\n\r\f"));
+        // A URL may hold commas; only those at its end separate.
+        const std::string_view word = candidates.substr(0, candidates.find_first_of(spaces));
+        result += url(take(candidates, word.find_last_not_of(',') + 1));
+        result += take(candidates, candidates.find(','));
+    }
+    return result;
+}
+
+std::string LinkResolver::css(std::string_view style) const {
+    std::string result;
+    std::vector<bool> strings_are_urls{false}; // outside all brackets, and in each that is open
+    while (!style.empty()) {
+        const char c = style.front();
+        if (style.starts_with("/*")) {
+            result += take(style, style.find("*/", 2));
+        } else if (c == '"' || c == '\'') {
+            result += take(style, 1);
+            const std::string_view text = take(style, css_span(style, std::string{c, '\n'}));
+            result += strings_are_urls.back() ? url(text) : std::string(text);
+            result += take(style, 1);
+            strings_are_urls.front() = false;
+        } else if (starts_with_nocase(style, "url(")) {
+            result += take(style, style.find_first_not_of(spaces, 4));
+            strings_are_urls.push_back(true);
+            result += url(take(style, css_span(style, ")\"'")));
+        } else if (starts_with_nocase(style, "image-set(")) {
+            result += take(style, style.find('(') + 1);
+            strings_are_urls.push_back(true);
+        } else {
+            if (c == '(') {
+                strings_are_urls.push_back(false);
+            } else if (c == ')' && strings_are_urls.size() > 1) {
+                strings_are_urls.pop_back();
+            } else if (c == '@' || c == ';') {
+                strings_are_urls.front() = starts_with_nocase(style, "@import");
+            }
+            result += take(style, c == '\\' ? 2 : 1);
+        }
+    }
+    return result;
+}
+
+std::optional<std::string> LinkResolver::attribute(std::string_view element,
+                                                   const Attribute& attribute) const {
+    const std::string name = lowercase(attribute.name);
+    const bool is_url =
+        std::find(url_attributes.begin(), url_attributes.end(), name) != url_attributes.end() ||
+        (name == "data" && element == "object");
+    if (!is_url && name != "srcset" && name != "imagesrcset" && name != "style") {
+        return std::nullopt;
+    }
+    const std::string value = decode_references(attribute.value);
+    std::string resolved = is_url ? url(value) : name == "style" ? css(value) : srcset(value);
+    return resolved != value ? std::optional(std::move(resolved)) : std::nullopt;
+}
+
+} // namespace partner::html

@@ -1,0 +1,78 @@
+#include "html/page_rewriter.h"
+
+#include <array>
+#include <utility>
+
+namespace partner::html {
+namespace {
+
+struct Mark {
+    std::string_view bytes;
+    Charset charset;
+};
+
+constexpr std::array<Mark, 3> marks{{{"\xef\xbb\xbf", utf8}, {"\xff\xfe", utf16le}, {"\xfe\xff", utf16be}}};
+
+const Mark* mark_going_on(std::string_view seen, char next) {
+    for (const Mark& mark : marks) {
+        if (mark.bytes.starts_with(seen) && mark.bytes[seen.size()] == next) {
+            return &mark;
+        }
+    }
+    return nullptr;
+}
+
+} // namespace
+
+void PageRewriter::write(std::string_view bytes, uint64_t following) {
+    while (!inserter_ && !bytes.empty()) {
+        const Mark* mark = mark_going_on(mark_, bytes.front());
+        if (mark == nullptr) {
+            start();
+            break;
+        }
+        bytes.remove_prefix(1);
+        mark_ = mark->bytes.substr(0, mark_.size() + 1);
+        if (mark_ == mark->bytes) {
+            out_.refer(std::exchange(mark_, {}));
+            facts_.charset = mark->charset; // it overrules every declaration
+            start();
+        }
+    }
+    insert(bytes, following);
+}
+
+void PageRewriter::start() {
+    if (facts_.charset == utf16le || facts_.charset == utf16be) {
+        utf16_.emplace(facts_.charset == utf16be, out_);
+        facts_.charset = utf8;
+    }
+    inserter_.emplace(std::move(facts_), std::move(additions_), utf16_ ? *utf16_ : out_);
+    insert(mark_, 0);
+}
+
+void PageRewriter::insert(std::string_view bytes, uint64_t following) {
+    if (inserter_ && !bytes.empty()) {
+        inserter_->write(utf16_ ? utf16_->narrow(bytes) : bytes, utf16_ ? following / 2 : following);
+    }
+}
+
+void PageRewriter::stop_awaiting_charset() {
+    if (inserter_) {
+        inserter_->stop_awaiting_charset();
+    }
+}
+
+void PageRewriter::finish() {
+    if (!inserter_) {
+        start();
+    }
+    if (inserter_) {
+        inserter_->finish();
+    }
+    if (utf16_) {
+        utf16_->finish();
+    }
+}
+
+} // namespace partner::html

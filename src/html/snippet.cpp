@@ -1,0 +1,138 @@
+#include "html/snippet.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "html/pieces.h"
+#include "html/references.h"
+#include "html/tag.h"
+#include "html/xhtml.h"
+
+namespace partner::html {
+namespace {
+
+// Inherited properties cross into a shadow tree unless its host resets them.
+std::string in_shadow_root(std::string_view markup, Role role) {
+    const std::string_view host = role == Role::header ? "partner-header" : "partner-footer";
+    return concat({"<", host,
+                   R"(><template shadowrootmode="open"><style>:host{all:initial;display:block}</style>)",
+                   markup, "</template></", host, ">"});
+}
+
+// A script element may also hold a template, which is markup.
+Language language_inside(const Piece& start_tag) {
+    if (start_tag.foreign || (start_tag.name != "script" && start_tag.name != "style")) {
+        return Language::markup;
+    }
+    if (start_tag.name == "style") {
+        return Language::style;
+    }
+    const std::string type = lowercase(Tag(start_tag.text).find("type").value_or(""));
+    return contains(type, "template") || contains(type, "html") ? Language::markup : Language::script;
+}
+
+std::string to_ascii(std::string_view markup) {
+    std::string ascii;
+    Language inside = Language::markup;
+    for (const Piece& piece : split_markup(markup)) {
+        append_ascii(ascii, piece.text, piece.kind == Piece::Kind::raw_text ? inside : Language::markup);
+        inside = piece.kind == Piece::Kind::start_tag ? language_inside(piece) : Language::markup;
+    }
+    return ascii;
+}
+
+bool can_hold_page(std::string_view name) {
+    return (traits_of(name) & (is_void | is_formatting | hides_content)) == 0 && name != "p" &&
+           std::all_of(name.begin(), name.end(), [](char c) { return is_alnum(c) || c == '-'; });
+}
+
+bool is_stylesheet_link(const Piece& piece) {
+    return piece.starts("link") &&
+           contains(lowercase(Tag(piece.text).find("rel").value_or("")), "stylesheet");
+}
+
+} // namespace
+
+Snippet::Snippet(std::string_view markup, Role role, bool isolate) : role_(role), isolate_(isolate) {
+    OpenElements open;
+    std::string closers;
+    for (const Piece& piece : split_markup(markup)) {
+        if (piece.is_tag()) {
+            const std::vector<std::string> closed = open.follow(piece);
+            if (piece.kind == Piece::Kind::end_tag && closed.empty()) {
+                if (piece.name == "template") {
+                    continue; // it would end the shadow root
+                }
+                has_stray_end_tags_ = has_stray_end_tags_ || (!isolate && can_hold_page(piece.name));
+            }
+            // A browser would reopen a link that lost its end tag around the page's text.
+            for (const std::string& name : closed) {
+                if ((traits_of(name) & is_formatting) != 0 && name != piece.name) {
+                    closers += concat({"</", name, ">"});
+                }
+            }
+        }
+        markup_ += piece.text;
+    }
+    markup_ += closers;
+
+    const size_t unclosed_size = markup_.size();
+    const std::vector<std::string>& names = open.names();
+    std::for_each(names.rbegin(), names.rend(), [this](const std::string& name) {
+        markup_ += concat({"</", name, ">"});
+    });
+    closers_size_ = markup_.size() - unclosed_size;
+    can_enclose_ = !isolate && !names.empty() && std::all_of(names.begin(), names.end(), can_hold_page);
+}
+
+std::string_view Snippet::start_mark() const {
+    return role_ == Role::header ? "<!--partner-header-->" : "<!--partner-footer-->";
+}
+
+std::string_view Snippet::end_mark() const {
+    return role_ == Role::header ? "<!--/partner-header-->" : "<!--/partner-footer-->";
+}
+
+const Snippet::Form& Snippet::form(Spelling spelling) const {
+    std::optional<Form>& made = forms_[static_cast<size_t>(spelling)];
+    if (made) {
+        return *made;
+    }
+    // XML parsers know no declarative shadow roots.
+    std::string markup = spelling == Spelling::xhtml ? to_xhtml(markup_)
+                         : isolate_                  ? in_shadow_root(markup_, role_)
+                                                     : markup_;
+    if (spelling == Spelling::ascii) {
+        markup = to_ascii(markup);
+    }
+    Form form{concat({start_mark(), markup, end_mark()}), {}};
+    for (const Piece& piece : split_markup(form.text)) {
+        if (piece.starts("script") || piece.starts("style") || is_stylesheet_link(piece)) {
+            const auto start = static_cast<size_t>(piece.text.data() - form.text.data());
+            form.slots.push_back({start + 1 + piece.name.size(), piece.name == "script"});
+        }
+    }
+    return made.emplace(std::move(form));
+}
+
+void Snippet::write(Output& out, Spelling spelling, const Nonces& nonces, bool left_open) const {
+    const Form& chosen = form(spelling);
+    const std::string_view text = chosen.text;
+    size_t written = 0;
+    for (const auto& [offset, for_script] : chosen.slots) {
+        const std::string& nonce = for_script ? nonces.script : nonces.style;
+        if (!nonce.empty()) {
+            out.refer(text.substr(written, offset - written));
+            out.copy(concat({" nonce=\"", nonce, "\""}));
+            written = offset;
+        }
+    }
+    if (left_open && spelling != Spelling::xhtml) {
+        out.refer(text.substr(written, text.size() - end_mark().size() - closers_size_ - written));
+        out.refer(end_mark());
+    } else {
+        out.refer(text.substr(written));
+    }
+}
+
+} // namespace partner::html

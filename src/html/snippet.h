@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "html/nonces.h"
+#include "html/output.h"
+
+namespace partner::html {
+
+enum class Role : uint8_t { header, footer };
+
+// ASCII, with every other character escaped, reads the same in each legacy encoding and in an unknown one.
+enum class Spelling : uint8_t { utf8, ascii, xhtml };
+
+// A header or footer, ready to go into any page. Each spelling is made once, when a page first needs it.
+class Snippet {
+public:
+    // The markup comes from clean_snippet().
+    Snippet(std::string_view markup, Role role, bool isolate);
+
+    // Whether this header leaves elements open for that footer to close, so that the page sits inside them.
+    bool encloses_page_with(const Snippet& footer) const {
+        return can_enclose_ && footer.has_stray_end_tags_;
+    }
+
+    // Unless it is to be left open, what the snippet did not close is closed after it.
+    void write(Output& out, Spelling spelling, const Nonces& nonces, bool left_open) const;
+
+private:
+    struct NonceSlot {
+        size_t offset;
+        bool for_script;
+    };
+    struct Form {
+        std::string text;
+        std::vector<NonceSlot> slots;
+    };
+
+    const Form& form(Spelling spelling) const;
+    std::string_view start_mark() const;
+    std::string_view end_mark() const;
+
+    std::string markup_;
+    mutable std::array<std::optional<Form>, 3> forms_;
+    size_t closers_size_ = 0;
+    Role role_;
+    bool isolate_;
+    bool can_enclose_ = false;
+    bool has_stray_end_tags_ = false;
+};
+
+} // namespace partner::html

@@ -1,0 +1,64 @@
+#include "html/tag.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace partner::html {
+namespace {
+
+template <class Predicate>
+std::string_view take_while(std::string_view& rest, Predicate wanted) {
+    const std::string_view taken(rest.begin(), std::find_if_not(rest.begin(), rest.end(), wanted));
+    rest.remove_prefix(taken.size());
+    return taken;
+}
+
+constexpr bool separates(char c) {
+    return is_space(c) || c == '/';
+}
+
+std::string_view take_value(std::string_view& rest) {
+    take_while(rest, is_space);
+    if (rest.starts_with('"') || rest.starts_with('\'')) {
+        const char quote = rest.front();
+        rest.remove_prefix(1);
+        return take_until(rest, quote);
+    }
+    return take_while(rest, [](char c) { return !is_space(c); });
+}
+
+} // namespace
+
+Tag::Tag(std::string_view text) {
+    text.remove_prefix(text.starts_with("</") ? 2 : 1);
+    text.remove_suffix(1);
+    name = take_while(text, [](char c) { return !separates(c); });
+
+    for (take_while(text, separates); !text.empty(); take_while(text, separates)) {
+        const char* start = text.data();
+        text.remove_prefix(1); // even "=" may begin a name
+        take_while(text, [](char c) { return !separates(c) && c != '='; });
+        Attribute attribute{{start, text.data()}, {}, {}};
+
+        std::string_view ahead = text;
+        take_while(ahead, is_space);
+        if (ahead.starts_with('=')) {
+            text = ahead.substr(1);
+            attribute.value = take_value(text);
+        }
+        attribute.text = {start, text.data()};
+        attributes.push_back(attribute);
+    }
+}
+
+std::optional<std::string_view> Tag::find(std::string_view attribute) const {
+    for (const Attribute& candidate : attributes) {
+        if (equal_nocase(candidate.name, attribute)) {
+            return candidate.value;
+        }
+    }
+    return std::nullopt;
+}
+
+} // namespace partner::html

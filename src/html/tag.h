@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace partner::html {
+
+struct Attribute {
+    std::string_view name;
+    std::string_view value; // without quotes; character references are as written
+    std::string_view text;  // the whole attribute
+};
+
+// A whole start or end tag, as views of its text.
+struct Tag {
+    explicit Tag(std::string_view text);
+
+    // Of two attributes with one name, the first counts.
+    std::optional<std::string_view> find(std::string_view attribute) const;
+
+    std::string_view name;
+    std::vector<Attribute> attributes;
+};
+
+} // namespace partner::html

@@ -1,0 +1,198 @@
+#include "html/tail_scanner.h"
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "base/text.h"
+
+namespace partner::html {
+namespace {
+
+constexpr size_t npos = std::string_view::npos;
+
+// End tags with nothing to end are ignored, except that they lead from after </body> back into the body.
+constexpr std::string_view raw_text_closers = "</script></style></textarea>";
+constexpr std::string_view back_into_body = "</partner>";
+
+bool begins_closing_tag(std::string_view text) {
+    return text.starts_with("</") &&
+           (starts_with_nocase(text, "</body") || starts_with_nocase(text, "</html"));
+}
+
+// Whether the text is </body> or </html> with only such tags, comments and white space after it, the last of
+// them perhaps unfinished.
+bool is_closing_run(std::string_view text) {
+    if (!begins_closing_tag(text)) {
+        return false;
+    }
+    Tokenizer tokenizer;
+    while (!text.empty()) {
+        const Token token = tokenizer.next(text);
+        const bool closing =
+            tokenizer.is_end_tag() && (tokenizer.name() == "body" || tokenizer.name() == "html");
+        if ((token == Token::text && !trim(tokenizer.text()).empty()) ||
+            (token == Token::tag_name && !closing)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool is_unfinished_tag(std::string_view text) {
+    return text.starts_with('<') && (text.size() == 1 || is_alpha(text[1]) || text[1] == '/') &&
+           !contains(text, ">");
+}
+
+// What holds of a text also held of each of its beginnings, so the bytes were kept back at every cut.
+bool may_follow_footer(std::string_view text) {
+    return text.size() <= TailScanner::max_undecided && (is_closing_run(text) || is_unfinished_tag(text));
+}
+
+// A window may begin inside a script, where "<" and quotes mislead. After its end tag, markup is markup.
+size_t first_sure_offset(std::string_view window) {
+    for (size_t at = 0; (at = window.find("</", at)) != npos; at += 2) {
+        for (const std::string_view end_tag : {"</script", "</style", "</textarea"}) {
+            if (starts_with_nocase(window.substr(at), end_tag)) {
+                return at;
+            }
+        }
+    }
+    return 0;
+}
+
+// Follows the tokens of a window, for the few things that bear on what is put after them.
+class Ending {
+public:
+    Ending(std::string_view window, Syntax syntax) : tokenizer_(syntax) {
+        while (!window.empty()) {
+            const Token token = tokenizer_.next(window);
+            if (token == Token::tag) {
+                on_tag();
+            } else if (token == Token::text && closing_run_ && !trim(tokenizer_.text()).empty()) {
+                closing_run_.reset();
+            }
+        }
+    }
+
+    const Tokenizer& tokenizer() const { return tokenizer_; }
+    std::optional<size_t> closing_run() const { return closing_run_; }
+    bool has_body_end() const { return has_body_end_; }
+
+    // White space after the footer would reopen these, and so put an element after it.
+    bool leaves_formatting_open() const { return open_formatting_ > 0; }
+
+    // A table moves what is not in a cell to before itself; <select>, <video> and the like hide it.
+    std::string closers() const {
+        std::string markup;
+        for (auto name = open_hiding_.rbegin(); name != open_hiding_.rend(); ++name) {
+            markup += concat({"</", *name, ">"});
+        }
+        return between_cells_ ? markup + "</table>" : markup;
+    }
+
+private:
+    void on_tag() {
+        const std::string_view name = tokenizer_.name();
+        const bool end_tag = tokenizer_.is_end_tag();
+        if (end_tag && (name == "body" || name == "html")) {
+            has_body_end_ = closing_run_ ? has_body_end_ : name == "body";
+            closing_run_ = closing_run_.value_or(tokenizer_.token_start());
+            return;
+        }
+        closing_run_.reset();
+        if (tokenizer_.has(is_formatting)) {
+            open_formatting_ = end_tag ? std::max(open_formatting_, size_t{1}) - 1 : open_formatting_ + 1;
+        } else if (tokenizer_.has(is_table_frame | is_table_cell)) {
+            between_cells_ = end_tag ? name != "table" : !tokenizer_.has(is_table_cell);
+        } else if (tokenizer_.has(hides_content) && end_tag) {
+            const auto open = std::find(open_hiding_.rbegin(), open_hiding_.rend(), name);
+            open_hiding_.erase(open == open_hiding_.rend() ? open_hiding_.end() : open.base() - 1,
+                               open_hiding_.end());
+        } else if (tokenizer_.has(hides_content) &&
+                   !(tokenizer_.has(is_foreign) && tokenizer_.is_self_closing())) {
+            open_hiding_.emplace_back(name);
+        }
+    }
+
+    Tokenizer tokenizer_;
+    std::optional<size_t> closing_run_;
+    std::vector<std::string> open_hiding_;
+    size_t open_formatting_ = 0;
+    bool between_cells_ = false;
+    bool has_body_end_ = false;
+};
+
+// Ends the token that the page was cut off in, and the element that this would begin.
+std::string finish_token(Tokenizer tokenizer) {
+    std::string markup = tokenizer.closer();
+    if (tokenizer.in_tag() && !tokenizer.is_end_tag()) {
+        for (std::string_view rest = markup; !rest.empty();) {
+            tokenizer.next(rest);
+        }
+        markup += tokenizer.has(is_void) ? "" : concat({"</", tokenizer.name(), ">"});
+    }
+    return markup;
+}
+
+} // namespace
+
+void TailScanner::feed(std::string_view bytes, uint64_t following) {
+    size_ += bytes.size();
+    const size_t wanted = window_size - std::min<uint64_t>(following, window_size);
+    bytes.remove_prefix(bytes.size() - std::min(bytes.size(), wanted));
+    window_.erase(0, window_.size() - std::min(window_.size(), wanted - bytes.size()));
+    window_ += bytes;
+}
+
+size_t TailScanner::undecided() const {
+    std::string_view last = window_;
+    last.remove_prefix(last.size() - std::min(last.size(), max_undecided));
+    const size_t last_tag_end = last.rfind('>');
+    for (size_t at = 0; (at = last.find('<', at)) != npos; ++at) {
+        const std::string_view rest = last.substr(at);
+        const bool worth_a_look = last_tag_end == npos || at > last_tag_end || begins_closing_tag(rest);
+        if (worth_a_look && may_follow_footer(rest)) {
+            return rest.size();
+        }
+    }
+    return 0;
+}
+
+std::optional<FooterPlace> TailScanner::place() const {
+    const bool whole_body = size_ == window_.size();
+    const std::string_view window =
+        std::string_view(window_).substr(whole_body ? 0 : first_sure_offset(window_));
+    const Ending ending(window, syntax_);
+    const Tokenizer& tokenizer = ending.tokenizer();
+
+    const size_t run = ending.closing_run().value_or(window.size());
+    const bool fits_before_run = may_follow_footer(window.substr(run));
+    if (syntax_ == Syntax::xml) {
+        return fits_before_run && ending.has_body_end() ? std::optional(FooterPlace{window.size() - run})
+                                                        : std::nullopt;
+    }
+    if (fits_before_run && !ending.leaves_formatting_open() && ending.closers().empty()) {
+        return FooterPlace{window.size() - run};
+    }
+    if (tokenizer.in_plaintext()) {
+        return std::nullopt;
+    }
+
+    // A browser drops a tag that never ends, so the footer goes before it if it can.
+    FooterPlace place;
+    const std::string_view last_token = window.substr(tokenizer.token_start());
+    const bool ends_raw_text = tokenizer.is_end_tag() && tokenizer.has(holds_raw_text);
+    if (tokenizer.in_tag() && !ends_raw_text && may_follow_footer(last_token)) {
+        place.distance = last_token.size();
+    } else {
+        place.closers = finish_token(tokenizer);
+    }
+    place.closers += !whole_body && !ending.closing_run() ? raw_text_closers
+                     : ending.closing_run()               ? back_into_body
+                                                          : "";
+    place.closers += ending.closers();
+    return place;
+}
+
+} // namespace partner::html

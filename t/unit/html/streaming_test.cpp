@@ -1,0 +1,89 @@
+#include <array>
+
+#include "rewriting.h"
+
+using namespace unit;
+
+namespace {
+
+constexpr auto fragments =
+    std::to_array<std::string_view>({"<body>",      "<BODY a='>'>", "</body>",
+                                     "</html>",     "</body >",     "<head>",
+                                     "</head>",     "<!--",         "-->",
+                                     "--!>",        "<script>",     "</script>",
+                                     "<title>",     "</title>",     "<template>",
+                                     "</template>", "<table>",      "</td>",
+                                     "<b>",         "</b>",         "<textarea>",
+                                     "</textarea>", "<svg>",        "<select>",
+                                     "<",           "</",           ">",
+                                     "\"",          "<a b=",        " ",
+                                     "\n",          "text",         "\xff\xfe",
+                                     "\xef\xbb",    "\xbf",         "<![CDATA[",
+                                     "]]>",         "<frameset>",   "<meta charset=utf-8>"});
+
+std::string random_page(std::mt19937& random) {
+    std::string page;
+    for (size_t count = random() % 14; count > 0; --count) {
+        page += random() % 12 == 0 ? std::string(random() % 1500, "x "[random() % 2])
+                                   : std::string(fragments[random() % fragments.size()]);
+    }
+    return page;
+}
+
+bool is_subsequence(std::string_view part, std::string_view whole) {
+    for (const char c : whole) {
+        part.remove_prefix(part.starts_with(c) ? 1 : 0);
+    }
+    return part.empty();
+}
+
+} // namespace
+
+TEST(random_pages_give_the_same_bytes_wherever_they_are_cut) {
+    const Snippet header("<i>é</i>", Role::header, false);
+    const Snippet footer("<i>ü</i>", Role::footer, false);
+    const Additions additions{&header, &footer, [](std::string_view) { return "<script></script>"; }};
+    for (unsigned seed = 0; seed < 8000; ++seed) {
+        std::mt19937 random(seed);
+        const std::string page = random_page(random);
+        const PageFacts facts{.syntax = seed % 5 == 0 ? Syntax::xml : Syntax::html};
+        const std::string whole = rewrite_cut(page, additions, facts, false, [&] { return page.size(); });
+        EXPECT(is_subsequence(page, whole));
+        for (const size_t longest : {3, 20, 2500}) {
+            const auto size = [&] { return 1 + random() % longest; };
+            EXPECT_TEXT(rewrite_cut(page, additions, facts, random() % 2 == 0, size), whole);
+        }
+    }
+}
+
+TEST(little_is_held_back_and_little_is_copied) {
+    const Snippet header("H", Role::header, false);
+    const Snippet footer("F", Role::footer, false);
+    Collected out;
+    PageRewriter rewriter({.charset = utf8}, {&header, &footer}, out);
+    rewriter.write("<body><p>first");
+    EXPECT(out.text.ends_with("<p>first"));
+    rewriter.write("</body><script>more()</script>");
+    EXPECT(out.text.ends_with("</script>"));
+    EXPECT(out.copied == 0);
+
+    const size_t before = out.text.size();
+    const std::string endless(4096, 'x');
+    rewriter.write("<a href=");
+    for (int i = 0; i < 100; ++i) {
+        rewriter.write(endless);
+    }
+    EXPECT(out.text.size() - before > 100 * endless.size());
+    EXPECT(out.copied < 100);
+}
+
+TEST(a_page_without_an_encoding_can_be_let_go) {
+    const Snippet header("é", Role::header, false);
+    Collected out;
+    PageRewriter rewriter({}, {&header}, out);
+    rewriter.write("<html><body>first");
+    EXPECT(rewriter.awaits_charset());
+    EXPECT_TEXT(out.text, "<html>");
+    rewriter.stop_awaiting_charset();
+    EXPECT_TEXT(out.text, "<html><body><!--partner-header-->&#233;<!--/partner-header-->first");
+}
