@@ -1,0 +1,180 @@
+#include "base/expiring_table.h"
+
+#include <algorithm>
+#include <bit>
+#include <memory>
+
+namespace partner {
+namespace {
+
+constexpr size_t buckets_per_sweep = 512;
+
+// Keys are random as a rule. Mixing keeps the table even when they are not.
+constexpr uint64_t mix(uint64_t value) {
+    value = (value ^ (value >> 32)) * 0x9e3779b97f4a7c15;
+    return value ^ (value >> 29);
+}
+
+} // namespace
+
+ExpiringTable::Entry ExpiringTable::Entry::of(std::string_view key, std::string_view holder, Time until) {
+    Entry entry{{}, {}, until};
+    key.copy(entry.key.data(), entry.key.size());
+    holder.copy(entry.holder.data(), entry.holder.size());
+    return entry;
+}
+
+ExpiringTable::ExpiringTable(std::span<std::byte> block)
+    : buckets_(block.size() / (bucket_slots * (sizeof(Tag) + sizeof(Entry)) + sizeof(SlotBits))),
+      tags_(reinterpret_cast<std::atomic<Tag>*>(block.data())),
+      entries_(reinterpret_cast<Entry*>(tags_ + slots())),
+      pending_(reinterpret_cast<SlotBits*>(entries_ + slots())) {
+    static_assert(std::atomic<Tag>::is_always_lock_free && sizeof(SlotBits) * 8 == bucket_slots);
+}
+
+// The entries stay untouched, so their pages cost no memory until they are used.
+void ExpiringTable::clear() {
+    std::uninitialized_value_construct_n(tags_, slots());
+    std::fill_n(pending_, buckets_, 0);
+}
+
+ExpiringTable::Place ExpiringTable::place_of(const Key& key) const {
+    const auto words = std::bit_cast<std::array<uint64_t, 2>>(key);
+    const uint64_t hash = mix(mix(words[0]) + words[1]);
+    const uint64_t more = mix(hash);
+    const auto buckets = static_cast<uint32_t>(buckets_);
+    return {{static_cast<uint32_t>(hash) % buckets, static_cast<uint32_t>(more) % buckets},
+            std::max<Tag>(static_cast<Tag>(more >> 48), 1)};
+}
+
+bool ExpiringTable::may_hold(const Key& key) const {
+    const Place place = place_of(key);
+    for (size_t i = 0; i < bucket_slots; ++i) {
+        if (tag_at(place.buckets[0] * bucket_slots + i) == place.tag ||
+            tag_at(place.buckets[1] * bucket_slots + i) == place.tag) {
+            return true;
+        }
+    }
+    return false;
+}
+
+std::optional<size_t> ExpiringTable::slot_of(const Key& key, Time now) const {
+    const Place place = place_of(key);
+    for (const size_t bucket : place.buckets) {
+        for (size_t slot = bucket * bucket_slots; slot < (bucket + 1) * bucket_slots; ++slot) {
+            if (tag_at(slot) == place.tag && entries_[slot].key == key && entries_[slot].until > now) {
+                return slot;
+            }
+        }
+    }
+    return std::nullopt;
+}
+
+const ExpiringTable::Entry* ExpiringTable::find(const Key& key, Time now) const {
+    const auto slot = slot_of(key, now);
+    return slot ? &entries_[*slot] : nullptr;
+}
+
+void ExpiringTable::free_expired(size_t bucket, Time now) {
+    for (size_t slot = bucket * bucket_slots; slot < (bucket + 1) * bucket_slots; ++slot) {
+        if (tag_at(slot) != 0 && entries_[slot].until <= now) {
+            tags_[slot] = 0;
+        }
+    }
+}
+
+std::optional<size_t> ExpiringTable::free_slot(const Place& place, Time now) {
+    std::optional<size_t> best;
+    size_t most_free = 0;
+    for (const size_t bucket : place.buckets) {
+        free_expired(bucket, now);
+        size_t free = 0;
+        for (size_t slot = bucket * bucket_slots; slot < (bucket + 1) * bucket_slots; ++slot) {
+            if (tag_at(slot) == 0 && ++free > most_free) {
+                most_free = free;
+                best = slot;
+            }
+        }
+    }
+    return best;
+}
+
+bool ExpiringTable::has_room_for(const Key& key, Time now) {
+    return free_slot(place_of(key), now).has_value();
+}
+
+void ExpiringTable::set_copy(size_t slot, Copy copy) {
+    const unsigned bit = 1U << (slot % bucket_slots);
+    SlotBits& bits = pending_[slot / bucket_slots];
+    bits = static_cast<SlotBits>(copy == Copy::pending ? bits | bit : bits & ~bit);
+}
+
+bool ExpiringTable::put(const Entry& entry, Time now, Copy copy) {
+    if (entry.until <= now) {
+        return true;
+    }
+    if (const auto slot = slot_of(entry.key, now)) {
+        Time& until = entries_[*slot].until;
+        if (entry.until > until || (entry.until == until && copy == Copy::made)) {
+            set_copy(*slot, copy);
+            until = entry.until;
+        }
+        return true;
+    }
+    const Place place = place_of(entry.key);
+    const auto slot = free_slot(place, now);
+    if (!slot) {
+        return false;
+    }
+    entries_[*slot] = entry;
+    set_copy(*slot, copy);
+    tags_[*slot] = place.tag;
+    return true;
+}
+
+size_t ExpiringTable::put_all(const ExpiringTable& other, Time now) {
+    size_t left_out = 0;
+    for (size_t slot = 0; slot < other.slots(); ++slot) {
+        if (other.is_live(slot, now) && !put(other.entries_[slot], now)) {
+            ++left_out;
+        }
+    }
+    return left_out;
+}
+
+std::vector<ExpiringTable::Entry> ExpiringTable::pending(size_t limit, Time now) {
+    std::vector<Entry> found;
+    for (size_t bucket = 0; bucket < buckets_ && found.size() < limit; ++bucket) {
+        for (unsigned bits = pending_[bucket]; bits != 0 && found.size() < limit; bits &= bits - 1) {
+            const size_t slot = bucket * bucket_slots + static_cast<size_t>(std::countr_zero(bits));
+            if (is_live(slot, now)) {
+                found.push_back(entries_[slot]);
+            } else {
+                set_copy(slot, Copy::made);
+            }
+        }
+    }
+    return found;
+}
+
+void ExpiringTable::make_all_pending() {
+    std::fill_n(pending_, buckets_, SlotBits{0xffff});
+}
+
+void ExpiringTable::sweep(size_t turn, Time now) {
+    const size_t parts = (buckets_ + buckets_per_sweep - 1) / buckets_per_sweep;
+    const size_t first = turn % parts * buckets_per_sweep;
+    for (size_t bucket = first; bucket < std::min(first + buckets_per_sweep, buckets_); ++bucket) {
+        free_expired(bucket, now);
+    }
+}
+
+size_t ExpiringTable::size() const {
+    size_t used = 0;
+    for (size_t slot = 0; slot < slots(); ++slot) {
+        used += tag_at(slot) != 0 ? 1 : 0;
+    }
+    return used;
+}
+
+} // namespace partner

@@ -1,0 +1,204 @@
+#include "nginx/store/memory.h"
+
+#include <stdexcept>
+
+#include "base/text.h"
+#include "nginx/runtime/module.h"
+
+namespace partner::nginx::store {
+namespace {
+
+// Followed by a number that rises with each change of size.
+constexpr std::string_view zone_prefix = "partner_store_v1_";
+constexpr Duration sweep_interval = 200ms;
+
+struct RunningZone {
+    int64_t number = 0;
+    const ngx_shm_zone_t* zone = nullptr;
+};
+
+// The newest zone of the configuration that a reload is replacing.
+RunningZone running_zone(ngx_conf_t* cf) {
+    RunningZone newest;
+    for (const ngx_list_part_t* part = &cf->cycle->old_cycle->shared_memory.part; part != nullptr;
+         part = part->next) {
+        for (const ngx_shm_zone_t& zone : std::span(static_cast<ngx_shm_zone_t*>(part->elts), part->nelts)) {
+            const std::string_view name = view(zone.shm.name);
+            if (zone.tag == &ngx_http_partner_runtime_module && name.starts_with(zone_prefix)) {
+                const int64_t number = parse_integer(name.substr(zone_prefix.size())).value_or(0);
+                newest = number > newest.number ? RunningZone{number, &zone} : newest;
+            }
+        }
+    }
+    return newest;
+}
+
+std::string zone_name(int64_t number) {
+    return concat({zone_prefix, std::to_string(number)});
+}
+
+std::string describe_size(size_t bytes) {
+    const size_t kilobytes = bytes / 1024;
+    return kilobytes % 1024 == 0 ? std::to_string(kilobytes / 1024) + "m" : std::to_string(kilobytes) + "k";
+}
+
+} // namespace
+
+struct Memory::Header {
+    std::array<std::span<std::byte>, kinds.size()> blocks;
+    std::array<Counter, kinds.size()> refused;
+    Lease sweep_due;
+    size_t sweep_turn;
+    // Workers have started on a zone of another size, and will look here again only if `uncollected` is set.
+    bool replaced;
+    std::atomic<bool> uncollected;
+};
+
+void Memory::Zone::attach(ngx_slab_pool_t& mapped) {
+    slab = &mapped;
+    const bool is_new = slab->data == nullptr;
+    if (is_new) {
+        slab->data = allocated(ngx_slab_calloc(slab, sizeof(Header)));
+    }
+    header = static_cast<Header*>(slab->data);
+    const size_t share = slab->pfree / kinds.size() * ngx_pagesize;
+    for (size_t i = 0; i < kinds.size(); ++i) {
+        if (is_new) {
+            header->blocks[i] = {static_cast<std::byte*>(allocated(ngx_slab_alloc(slab, share))), share};
+            ExpiringTable(header->blocks[i]).clear();
+        }
+        tables[i] = ExpiringTable(header->blocks[i]);
+    }
+}
+
+void Memory::configure(ngx_conf_t* cf, size_t size) {
+    size_ = size;
+    const RunningZone running = running_zone(cf);
+    const bool resized = running.zone != nullptr && running.zone->shm.size != size;
+    if (resized) {
+        add_zone(cf, zone_name(running.number), running.zone->shm.size,
+                 [this](ngx_slab_pool_t& slab) { former_.emplace().attach(slab); });
+    }
+    const int64_t number = running.zone == nullptr || resized ? running.number + 1 : running.number;
+    add_zone(cf, zone_name(number), size, [this](ngx_slab_pool_t& slab) {
+        zone_.attach(slab);
+        if (!former_) {
+            return;
+        }
+        const ZoneLock lock(*former_->slab);
+        if (const size_t left_out = carry_over(); left_out > 0) {
+            throw std::runtime_error(concat({"partner_store_size ", describe_size(size_), " has no room for ",
+                                             std::to_string(left_out), " live entries; raise it"}));
+        }
+    });
+}
+
+// The caller holds the former zone's lock. Gives the number of entries that found no room.
+size_t Memory::carry_over() {
+    const ZoneLock lock(*zone_.slab);
+    size_t left_out = 0;
+    for (const Kind kind : kinds) {
+        left_out += zone_[kind].put_all((*former_)[kind], now());
+    }
+    former_->header->uncollected = false;
+    return left_out;
+}
+
+// Only now is the reload certain to have succeeded.
+void Memory::start_worker() {
+    if (former_) {
+        collect_from_former();
+    }
+}
+
+void Memory::collect_from_former() {
+    const ZoneLock lock(*former_->slab);
+    former_->header->replaced = true;
+    if (former_->header->uncollected && carry_over() > 0) {
+        write_log(NGX_LOG_ERR, ngx_cycle->log,
+                  "entries made during the reload found no room in the store; raise partner_store_size");
+    }
+}
+
+void Memory::tidy() {
+    if (former_ && former_->header->uncollected) {
+        collect_from_former();
+    }
+    if (zone_.header->sweep_due.take(sweep_interval)) {
+        const ZoneLock lock(*zone_.slab);
+        for (ExpiringTable& table : zone_.tables) {
+            table.sweep(zone_.header->sweep_turn, now());
+        }
+        ++zone_.header->sweep_turn;
+    }
+}
+
+bool Memory::is_revoked(const ExpiringTable::Key& session) const {
+    if (!zone_[Kind::logout].may_hold(session)) {
+        return false;
+    }
+    const ZoneLock lock(*zone_.slab);
+    return zone_[Kind::logout].find(session, now()) != nullptr;
+}
+
+bool Memory::put(Kind kind, const Entry& entry) {
+    const ZoneLock lock(*zone_.slab);
+    zone_.header->uncollected = true;
+    const bool kept = zone_[kind].put(entry, now());
+    if (!kept) {
+        report_full(kind, 1);
+    }
+    return kept;
+}
+
+std::optional<gate::Claimed> Memory::claim(const Entry& link, bool alone) {
+    const ZoneLock lock(*zone_.slab);
+    ExpiringTable& links = zone_[Kind::link];
+    const Entry* used = links.find(link.key, now());
+    if (used != nullptr && used->holder != link.holder) {
+        return gate::Claimed::taken;
+    }
+    if (used == nullptr) {
+        if (!links.has_room_for(link.key, now())) {
+            report_full(Kind::link, 1);
+            return gate::Claimed::unavailable;
+        }
+        if (!alone) {
+            return std::nullopt;
+        }
+        // The new workers may have granted it, in a zone that this one cannot see.
+        if (zone_.header->replaced) {
+            return gate::Claimed::unavailable;
+        }
+    }
+    zone_.header->uncollected = true;
+    return links.put(link, now()) ? gate::Claimed::granted : gate::Claimed::unavailable;
+}
+
+void Memory::report_full(Kind kind, size_t refused) {
+    const auto index = static_cast<size_t>(kind);
+    zone_.header->refused[index].add(refused);
+    const std::string_view effect = kind == Kind::logout
+                                        ? "logouts, so a copy of a signed-out cookie still works here"
+                                        : "used links, so new single-use links are refused";
+    full_logs_[index].write(NGX_LOG_ERR, ngx_cycle->log,
+                            concat({"the store has no room for more ", effect, "; set \"partner_store_size ",
+                                    describe_size(2 * size_), ";\" or more in the http block, and reload"}));
+}
+
+void Memory::write_metrics(MetricsWriter& writer) const {
+    writer.family("partner_store_entries", "gauge", "Logouts and used links in this node's memory.");
+    for (const Kind kind : kinds) {
+        writer.sample({{"kind", name_of(kind)}}, static_cast<double>(zone_[kind].size()));
+    }
+    writer.family("partner_store_capacity", "gauge", "Entries that partner_store_size has room for.");
+    for (const Kind kind : kinds) {
+        writer.sample({{"kind", name_of(kind)}}, static_cast<double>(zone_[kind].capacity()));
+    }
+    writer.family("partner_store_full_total", "counter", "Entries that found no room.");
+    for (const Kind kind : kinds) {
+        writer.sample({{"kind", name_of(kind)}}, zone_.header->refused[static_cast<size_t>(kind)]);
+    }
+}
+
+} // namespace partner::nginx::store
