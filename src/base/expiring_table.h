@@ -41,7 +41,7 @@ public:
     explicit ExpiringTable(std::span<std::byte> block);
     void clear();
 
-    // False means absent. True is right for all but about one absent key in 3,000.
+    // False means absent. True is right for all but one absent key in 2,000, or fewer.
     bool may_hold(const Key& key) const;
     const Entry* find(const Key& key, Time now) const;
 

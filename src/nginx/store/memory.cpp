@@ -45,13 +45,14 @@ std::string describe_size(size_t bytes) {
 } // namespace
 
 struct Memory::Header {
-    std::array<std::span<std::byte>, kinds.size()> blocks;
-    std::array<Counter, kinds.size()> refused;
+    ByKind<std::span<std::byte>> blocks;
+    ByKind<Counter> refused;
+    Position position;
+    Time horizon;
     Lease sweep_due;
     size_t sweep_turn;
-    // Workers have started on a zone of another size, and will look here again only if `uncollected` is set.
-    bool replaced;
-    std::atomic<bool> uncollected;
+    bool replaced;                 // workers have started on a zone of another size
+    std::atomic<bool> uncollected; // written to since it was last copied to that zone
 };
 
 void Memory::Zone::attach(ngx_slab_pool_t& mapped) {
@@ -62,12 +63,12 @@ void Memory::Zone::attach(ngx_slab_pool_t& mapped) {
     }
     header = static_cast<Header*>(slab->data);
     const size_t share = slab->pfree / kinds.size() * ngx_pagesize;
-    for (size_t i = 0; i < kinds.size(); ++i) {
+    for (const Kind kind : kinds) {
         if (is_new) {
-            header->blocks[i] = {static_cast<std::byte*>(allocated(ngx_slab_alloc(slab, share))), share};
-            ExpiringTable(header->blocks[i]).clear();
+            header->blocks[kind] = {static_cast<std::byte*>(allocated(ngx_slab_alloc(slab, share))), share};
+            ExpiringTable(header->blocks[kind]).clear();
         }
-        tables[i] = ExpiringTable(header->blocks[i]);
+        tables[kind] = ExpiringTable(header->blocks[kind]);
     }
 }
 
@@ -98,7 +99,7 @@ size_t Memory::carry_over() {
     const ZoneLock lock(*zone_.slab);
     size_t left_out = 0;
     for (const Kind kind : kinds) {
-        left_out += zone_[kind].put_all((*former_)[kind], now());
+        left_out += zone_.tables[kind].put_all(former_->tables[kind], now());
     }
     former_->header->uncollected = false;
     return left_out;
@@ -126,41 +127,39 @@ void Memory::tidy() {
     }
     if (zone_.header->sweep_due.take(sweep_interval)) {
         const ZoneLock lock(*zone_.slab);
-        for (ExpiringTable& table : zone_.tables) {
-            table.sweep(zone_.header->sweep_turn, now());
+        for (const Kind kind : kinds) {
+            zone_.tables[kind].sweep(zone_.header->sweep_turn, now());
         }
         ++zone_.header->sweep_turn;
     }
 }
 
 bool Memory::is_revoked(const ExpiringTable::Key& session) const {
-    if (!zone_[Kind::logout].may_hold(session)) {
+    if (!zone_.tables[Kind::logout].may_hold(session)) {
         return false;
     }
     const ZoneLock lock(*zone_.slab);
-    return zone_[Kind::logout].find(session, now()) != nullptr;
+    return zone_.tables[Kind::logout].find(session, now()) != nullptr;
 }
 
-bool Memory::put(Kind kind, const Entry& entry) {
+void Memory::put(Kind kind, const Entry& entry) {
     const ZoneLock lock(*zone_.slab);
     zone_.header->uncollected = true;
-    const bool kept = zone_[kind].put(entry, now());
-    if (!kept) {
-        report_full(kind, 1);
+    if (!zone_.tables[kind].put(entry, now())) {
+        report_full(kind);
     }
-    return kept;
 }
 
 std::optional<gate::Claimed> Memory::claim(const Entry& link, bool alone) {
     const ZoneLock lock(*zone_.slab);
-    ExpiringTable& links = zone_[Kind::link];
+    ExpiringTable& links = zone_.tables[Kind::link];
     const Entry* used = links.find(link.key, now());
     if (used != nullptr && used->holder != link.holder) {
         return gate::Claimed::taken;
     }
     if (used == nullptr) {
         if (!links.has_room_for(link.key, now())) {
-            report_full(Kind::link, 1);
+            report_full(Kind::link);
             return gate::Claimed::unavailable;
         }
         if (!alone) {
@@ -175,29 +174,78 @@ std::optional<gate::Claimed> Memory::claim(const Entry& link, bool alone) {
     return links.put(link, now()) ? gate::Claimed::granted : gate::Claimed::unavailable;
 }
 
-void Memory::report_full(Kind kind, size_t refused) {
-    const auto index = static_cast<size_t>(kind);
-    zone_.header->refused[index].add(refused);
+Position Memory::position() const {
+    const ZoneLock lock(*zone_.slab);
+    return zone_.header->position;
+}
+
+Time Memory::horizon() const {
+    const ZoneLock lock(*zone_.slab);
+    return zone_.header->horizon;
+}
+
+Entries Memory::pending(size_t limit) {
+    const ZoneLock lock(*zone_.slab);
+    Entries entries;
+    for (const Kind kind : kinds) {
+        entries[kind] = zone_.tables[kind].pending(limit, now());
+    }
+    return entries;
+}
+
+void Memory::advance(Position from, Position to, const Entries& entries) {
+    const ZoneLock lock(*zone_.slab);
+    Header& header = *zone_.header;
+    if (header.position != from) {
+        return;
+    }
+    for (const Kind kind : kinds) {
+        for (const Entry& entry : entries[kind]) {
+            header.horizon = std::max(header.horizon, entry.until);
+            if (!zone_.tables[kind].put(entry, now(), ExpiringTable::Copy::made)) {
+                report_full(kind);
+            }
+        }
+    }
+    header.position = to;
+}
+
+size_t Memory::rewind(Position from) {
+    const ZoneLock lock(*zone_.slab);
+    if (zone_.header->position != from) {
+        return 0;
+    }
+    size_t held = 0;
+    for (const Kind kind : kinds) {
+        zone_.tables[kind].make_all_pending();
+        held += zone_.tables[kind].size();
+    }
+    zone_.header->position = {};
+    return held;
+}
+
+void Memory::report_full(Kind kind) {
+    zone_.header->refused[kind].add();
     const std::string_view effect = kind == Kind::logout
                                         ? "logouts, so a copy of a signed-out cookie still works here"
                                         : "used links, so new single-use links are refused";
-    full_logs_[index].write(NGX_LOG_ERR, ngx_cycle->log,
-                            concat({"the store has no room for more ", effect, "; set \"partner_store_size ",
-                                    describe_size(2 * size_), ";\" or more in the http block, and reload"}));
+    full_logs_[kind].write(NGX_LOG_ERR, ngx_cycle->log,
+                           concat({"the store has no room for more ", effect, "; set \"partner_store_size ",
+                                   describe_size(2 * size_), ";\" or more in the http block, and reload"}));
 }
 
 void Memory::write_metrics(MetricsWriter& writer) const {
     writer.family("partner_store_entries", "gauge", "Logouts and used links in this node's memory.");
     for (const Kind kind : kinds) {
-        writer.sample({{"kind", name_of(kind)}}, static_cast<double>(zone_[kind].size()));
+        writer.sample({{"kind", name_of(kind)}}, static_cast<double>(zone_.tables[kind].size()));
     }
     writer.family("partner_store_capacity", "gauge", "Entries that partner_store_size has room for.");
     for (const Kind kind : kinds) {
-        writer.sample({{"kind", name_of(kind)}}, static_cast<double>(zone_[kind].capacity()));
+        writer.sample({{"kind", name_of(kind)}}, static_cast<double>(zone_.tables[kind].capacity()));
     }
     writer.family("partner_store_full_total", "counter", "Entries that found no room.");
     for (const Kind kind : kinds) {
-        writer.sample({{"kind", name_of(kind)}}, zone_.header->refused[static_cast<size_t>(kind)]);
+        writer.sample({{"kind", name_of(kind)}}, zone_.header->refused[kind]);
     }
 }
 

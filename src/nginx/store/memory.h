@@ -23,6 +23,24 @@ constexpr std::string_view name_of(Kind kind) {
     return kind == Kind::logout ? "logout" : "link";
 }
 
+template <class T>
+struct ByKind {
+    std::array<T, kinds.size()> values;
+
+    T& operator[](Kind kind) { return values[static_cast<size_t>(kind)]; }
+    const T& operator[](Kind kind) const { return values[static_cast<size_t>(kind)]; }
+};
+
+using Entries = ByKind<std::vector<Entry>>;
+
+// A place in the fleet's journal: a Redis stream ID. Zero is before the start.
+struct Position {
+    int64_t milliseconds = 0;
+    int64_t sequence = 0;
+
+    bool operator==(const Position&) const = default;
+};
+
 // This node's logouts and used links, in a zone that its workers share.
 //
 // A reload that changes the size makes a new zone and copies the entries. The old zone stays mapped until the
@@ -37,11 +55,21 @@ public:
     void tidy();
 
     bool is_revoked(const ExpiringTable::Key& session) const;
-    // False, with a log line, if the table is full.
-    bool put(Kind kind, const Entry& entry);
+    // A full table is logged and counted.
+    void put(Kind kind, const Entry& entry);
 
     // Decides on a claim, if that needs no word from other nodes. With `alone`, there are none.
     std::optional<gate::Claimed> claim(const Entry& link, bool alone);
+
+    // How far this node has read the journal, and the latest expiry that it has seen there.
+    Position position() const;
+    Time horizon() const;
+    // What has yet to be seen in the journal: up to `limit` of each kind.
+    Entries pending(size_t limit);
+    // These two do nothing if another worker has moved on from `from`.
+    void advance(Position from, Position to, const Entries& entries);
+    // Goes back to the start, and makes every entry pending. Gives their number.
+    size_t rewind(Position from);
 
     void write_metrics(MetricsWriter& writer) const;
 
@@ -51,21 +79,19 @@ private:
     struct Zone {
         ngx_slab_pool_t* slab = nullptr;
         Header* header = nullptr;
-        std::array<ExpiringTable, kinds.size()> tables;
+        ByKind<ExpiringTable> tables;
 
         void attach(ngx_slab_pool_t& mapped);
-        ExpiringTable& operator[](Kind kind) { return tables[static_cast<size_t>(kind)]; }
-        const ExpiringTable& operator[](Kind kind) const { return tables[static_cast<size_t>(kind)]; }
     };
 
     size_t carry_over();
     void collect_from_former();
-    void report_full(Kind kind, size_t refused);
+    void report_full(Kind kind);
 
     size_t size_ = 0;
     Zone zone_;
     std::optional<Zone> former_;
-    std::array<ThrottledLog, kinds.size()> full_logs_;
+    ByKind<ThrottledLog> full_logs_;
 };
 
 } // namespace partner::nginx::store

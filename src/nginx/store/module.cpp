@@ -2,72 +2,105 @@
 
 #include "nginx/store/store.h"
 
-#include "base/text.h"
 #include "nginx/gate/conf.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/timer.h"
-#include "nginx/store/memory.h"
+#include "nginx/store/fleet.h"
 
 PARTNER_MODULE(ngx_http_partner_store_module);
 
 namespace partner::nginx::store {
 namespace {
 
-constexpr size_t default_size = size_t{16} * 1024 * 1024;
 constexpr Duration tick_interval = 250ms;
 
 struct StoreConf {
     std::optional<size_t> size;
+    std::optional<RedisSettings> redis;
     bool in_use = false;
     Memory memory;
+    Fleet::Shared* shared = nullptr;
 };
 
-class Worker {
-public:
-    explicit Worker(StoreConf& conf) : memory_(conf.memory) {
-        memory_.start_worker();
-        timer_.start(0ms);
+struct Worker {
+    explicit Worker(StoreConf& conf) : memory(conf.memory) {
+        memory.start_worker();
+        if (conf.redis) {
+            fleet.emplace(*conf.redis, *conf.shared, memory);
+        }
+        timer.start(0ms);
     }
 
-    Memory& memory() { return memory_; }
-
-private:
     void tick() {
         if (ngx_exiting != 0) {
             return;
         }
-        timer_.start(tick_interval);
-        memory_.tidy();
+        timer.start(tick_interval);
+        memory.tidy();
+        if (fleet) {
+            fleet->poll();
+        }
     }
 
-    Memory& memory_;
-    Timer timer_{Timer::Kind::background, [this] { tick(); }};
+    Memory& memory;
+    std::optional<Fleet> fleet;
+    Timer timer{Timer::Kind::background, [this] { tick(); }};
 };
 
-std::optional<Worker> worker;
+std::unique_ptr<Worker> running_worker;
+
+Worker& worker() {
+    if (!running_worker) {
+        throw std::logic_error("the store is used where no partner is configured");
+    }
+    return *running_worker;
+}
+
+// A request that waits for Redis. Its pool owns this, so an answer can tell that the request has gone.
+struct Waiter {
+    ngx_http_request_t* r;
+    std::function<void(gate::Claimed)> resume;
+};
+
+void wake(const Waiter& waiter, gate::Claimed claimed) {
+    ngx_connection_t* c = waiter.r->connection;
+    ngx_http_set_log_request(c->log, waiter.r);
+    const bool resumed = guarded(c->log, false, [&] {
+        waiter.resume(claimed);
+        return true;
+    });
+    if (!resumed) {
+        ngx_http_finalize_request(waiter.r, NGX_HTTP_INTERNAL_SERVER_ERROR);
+    }
+    ngx_http_run_posted_requests(c);
+}
+
+void read_store(const Directive& directive, StoreConf& conf) {
+    if (conf.redis) {
+        directive.fail("\"partner_store\" is duplicate; keep one");
+    }
+    conf.redis = read_redis_settings(directive);
+}
 
 void read_size(const Directive& directive, StoreConf& conf) {
     if (conf.size) {
         directive.fail("\"partner_store_size\" is duplicate; keep one");
     }
-    ngx_str_t text = borrow(directive[0]);
-    const off_t size = ngx_parse_offset(&text);
-    const auto least = static_cast<off_t>(8 * ngx_pagesize);
-    if (size < least || size > off_t{1024} * 1024 * 1024) {
-        directive.fail(
-            concat({"\"partner_store_size\": invalid size ", quote(directive[0]), "; write one from ",
-                    std::to_string(least / 1024), "k to 1024m, such as 32m"}));
-    }
-    conf.size = static_cast<size_t>(size);
+    conf.size = read_store_size(directive);
 }
 
 void finish_configuration(ngx_conf_t* cf) {
     auto& conf =
         *static_cast<StoreConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_store_module));
-    conf.in_use = gate_conf(cf).keys.has_value();
-    if (conf.in_use) {
-        conf.memory.configure(cf, conf.size.value_or(default_size));
-        add_metrics(cf, [&conf](MetricsWriter& writer) { conf.memory.write_metrics(writer); });
+    conf.in_use = gate_conf(cf).partners.size() > 0;
+    if (!conf.in_use) {
+        return;
+    }
+    conf.memory.configure(cf, conf.size.value_or(default_size));
+    add_metrics(cf, [&conf](MetricsWriter& writer) { conf.memory.write_metrics(writer); });
+    if (conf.redis) {
+        share(cf, "store/fleet", conf.shared);
+        add_metrics(cf, [&conf](MetricsWriter& writer) { conf.shared->health.write_metrics(writer); });
     }
 }
 
@@ -76,17 +109,19 @@ ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
         auto* conf = static_cast<StoreConf*>(
             ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_store_module));
         if (is_worker() && conf != nullptr && conf->in_use) {
-            worker.emplace(*conf);
+            running_worker = std::make_unique<Worker>(*conf);
         }
         return NGX_OK;
     });
 }
 
 void exit_process(ngx_cycle_t* /*cycle*/) noexcept {
-    worker.reset();
+    running_worker.reset();
 }
 
 ngx_command_t commands[] = {
+    {borrow("partner_store"), NGX_HTTP_MAIN_CONF | NGX_CONF_1MORE, read_directive<StoreConf, read_store>,
+     NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
     {borrow("partner_store_size"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1, read_directive<StoreConf, read_size>,
      NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
     ngx_null_command,
@@ -106,16 +141,32 @@ ngx_http_module_t context = {
 } // namespace
 
 bool is_revoked(std::string_view session_id) {
-    return worker.value().memory().is_revoked(Entry::of(session_id, {}, {}).key);
+    return worker().memory.is_revoked(Entry::of(session_id, {}, {}).key);
 }
 
 void revoke(std::string_view session_id, Time until) {
-    worker.value().memory().put(Kind::logout, Entry::of(session_id, {}, until));
+    Worker& self = worker();
+    self.memory.put(Kind::logout, Entry::of(session_id, {}, until));
+    if (self.fleet) {
+        self.fleet->start_round();
+    }
 }
 
-void claim(ngx_http_request_t* /*r*/, std::string_view link_id, std::string_view browser_id, Time until,
+void claim(ngx_http_request_t* r, std::string_view link_id, std::string_view browser_id, Time until,
            std::function<void(gate::Claimed)> resume) {
-    resume(worker.value().memory().claim(Entry::of(link_id, browser_id, until), true).value());
+    Worker& self = worker();
+    const Entry link = Entry::of(link_id, browser_id, until);
+    if (const auto claimed = self.memory.claim(link, !self.fleet)) {
+        resume(*claimed);
+    } else if (self.fleet) {
+        const std::weak_ptr<Waiter> waiter =
+            make_in<std::shared_ptr<Waiter>>(r->pool, std::make_shared<Waiter>(Waiter{r, std::move(resume)}));
+        self.fleet->claim(link, [waiter](gate::Claimed answer) {
+            if (const auto waiting = waiter.lock()) {
+                wake(*waiting, answer);
+            }
+        });
+    }
 }
 
 } // namespace partner::nginx::store

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "base/result.h"
+#include "base/secret.h"
+
+namespace partner {
+
+// redis://[[user:]password@]host[:port][/database]
+struct RedisUrl {
+    std::string user;
+    Secret password;
+    std::string host; // an IPv6 address is without its brackets
+    uint16_t port = 6379;
+    int64_t database = 0;
+
+    // Errors never quote the text, which may hold a password.
+    static Result<RedisUrl> parse(std::string_view text);
+
+    // host:port, for messages.
+    std::string address() const;
+};
+
+} // namespace partner

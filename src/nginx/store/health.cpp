@@ -1,0 +1,42 @@
+#include "nginx/store/health.h"
+
+#include "base/text.h"
+#include "nginx/runtime/log.h"
+
+namespace partner::nginx::store {
+
+void Health::succeeded(std::string_view address) {
+    up_ = true;
+    if (complained_.exchange(false)) {
+        same_cause_.release();
+        write_log(NGX_LOG_NOTICE, ngx_cycle->log, concat({"Redis at ", address, " answers again"}));
+    }
+}
+
+void Health::failed(std::string_view address, std::string_view cause) {
+    up_ = false;
+    errors_.add();
+    if (!any_cause_.take(1s)) {
+        return;
+    }
+    const size_t hash = std::hash<std::string_view>()(cause);
+    if (last_cause_.exchange(hash) != hash) {
+        same_cause_.release();
+    }
+    if (same_cause_.take(10s)) {
+        complained_ = true;
+        write_log(
+            NGX_LOG_ERR, ngx_cycle->log,
+            concat({"Redis at ", address, " ", cause,
+                    ". Meanwhile sessions go on, single-use links get 503, and logouts wait to be shared"}));
+    }
+}
+
+void Health::write_metrics(MetricsWriter& writer) const {
+    writer.family("partner_store_redis_up", "gauge", "Whether the last exchange with Redis succeeded.");
+    writer.sample({}, up_ ? 1 : 0);
+    writer.family("partner_store_redis_errors_total", "counter", "Exchanges with Redis that failed.");
+    writer.sample({}, errors_);
+}
+
+} // namespace partner::nginx::store

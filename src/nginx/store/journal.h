@@ -1,0 +1,50 @@
+#pragma once
+
+#include "nginx/store/memory.h"
+#include "nginx/store/redis.h"
+
+namespace partner::nginx::store {
+
+// What is kept in Redis, version 1:
+//
+//   PREFIX:v1:link:HEX   the holder of one used link; setting it is what makes single use atomic
+//   PREFIX:v1:journal    a stream of every logout and used link, which each node copies into its memory
+//
+// A stream entry has the fields "logout" and "link". Each is a run of 30-byte records: key (16), holder (8)
+// and expiry (6, big-endian Unix milliseconds). Other fields are passed over.
+class Journal {
+public:
+    // One stream entry.
+    struct Page {
+        Position position;
+        Entries entries;
+    };
+
+    static constexpr size_t pages_per_read = 200;
+    static constexpr size_t entries_per_page = 64; // of each kind
+
+    explicit Journal(std::string_view prefix);
+
+    // The last reply is for is_held_by.
+    std::vector<Redis::Command> claim(const Entry& link, Time now) const;
+    static bool is_held_by(const Redis::Reply& reply, const Entry& link);
+
+    // The page at `from` comes first, if it is still there. The reply is for pages_in.
+    Redis::Command read(Position from) const;
+    static std::vector<Page> pages_in(const Redis::Reply& reply);
+
+    // `horizon` is the latest expiry that the journal already holds.
+    std::vector<Redis::Command> append(const Entries& entries, Time horizon, Time now) const;
+
+    // Removes the leading pages in which all has long expired. Nothing if there are none.
+    std::optional<Redis::Command> trim(const std::vector<Page>& pages, Time now) const;
+
+private:
+    Redis::Command reserve(const Entry& link, Time now) const;
+    std::string key_of(const Entry& link) const;
+
+    std::string link_prefix_;
+    std::string stream_;
+};
+
+} // namespace partner::nginx::store

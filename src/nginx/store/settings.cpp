@@ -1,0 +1,70 @@
+#include "nginx/store/settings.h"
+
+#include <algorithm>
+#include <set>
+
+#include "base/text.h"
+
+namespace partner::nginx::store {
+namespace {
+
+constexpr off_t largest_size = off_t{1024} * 1024 * 1024;
+
+void read_password_file(const Directive& directive, std::string_view file, RedisUrl& url) {
+    if (!url.password.empty()) {
+        directive.fail("\"partner_store\" has a password both in the URL and in password_file; keep one, and "
+                       "name a user alone as redis://user:@host");
+    }
+    url.password = directive.secret(file);
+}
+
+std::string read_prefix(const Directive& directive, std::string_view text) {
+    const auto fits = [](char c) { return is_alnum(c) || contains("-_.:", {&c, 1}); };
+    if (text.empty() || !std::all_of(text.begin(), text.end(), fits)) {
+        directive.fail(
+            concat({"\"partner_store\": invalid prefix ", quote(text), "; use letters, digits and - _ . :"}));
+    }
+    return std::string(text);
+}
+
+} // namespace
+
+RedisSettings read_redis_settings(const Directive& directive) {
+    RedisSettings settings{directive.expect(RedisUrl::parse(directive[0]))};
+    std::set<std::string_view> seen;
+    for (size_t i = 1; i < directive.arguments().size(); ++i) {
+        std::string_view value = directive[i];
+        const std::string_view name = take_until(value, '=');
+        if (!seen.insert(name).second) {
+            directive.fail(concat({"\"partner_store\": \"", name, "\" is duplicate; keep one"}));
+        } else if (name == "password_file") {
+            read_password_file(directive, value, settings.url);
+        } else if (name == "prefix") {
+            settings.prefix = read_prefix(directive, value);
+        } else if (name == "timeout") {
+            settings.timeout = directive.duration(value);
+        } else {
+            // Not quoted: it may be a password.
+            directive.fail("\"partner_store\" has an unknown parameter; after the URL it takes "
+                           "password_file=FILE, prefix=TEXT and timeout=TIME");
+        }
+    }
+    if (!settings.url.user.empty() && settings.url.password.empty()) {
+        directive.fail("\"partner_store\" names a user but no password; add password_file=FILE");
+    }
+    return settings;
+}
+
+size_t read_store_size(const Directive& directive) {
+    ngx_str_t text = borrow(directive[0]);
+    const off_t size = ngx_parse_offset(&text);
+    const auto smallest = static_cast<off_t>(8 * ngx_pagesize);
+    if (size < smallest || size > largest_size) {
+        directive.fail(
+            concat({"\"partner_store_size\": invalid size ", quote(directive[0]), "; write one from ",
+                    std::to_string(smallest / 1024), "k to 1g, such as 32m"}));
+    }
+    return static_cast<size_t>(size);
+}
+
+} // namespace partner::nginx::store
