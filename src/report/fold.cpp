@@ -1,7 +1,7 @@
 #include "report/fold.h"
 
 #include <algorithm>
-#include <map>
+#include <numeric>
 #include <tuple>
 #include <unordered_map>
 #include <unordered_set>
@@ -14,7 +14,9 @@
 // 2. Groups overlap, so a row can meet rule 1 with members who are shown elsewhere too. If the rows shown are
 //    known not to overlap, as age bands are, the totals less those rows still give the members in none of
 //    them. There must be enough of those, or none.
-// 3. Where subtotals are shown, rule 1 holds below each of them.
+// 3. Where subtotals are shown, rule 1 holds below each of them. A row hidden alone below one is as good as
+//    shown, and so no cover below another: it takes a second row with it.
+// 4. A value that the subtotals hide is hidden here too, or its rows could be taken from their folded row.
 namespace partner::report {
 namespace {
 
@@ -33,10 +35,23 @@ public:
 
     bool is_hidden(size_t index) const { return hidden_[index]; }
 
-    // Rule 1, among these cells. True if it hid another.
-    bool fill_up(const Indexes& among) {
+    // Rule 4.
+    void follow(const Breakdown& subtotals, size_t column) {
+        std::unordered_set<std::string_view> shown;
+        for (const Row& row : subtotals.rows) {
+            shown.insert(row.labels.front());
+        }
+        for (size_t index = 0; index < cells_.size(); ++index) {
+            hidden_[index] = hidden_[index] || !shown.contains(cells_[index].labels[column]);
+        }
+    }
+
+    // Rules 1 and 3, among these cells. True if it hid another.
+    bool fill_up(const Indexes& among, size_t min_rows) {
         std::unordered_set<uint32_t> members;
+        size_t rows = 0;
         const auto count = [&](const Cell& cell) {
+            ++rows;
             for (size_t i = 0; i < cell.members.size() && members.size() < min_members_; ++i) {
                 members.insert(cell.members[i]);
             }
@@ -48,7 +63,7 @@ public:
         }
         // A row that is shown is large enough by itself, so one is all it takes.
         const auto next = std::find_if(among.begin(), among.end(), [&](size_t i) { return !hidden_[i]; });
-        if (!is_too_few(members.size()) || next == among.end()) {
+        if (rows == 0 || (rows >= min_rows && members.size() >= min_members_) || next == among.end()) {
             return false;
         }
         hidden_[*next] = true;
@@ -85,20 +100,16 @@ private:
     std::vector<bool> hidden_;
 };
 
-// The sets of cells whose sum a reader knows: all of them and, with subtotals, those that share a label.
-std::vector<Indexes> known_sums(const std::vector<Cell>& cells, bool with_subtotals) {
-    std::vector<Indexes> sums(1);
-    std::map<std::pair<size_t, std::string_view>, size_t> sum_by_label;
+// For each label in one column, the cells that have it.
+void add_sets_by_label(std::vector<Indexes>& sets, const std::vector<Cell>& cells, size_t column) {
+    std::unordered_map<std::string_view, size_t> set_by_label;
     for (size_t index = 0; index < cells.size(); ++index) {
-        sums.front().push_back(index);
-        for (size_t column = 0; with_subtotals && column < cells[index].labels.size(); ++column) {
-            const auto entry =
-                sum_by_label.try_emplace({column, cells[index].labels[column]}, sums.size()).first;
-            sums.resize(std::max(sums.size(), entry->second + 1));
-            sums[entry->second].push_back(index);
+        const auto [entry, is_new] = set_by_label.try_emplace(cells[index].labels[column], sets.size());
+        if (is_new) {
+            sets.emplace_back();
         }
+        sets[entry->second].push_back(index);
     }
-    return sums;
 }
 
 // Across days or pages members always overlap, so no reader can add those rows up.
@@ -109,21 +120,33 @@ bool has_additive_groups(const Dimensions& by) {
 }
 
 // Takes the cells that may not be shown out of `cells`, and gives their sum.
-Cell take_hidden(std::vector<Cell>& cells, const Dimensions& by, const Query& query) {
+Cell take_hidden(std::vector<Cell>& cells, const Dimensions& by, size_t min_members,
+                 std::span<const Breakdown> beside) {
     const auto size = [](const Cell& cell) {
         return std::pair(cell.members.size(), cell.impressions + cell.clicks);
     };
     std::sort(cells.begin(), cells.end(), [&](const Cell& a, const Cell& b) {
         return size(a) != size(b) ? size(a) < size(b) : a.labels < b.labels;
     });
-    Folding folding(cells, query.min_members);
-    const std::vector<Indexes> sums = known_sums(cells, query.shows_subtotals && by.size() > 1);
+    Folding folding(cells, min_members);
+    std::vector<Indexes> below_subtotals;
+    for (const Breakdown& other : beside) {
+        const auto dimension = std::find(by.begin(), by.end(), other.by.front());
+        if (by.size() > 1 && other.by.size() == 1 && dimension != by.end()) {
+            const auto column = static_cast<size_t>(dimension - by.begin());
+            folding.follow(other, column);
+            add_sets_by_label(below_subtotals, cells, column);
+        }
+    }
+    Indexes all(cells.size());
+    std::iota(all.begin(), all.end(), 0);
     for (bool changed = true; changed;) {
         changed = false;
-        // The totals go last: what the subtotals hide may be enough for them.
-        for (size_t sum = sums.size(); sum-- > 0;) {
-            changed |= folding.fill_up(sums[sum]);
+        for (const Indexes& below : below_subtotals) {
+            changed |= folding.fill_up(below, 2);
         }
+        // The totals go last: what the subtotals hide may be enough for them.
+        changed |= folding.fill_up(all, 1);
         changed |= has_additive_groups(by) && folding.cover_remainder();
     }
 
@@ -164,9 +187,10 @@ void sort_rows(Breakdown& breakdown) {
 
 } // namespace
 
-Breakdown fold_small_groups(const Dimensions& by, std::vector<Cell> cells, const Query& query) {
+Breakdown fold_small_groups(const Dimensions& by, std::vector<Cell> cells, size_t min_members,
+                            std::span<const Breakdown> beside) {
     const Cell hidden =
-        std::any_of(by.begin(), by.end(), is_profile) ? take_hidden(cells, by, query) : Cell{};
+        std::any_of(by.begin(), by.end(), is_profile) ? take_hidden(cells, by, min_members, beside) : Cell{};
     Breakdown breakdown{by, {}};
     for (Cell& cell : cells) {
         breakdown.rows.push_back({std::move(cell.labels), figures_of(cell)});

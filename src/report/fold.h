@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -17,7 +18,8 @@ struct Cell {
 };
 
 // The rows that may be shown, in their order. Only a breakdown by a profile value is folded; the rules are
-// described in fold.cpp.
-Breakdown fold_small_groups(const Dimensions& by, std::vector<Cell> cells, const Query& query);
+// described in fold.cpp. `beside` is what else the reader gets, of the same events.
+Breakdown fold_small_groups(const Dimensions& by, std::vector<Cell> cells, size_t min_members,
+                            std::span<const Breakdown> beside = {});
 
 } // namespace partner::report

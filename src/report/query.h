@@ -58,9 +58,8 @@ struct Query {
     std::optional<Day> to{};
     bool doctors_only = false;
     size_t min_members = 5;
+    // Each is folded so that those before it give nothing away: subtotals go first.
     std::vector<Dimensions> breakdowns{};
-    // For a report that shows a breakdown by several dimensions beside the breakdowns by each of them.
-    bool shows_subtotals = false;
 };
 
 struct Figures {

@@ -194,7 +194,8 @@ Report tally(sqlite::Connection& database, const Query& query) {
     scan(database, query, filters_of(database, query, report), grids);
 
     for (size_t i = 0; i < query.breakdowns.size(); ++i) {
-        report.breakdowns.push_back(fold_small_groups(query.breakdowns[i], grids[i].take_cells(), query));
+        report.breakdowns.push_back(fold_small_groups(query.breakdowns[i], grids[i].take_cells(),
+                                                      query.min_members, report.breakdowns));
     }
     for (const Cell& all : grids.back().take_cells()) {
         report.totals = {all.impressions, all.clicks, all.members.size()};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 
 #include "base/text.h"
 #include "report/page/timeline.h"
@@ -22,13 +23,16 @@ constexpr std::string_view table_template =
 constexpr std::string_view bar_template =
 #include "report/page/bar.html.inc"
     ;
+constexpr std::string_view audience_template =
+#include "report/page/audience.html.inc"
+    ;
 constexpr std::string_view empty_notice =
 #include "report/page/empty.html.inc"
     ;
 
 constexpr std::array own_dimensions{Dimension::day,       Dimension::partner,   Dimension::content,
-                                    Dimension::specialty, Dimension::seniority, Dimension::country,
-                                    Dimension::group,     Dimension::doctor,    Dimension::target};
+                                    Dimension::specialty, Dimension::seniority, Dimension::doctor,
+                                    Dimension::country,   Dimension::group,     Dimension::target};
 
 constexpr size_t rows_in_overview = 25;
 constexpr size_t top_targets = 10;
@@ -56,15 +60,23 @@ std::string safe(std::string_view text) {
     return escape_html(printable(text));
 }
 
+bool is_unknown(const Row& row) {
+    return row.labels.size() == 1 && row.labels.front() == unknown_label;
+}
+
 std::string row_html(const Row& row, const Table& table, uint64_t longest_bar) {
-    std::string html = row.folded ? R"(<tr class="folded">)" : "<tr>";
-    for (const std::string& label : row.labels) {
-        html += concat({R"(<th scope="row">)", safe(label), "</th>"});
-    }
     const Measure& drawn = table.measures.front();
     const double share = static_cast<double>(row.figures.*drawn.value) / static_cast<double>(longest_bar);
-    html += fill_template(trim(bar_template), {{"class", lowercase(drawn.title)},
-                                               {"percent", one_decimal(std::max(100 * share, 0.5))}});
+    std::vector<std::string> labels;
+    std::transform(row.labels.begin(), row.labels.end(), std::back_inserter(labels), safe);
+    labels.back() = fill_template(trim(bar_template), {{"label", labels.back()},
+                                                       {"class", lowercase(drawn.title)},
+                                                       {"percent", one_decimal(std::max(100 * share, 1.0))}});
+
+    std::string html = row.folded || is_unknown(row) ? R"(<tr class="unnamed">)" : "<tr>";
+    for (const std::string& label : labels) {
+        html += concat({R"(<th scope="row">)", label, "</th>"});
+    }
     for (const Measure& measure : table.measures) {
         html += concat({"<td>", with_commas(row.figures.*measure.value), "</td>"});
     }
@@ -76,7 +88,6 @@ std::string table_section(const Table& table) {
     for (const Dimension dimension : table.breakdown.by) {
         columns += concat({R"(<th scope="col" class="label">)", title_of(dimension), "</th>"});
     }
-    columns += R"(<th class="bar"></th>)";
     for (const Measure& measure : table.measures) {
         columns += concat({R"(<th scope="col" class="figure">)", measure.title, "</th>"});
     }
@@ -137,19 +148,20 @@ std::string overview_section(const Breakdown& breakdown) {
     const Dimension dimension = breakdown.by.front();
     const bool one_row = breakdown.rows.size() == 1;
     // A scope that no partner shares, and a partner whom the heading names, would add nothing.
-    if (one_row &&
-        (dimension == Dimension::partner || breakdown.rows.front().labels.front() == unknown_label)) {
+    if (one_row && (dimension == Dimension::partner || is_unknown(breakdown.rows.front()))) {
         return {};
     }
     Table table = plain_table(breakdown);
-    table.layout = is_profile(dimension) ? "half" : "";
     table.heading = dimension == Dimension::doctor ? "Doctors and others" : table.heading;
     shorten(table, rows_in_overview);
+    std::vector<Row>& rows = table.breakdown.rows;
+    std::stable_partition(rows.begin(), rows.end(),
+                          [](const Row& row) { return !row.folded && !is_unknown(row); });
     return table_section(table);
 }
 
 const Breakdown& own_breakdown(const Report& report, Dimension dimension) {
-    return *std::find_if(report.breakdowns.rbegin(), report.breakdowns.rend(),
+    return *std::find_if(report.breakdowns.begin(), report.breakdowns.end(),
                          [&](const Breakdown& breakdown) { return breakdown.by == Dimensions{dimension}; });
 }
 
@@ -174,13 +186,16 @@ std::string sections(const Report& report, const Query& query) {
     std::string html = timeline_section(own_breakdown(report, Dimension::day),
                                         {nearby(query.from, active->first), nearby(query.to, active->last)});
     const Breakdown* asked =
-        report.breakdowns.size() > own_dimensions.size() ? &report.breakdowns.front() : nullptr;
+        report.breakdowns.size() > own_dimensions.size() ? &report.breakdowns.back() : nullptr;
+    std::string audience;
     for (const Dimension dimension : std::span(own_dimensions).subspan(1)) {
         const Breakdown& breakdown = own_breakdown(report, dimension);
         if (asked == nullptr || asked->by != breakdown.by) {
-            html += dimension == Dimension::target ? targets_section(breakdown) : overview_section(breakdown);
+            (is_profile(dimension) ? audience : html) +=
+                dimension == Dimension::target ? targets_section(breakdown) : overview_section(breakdown);
         }
     }
+    html += audience.empty() ? "" : fill_template(audience_template, {{"sections", audience}});
     if (asked != nullptr) {
         Table whole = plain_table(*asked);
         whole.layout = whole.breakdown.rows.size() > rows_in_overview ? "long" : "";
@@ -192,8 +207,7 @@ std::string sections(const Report& report, const Query& query) {
 // The one partner or content that the report is about, or nothing.
 std::string only_value(const Report& report, Dimension dimension, const std::string& asked) {
     const std::vector<Row>& rows = own_breakdown(report, dimension).rows;
-    return rows.size() == 1 && rows.front().labels.front() != unknown_label ? rows.front().labels.front()
-                                                                            : asked;
+    return rows.size() == 1 && !is_unknown(rows.front()) ? rows.front().labels.front() : asked;
 }
 
 std::string describe_dates(const Report& report, const Query& query) {
@@ -213,13 +227,22 @@ std::string describe_scope(const Report& report, const Query& query) {
                    query.doctors_only ? " · Doctors only" : ""});
 }
 
+std::string describe_folding(size_t min_members) {
+    if (min_members == 1) {
+        return "Small groups are not combined in this copy, so a rare profile may point to a person.";
+    }
+    return concat({"In breakdowns by profile, rows with fewer than ", count_of(min_members, "member"),
+                   " are combined as “", small_groups_label, "”, with any row that would give them away."});
+}
+
 } // namespace
 
 Query page_query(Query query) {
+    const std::vector<Dimensions> asked = std::exchange(query.breakdowns, {});
     for (const Dimension dimension : own_dimensions) {
         query.breakdowns.push_back({dimension});
     }
-    query.shows_subtotals = true;
+    query.breakdowns.insert(query.breakdowns.end(), asked.begin(), asked.end());
     return query;
 }
 
@@ -238,7 +261,7 @@ std::string format_page(const Report& report, const Query& query, Day today) {
                                          {"clicks", with_commas(totals.clicks)},
                                          {"per_member", per_member},
                                          {"sections", sections(report, query)},
-                                         {"min_members", count_of(query.min_members, "member")},
+                                         {"folding", describe_folding(query.min_members)},
                                          {"today", describe_day(today)}});
 }
 

@@ -20,6 +20,7 @@ constexpr double top = 16;
 constexpr double bottom = height - 26;
 constexpr double right = width - 20;
 constexpr double widest_column = 36;
+constexpr uint64_t lowest_ceiling = 4;
 constexpr size_t most_ticks = 11;
 constexpr chrono::days longest_by_day{124};
 
@@ -83,7 +84,7 @@ std::string describe(const Column& column) {
 class Chart {
 public:
     explicit Chart(const std::vector<Column>& columns) : columns_(columns) {
-        uint64_t highest = 1;
+        uint64_t highest = lowest_ceiling;
         for (const Column& column : columns) {
             highest = std::max({highest, column.impressions, column.clicks});
         }
