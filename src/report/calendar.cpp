@@ -44,10 +44,13 @@ std::optional<Duration> parse_offset(std::string_view text) {
     if (equal_nocase(text, "Z")) {
         return Duration{};
     }
-    if (!has_shape(text, "+00:00") && !has_shape(text, "-00:00")) {
+    if (!text.starts_with('+') && !text.starts_with('-')) {
         return std::nullopt;
     }
-    const Duration offset = number_at(text, 1) * 1h + number_at(text, 4) * 1min;
+    if (!has_shape(text.substr(1), "00:00") && !has_shape(text.substr(1), "0000")) {
+        return std::nullopt;
+    }
+    const Duration offset = number_at(text, 1) * 1h + number_at(text, text.size() - 2) * 1min;
     return text.front() == '-' ? -offset : offset;
 }
 

@@ -1,0 +1,164 @@
+#include <random>
+#include <set>
+
+#include "base/text.h"
+#include "report/calendar.h"
+#include "report/event_buffer.h"
+#include "report/event_parser.h"
+#include "unit.h"
+
+using namespace partner;
+using namespace partner::report;
+
+namespace {
+
+const Time morning = parse_timestamp("2026-03-01T09:30:00.123Z").value();
+
+Event click() {
+    return {.time = morning,
+            .type = EventType::click,
+            .partner = "heartnet",
+            .content = "easd",
+            .path = "/easd/",
+            .member = "Qm3",
+            .target = "/easd/a.mp3",
+            .specialty = "Cardiology",
+            .seniority = "Consultant",
+            .country = "GB",
+            .doctor = true,
+            .groups = {"50-59", "x"}};
+}
+
+std::string encode(const Event& event) {
+    std::string line;
+    EventEncoder("0123456789").append(line, event);
+    return line;
+}
+
+// The event as it would be written again, or why there is none.
+std::string reread(std::string_view line) {
+    EventParser parser;
+    const auto event = parser.parse(line);
+    return event ? std::string((*event)->id) + encode(**event) : event.error().message;
+}
+
+// A disk with only so much room.
+struct Disk {
+    EventBuffer buffer(size_t capacity) {
+        return {"0123456789", capacity,
+                [this](std::string_view bytes) {
+                    writes.emplace_back(bytes.substr(0, room));
+                    room -= writes.back().size();
+                    return writes.back().size();
+                },
+                [this](uint64_t kept, uint64_t lost) {
+                    written += kept;
+                    dropped += lost;
+                }};
+    }
+
+    size_t room = 1'000'000;
+    std::vector<std::string> writes;
+    uint64_t written = 0;
+    uint64_t dropped = 0;
+};
+
+} // namespace
+
+TEST(an_event_is_one_line_without_its_absent_values) {
+    EXPECT_TEXT(encode(click()),
+                R"({"v":1,"id":"019ca8bbb63b30313233343536373839","time":"2026-03-01T09:30:00.123Z",)"
+                R"("type":"click","partner":"heartnet","content":"easd","path":"/easd/","member":"Qm3",)"
+                R"("target":"/easd/a.mp3","specialty":"Cardiology","seniority":"Consultant","country":"GB",)"
+                R"("doctor":true,"groups":["50-59","x"]})"
+                "\n");
+    EXPECT_PART(encode({.type = EventType::login, .partner = "p", .member = "m"}),
+                "\"type\":\"login\",\"partner\":\"p\",\"member\":\"m\"}\n");
+}
+
+TEST(ids_follow_time_and_differ_between_processes_in_one_millisecond) {
+    std::array encoders{EventEncoder(std::string(10, '\xff')), EventEncoder("aaaaaaaaaa")};
+    std::set<std::string> ids;
+    Event event = click();
+    for (int millisecond = 0; millisecond < 10; ++millisecond, event.time += 1ms) {
+        const std::string latest = ids.empty() ? "" : *ids.rbegin();
+        for (int i = 0; i < 100; ++i) {
+            std::string line;
+            encoders.at(i % 2).append(line, event);
+            EXPECT(line.substr(13, 32) > latest && ids.insert(line.substr(13, 32)).second);
+        }
+    }
+}
+
+TEST(awkward_text_survives_the_round_trip) {
+    Event event = click();
+    event.path = "/a\"b\\c\n\x01";
+    event.specialty = "Médecine 心臓";
+    EventParser parser;
+    const std::string line = encode(event);
+    const auto read = parser.parse(trim(line));
+    EXPECT(read && (*read)->path == event.path && (*read)->specialty == event.specialty);
+    EXPECT((*read)->time == morning && (*read)->groups == event.groups);
+}
+
+// A leading space sends a line to the JSON library instead.
+TEST(the_short_cut_agrees_with_the_json_library_on_damaged_lines) {
+    const std::string whole(trim(encode(click())));
+    const std::string_view bytes = "\"\\,:{}[]1 a\n\xc3\xa9\x7f";
+    std::mt19937 random(1);
+    for (int round = 0; round < 30'000; ++round) {
+        std::string line = whole;
+        for (unsigned edits = 1 + random() % 2; edits > 0; --edits) {
+            line.replace(random() % line.size(), random() % 3, random() % 2, bytes[random() % bytes.size()]);
+        }
+        EXPECT_TEXT(reread(line), reread(" " + line));
+    }
+    for (size_t size = 0; size < whole.size(); ++size) {
+        EXPECT_TEXT(reread(whole.substr(0, size)), "not a whole JSON object");
+    }
+}
+
+TEST(times_need_a_real_date_and_a_zone) {
+    EXPECT(parse_timestamp("2026-03-01T10:30:00.123456+01:00") == morning);
+    EXPECT(parse_timestamp("2026-02-28 23:30:00.123-1000") == morning);
+    for (const char* text :
+         {"2026-03-01T09:30:00", "2026-02-29T09:30:00Z", "2026-03-01T24:00:00Z", "2026-03-01",
+          "1969-12-31T23:59:59Z", "1970-01-01T00:00:00+01:00", "01/03/2026 09:30", ""}) {
+        EXPECT(!parse_timestamp(text));
+    }
+    EXPECT_TEXT(format_day(parse_period("2028-02")->last), "2028-02-29");
+}
+
+TEST(a_buffer_writes_whole_lines_within_its_capacity) {
+    Disk disk;
+    EventBuffer buffer = disk.buffer(1000);
+    for (int i = 0; i < 10; ++i) {
+        buffer.add(click());
+    }
+    buffer.flush();
+    buffer.flush();
+    EXPECT(disk.writes.size() == 4 && disk.written == 10 && disk.dropped == 0);
+    for (const std::string& bytes : disk.writes) {
+        EXPECT(bytes.size() <= 1000 && bytes.starts_with("{\"v\"") && bytes.ends_with("}\n"));
+    }
+}
+
+TEST(a_full_disk_drops_and_counts_and_the_torn_line_spoils_no_other) {
+    Disk disk;
+    disk.room = encode(click()).size() + 20;
+    EventBuffer buffer = disk.buffer(10'000);
+    for (int flush = 0; flush < 2; ++flush) {
+        buffer.add(click());
+        buffer.add(click());
+        buffer.flush();
+    }
+    EXPECT(disk.written == 1 && disk.dropped == 3);
+
+    disk.room = 10'000;
+    buffer.add(click());
+    buffer.flush();
+    const std::string file = join(disk.writes, "");
+    const auto lines = split(file, '\n');
+    EXPECT(lines.size() == 4 && lines[1].size() == 20 && EventParser().parse(lines[2]));
+    EXPECT(disk.written == 2 && disk.dropped == 3);
+}
