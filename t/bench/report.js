@@ -1,4 +1,4 @@
-// How fast `partnerctl ingest` and `partnerctl report` are, as ratios within one run.
+// How fast `partnerctl ingest` and `partnerctl report` are, as ratios of processor time within one run.
 //
 //   node t/bench/report.js                  a million events
 //   node t/bench/report.js --ten-million    also ten million, to show how time grows (3 GB in the temporary folder)
@@ -6,10 +6,10 @@
 // PARTNER_BUILD names the build folder. The exit status is 1 if a target is missed.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { closeSync, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { PARTNERCTL, tempDir } from '../e2e/lib/environment.js';
 
 const MILLION = 1_000_000;
 const EVENTS_PER_MEMBER = 20;
@@ -17,9 +17,8 @@ const YEAR = 365 * 24 * 3600 * 1000;
 const DIMENSIONS = ['partner', 'content', 'path', 'target', 'day', 'month', 'specialty', 'seniority', 'country',
   'doctor', 'group'];
 
-const partnerctl = resolve(process.env.PARTNER_BUILD ?? 'build', 'partnerctl');
 const { values: flags } = parseArgs({ options: { 'ten-million': { type: 'boolean' } } });
-const folder = mkdtempSync(join(tmpdir(), 'partner-bench-'));
+const folder = tempDir();
 
 let seed = 1;
 function pick(count) {
@@ -64,7 +63,7 @@ function writeLog(path, count) {
   closeSync(file);
 }
 
-// Processor time as well as elapsed time, which a busy machine stretches.
+// The targets are judged by processor time, because a busy machine stretches elapsed time.
 function measure(command, args, stdout = 'ignore') {
   const usage = join(folder, 'usage');
   const start = performance.now();
@@ -76,7 +75,7 @@ function measure(command, args, stdout = 'ignore') {
   return { seconds, cpu: user + system, megabytes: kilobytes / 1024, output: run.stdout };
 }
 
-const fastest = (runs, run) => Array.from({ length: runs }, run).sort((a, b) => a.seconds - b.seconds)[0];
+const fastest = (runs, run) => Array.from({ length: runs }, run).sort((a, b) => a.cpu - b.cpu)[0];
 
 function show(name, { seconds, cpu, megabytes }) {
   console.log(`${name.padEnd(44)}${seconds.toFixed(2).padStart(8)} s${cpu.toFixed(2).padStart(8)} s CPU`
@@ -93,19 +92,19 @@ function measureSize(count, dimensions) {
   if (jq) show('jq -c .', jq);
   const ingest = fastest(count === MILLION ? 3 : 1, () => {
     rmSync(database, { force: true });
-    return measure(partnerctl, ['ingest', '--db', database, log]);
+    return measure(PARTNERCTL, ['ingest', '--db', database, log]);
   });
   show('ingest', ingest);
 
   const reports = {};
   for (const by of dimensions) {
     const args = ['report', '--db', database, '--by', by, '--format', 'json'];
-    reports[by] = fastest(3, () => measure(partnerctl, args, 'pipe'));
+    reports[by] = fastest(3, () => measure(PARTNERCTL, args, 'pipe'));
     const { impressions, clicks } = JSON.parse(reports[by].output).totals;
     if (impressions + clicks !== count) throw new Error(`the report has ${impressions + clicks} of ${count} events`);
     show(`report --by ${by}`, reports[by]);
   }
-  show('report --format html', measure(partnerctl, ['report', '--db', database, '--format', 'html']));
+  show('report --format html', measure(PARTNERCTL, ['report', '--db', database, '--format', 'html']));
   return { jq, ingest, reports };
 }
 
@@ -116,21 +115,17 @@ function judge(name, value, unit, comparison, target) {
   if (!met) process.exitCode = 1;
 }
 
-try {
-  const one = measureSize(MILLION, DIMENSIONS);
-  const ten = flags['ten-million'] ? measureSize(10 * MILLION, ['specialty']) : undefined;
-  const [slowest, report] = Object.entries(one.reports).sort(([, a], [, b]) => b.seconds - a.seconds)[0];
+const one = measureSize(MILLION, DIMENSIONS);
+const ten = flags['ten-million'] ? measureSize(10 * MILLION, ['specialty']) : undefined;
+const [slowest, report] = Object.entries(one.reports).sort(([, a], [, b]) => b.cpu - a.cpu)[0];
 
-  console.log();
-  judge('ingest is faster than jq -c . by', one.jq.seconds / one.ingest.seconds, 'x', 'at least', 1);
-  judge('ingest peaks at', (ten ?? one).ingest.megabytes, ' MB', 'under', 200);
-  judge(`the slowest report (${slowest}) is faster than ingest by`, one.ingest.seconds / report.seconds, 'x',
-    'at least', 5);
-  if (ten) {
-    judge('ten times the events and members: ingest takes', ten.ingest.seconds / one.ingest.seconds, 'x', 'under', 15);
-    judge('ten times the events and members: a report takes',
-      ten.reports.specialty.seconds / one.reports.specialty.seconds, 'x', 'under', 15);
-  }
-} finally {
-  rmSync(folder, { recursive: true, force: true });
+console.log();
+judge('ingest is faster than jq -c . by', one.jq.cpu / one.ingest.cpu, 'x', 'at least', 1);
+judge('ingest peaks at', (ten ?? one).ingest.megabytes, ' MB', 'under', 200);
+judge(`the slowest report (${slowest}) is faster than ingest by`, one.ingest.cpu / report.cpu, 'x',
+  'at least', 5);
+if (ten) {
+  judge('ten times the events and members: ingest takes', ten.ingest.cpu / one.ingest.cpu, 'x', 'under', 15);
+  judge('ten times the events and members: a report takes',
+    ten.reports.specialty.cpu / one.reports.specialty.cpu, 'x', 'under', 15);
 }

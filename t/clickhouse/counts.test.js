@@ -1,0 +1,76 @@
+// Runs the commands that docs/reporting.md gives for ClickHouse, on a server of its own.
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import path from 'node:path';
+import { after, before, describe, it } from 'node:test';
+import { gzipSync } from 'node:zlib';
+import { findProgram, tempDir } from '../e2e/lib/environment.js';
+import { asLog, documentedCommands, ingestFiles, jsonReport, randomEvents } from '../e2e/lib/events.js';
+import { run } from '../e2e/lib/partnerctl.js';
+import { freePort } from '../e2e/lib/ports.js';
+import { waitFor } from '../e2e/lib/wait.js';
+
+const serverConfig = (port) => `<yandex>
+  <logger><level>warning</level><console>1</console></logger>
+  <listen_host>127.0.0.1</listen_host><tcp_port>${port}</tcp_port>
+  <path>./data/</path><mark_cache_size>100000000</mark_cache_size><users_config>config.xml</users_config>
+  <profiles><default/></profiles><quotas><default/></quotas>
+  <users><default>
+    <password/><networks><ip>127.0.0.1</ip></networks><profile>default</profile><quota>default</quota>
+  </default></users>
+</yandex>`;
+
+describe('the same events in ClickHouse', () => {
+  let dir, server, database, create, load, bySpecialty, byMonthAndGroup;
+
+  const shell = (script) =>
+    run('bash', ['-eo', 'pipefail', '-c', script], { cwd: dir, env: { PATH: `${dir}/bin:${process.env.PATH}` } });
+
+  async function rowsOf(script) {
+    const { status, stdout, stderr } = await shell(script);
+    assert.equal(status, 0, stderr);
+    return stdout.split('\n').filter(Boolean).map((line) => line.split('\t').join(' ').trim());
+  }
+
+  const asRow = (row) => Object.values(row).join(' ').toLowerCase();
+  const ourReport = (...args) => jsonReport(database, '--min-members', '1', ...args);
+
+  before(async () => {
+    const port = await freePort();
+    const events = randomEvents(50_000);
+    // Two logs that overlap, one of them with a damaged line and the other still being written.
+    dir = tempDir({
+      'config.xml': serverConfig(port),
+      'bin/clickhouse-client': `#!/bin/sh\nexec ${findProgram('clickhouse-client')} -h 127.0.0.1 --port ${port} "$@"`,
+      'partner-events.jsonl.1.gz': gzipSync(`{"v":1,"id":"cut\n${asLog(events.slice(0, 30_000))}`),
+      'partner-events.jsonl': `${asLog(events.slice(20_000))}{"v":1,` });
+    fs.chmodSync(path.join(dir, 'bin/clickhouse-client'), 0o755);
+    server = spawn(findProgram('clickhouse-server'), ['--config-file=config.xml'], { cwd: dir, stdio: 'ignore' });
+    database = await ingestFiles(...['', '.1.gz'].map((suffix) => path.join(dir, `partner-events.jsonl${suffix}`)));
+    await waitFor(async () => (await shell('clickhouse-client --query "SELECT 1"')).status === 0,
+      { what: 'ClickHouse to start', timeout: 60_000, interval: 200 });
+
+    [create, load, bySpecialty, byMonthAndGroup] = documentedCommands('ClickHouse', dir);
+    for (const script of [create, load, load]) await rowsOf(script);
+  });
+
+  after(async () => {
+    if (server.kill('SIGTERM')) await once(server, 'close');
+  });
+
+  it('has the same rows by specialty, and the same totals', async () => {
+    const theirs = await rowsOf(bySpecialty);
+    const { totals, rows } = await ourReport('--by', 'specialty');
+    assert.ok(totals.impressions > 20_000 && rows.length > 2);
+    assert.equal(theirs.pop(), asRow(totals));
+    assert.deepEqual(theirs.sort(), rows.map(asRow).sort());
+  });
+
+  it("has the same rows by month and group, for one partner's doctors", async () => {
+    const { rows } = await ourReport('--partner', 'heartnet', '--doctors-only', '--by', 'month,group');
+    assert.equal(rows.length, 8);
+    assert.deepEqual((await rowsOf(byMonthAndGroup)).sort(), rows.map(asRow).sort());
+  });
+});
