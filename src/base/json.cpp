@@ -127,6 +127,13 @@ std::vector<Json> Json::items() const {
     return items;
 }
 
+Json Json::merged_with(const Json& other) const {
+    Json merged;
+    merged.value_ = json_copy(value_);
+    json_object_update(merged.value_, other.value_);
+    return merged;
+}
+
 std::optional<std::string_view> Json::string() const {
     if (!json_is_string(value_)) {
         return std::nullopt;

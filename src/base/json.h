@@ -36,6 +36,8 @@ public:
     Json operator[](std::string_view key) const;
     std::vector<std::pair<std::string_view, Json>> members() const;
     std::vector<Json> items() const;
+    // A new object with the members of both; where they share a name, the other's wins.
+    Json merged_with(const Json& other) const;
 
     std::optional<std::string_view> string() const;
     std::optional<double> number() const;

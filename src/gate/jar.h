@@ -33,7 +33,20 @@ public:
 
     bool empty() const { return empty_; }
     std::span<const Held> held() const { return held_; }
-    // The newest live session of this partner, or null.
+
+    // The newest live session that is wanted, or null.
+    template <class Predicate>
+    const Held* newest(Predicate wanted) const {
+        const Held* found = nullptr;
+        for (const Held& held : held_) {
+            if (held.session && (found == nullptr || held.session->issued >= found->session->issued) &&
+                wanted(held)) {
+                found = &held;
+            }
+        }
+        return found;
+    }
+
     const Session* session_of(const Partner& partner) const;
     std::string_view marker(Marker marker) const { return markers_[static_cast<size_t>(marker)]; }
 

@@ -35,13 +35,14 @@ struct OAuthSettings {
 
 // The two keys that one shared secret gives.
 struct LinkSecret {
-    static constexpr size_t min_size = 32;
-
     explicit LinkSecret(const Secret& text);
 
     jose::SharedKey signing;
     crypto::Aead encryption;
 };
+
+// Refuses a secret under 32 bytes.
+Result<Secret> read_link_secret(const std::string& path);
 
 struct LinkSettings {
     std::vector<LinkSecret> secrets; // all verify; the first signs
@@ -67,6 +68,7 @@ struct Partner {
     std::string id;
     std::string title;
     std::string landing = "/";
+    std::string home_url;
     std::string logout_url;
     Duration session_timeout = 8h;
     ProfileRules profile;

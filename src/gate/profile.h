@@ -48,16 +48,21 @@ struct Profile {
     std::vector<Dropped> dropped;
 };
 
-// Reads a profile reply, or a link's claims. Without a user ID there is no profile.
-Result<Profile> read_profile(const Json& document, const ProfileRules& rules);
+// Takes 1, 0, true, false, yes and no, in any case.
+std::optional<bool> parse_doctor(std::string_view text);
+
+enum class Source {
+    reply, // a configured path is the only place to look
+    link,  // the usual names serve too, since a partner's paths may describe its OAuth reply
+};
+
+// Without a user ID there is no profile.
+Result<Profile> read_profile(const Json& document, const ProfileRules& rules, Source source);
 
 // The object that holds the profile: the document itself, or the one inside a wrapper such as {"data": ...}.
 Json unwrap_profile(const Json& document);
 
 // The scope that a partner's name for a field stands for, "user_id", or nothing.
 std::string_view meaning_of(std::string_view field_name);
-
-// The first value under one of these names, ignoring case, spaces, "_" and "-".
-Json find_loosely(const Json& object, std::initializer_list<std::string_view> names);
 
 } // namespace partner::gate

@@ -17,7 +17,6 @@ struct Provider {
     Time discover_again_at;
 
     jose::KeySet keys;
-    Time keys_fetched_at;
 };
 
 // A partner is here once its discovery has succeeded.

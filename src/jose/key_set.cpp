@@ -110,6 +110,10 @@ Result<KeySet> KeySet::from_pem(std::string_view text) {
     return set;
 }
 
+Result<KeySet> KeySet::parse(std::string_view text) {
+    return trim(text).starts_with('{') ? from_jwks(text) : from_pem(text);
+}
+
 bool KeySet::Key::fits(const Jws& jws) const {
     return jws.algorithm->key_type == key.type() && (algorithm == nullptr || algorithm == jws.algorithm) &&
            (id.empty() || jws.key_id.empty() || id == jws.key_id);

@@ -24,6 +24,9 @@ public:
     // One or more PEM public keys or certificates. They have no IDs, so each fits any "kid".
     static Result<KeySet> from_pem(std::string_view text);
 
+    // Either of the two, by the look of the text.
+    static Result<KeySet> parse(std::string_view text);
+
     // Tries the keys that fit the token's "kid" and "alg" together. Either side may leave "kid" out.
     Verdict verify(const Jws& jws) const;
 

@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string_view>
+
+namespace partner::gate {
+
+// Whether a text has in it something like an email address, a phone number or a full UK postcode.
+bool looks_identifying(std::string_view text);
+
+} // namespace partner::gate

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "gate/partner.h"
+#include "gate/reason.h"
+
+namespace partner::gate {
+
+// A link that its partner made, though it may have expired.
+struct Link {
+    const Partner* partner = nullptr;
+    Profile profile;
+    std::string url; // the claim, unchecked
+    Time usable_until;
+    // The same however the token is encoded. It may hold the user ID.
+    std::string identity;
+};
+
+struct LinkRefusal {
+    Reason reason;
+    const Partner* partner; // the one that the link names, if known
+    std::string cause;
+};
+
+// The whole judgement of a token, for the module and for partnerctl alike.
+Result<Link, LinkRefusal> verify_link(std::string_view token, const Partners& partners, Time now);
+
+} // namespace partner::gate

@@ -1,0 +1,139 @@
+#include "gate/new_session.h"
+
+#include <algorithm>
+
+#include "gate/pages.h"
+
+namespace partner::gate {
+namespace {
+
+// Browsers drop a cookie over 4,096 bytes, and nginx answers 400 to a Cookie header over 8 KB.
+constexpr size_t one_cookie_limit = 4000;
+constexpr size_t all_cookies_limit = 6000;
+constexpr size_t room_for_markers = 200;
+
+// Fits a new session among those that the browser has already.
+class Budget {
+public:
+    Budget(const Context& context, const Partner& partner, const std::string& cookie_name)
+        : context_(context), name_size_(cookie_name.size()) {
+        for (const Held& held : context.jar.held()) {
+            if (held.partner != &partner) {
+                others_.push_back(&held);
+                used_ += size_of(held);
+            }
+        }
+        // The dead go first, then the oldest.
+        const auto issued = [](const Held* held) {
+            return held->session ? held->session->issued : Time::min();
+        };
+        std::sort(others_.begin(), others_.end(), [&](auto* a, auto* b) { return issued(a) > issued(b); });
+    }
+
+    // Gives the record to seal, and adds a Set-Cookie for each cookie that has to go.
+    std::string fit(Session session, std::vector<std::string>& cookies) {
+        while (!others_.empty() && !others_.back()->session) {
+            evict(cookies);
+        }
+        if (session.credential.size() > one_cookie_limit) {
+            forget_credential(session);
+        }
+        std::string record = write_session(session);
+        if (!fits(record)) {
+            forget_credential(session);
+            record = write_session(session);
+        }
+        if (!fits(record)) {
+            session.groups = {};
+            record = write_session(session);
+        }
+        while (!fits(record) && !others_.empty()) {
+            evict(cookies);
+        }
+        return record;
+    }
+
+private:
+    static void forget_credential(Session& session) {
+        session.credential_kind = Session::Credential::none;
+        session.credential = {};
+    }
+
+    size_t size_of(const Held& held) const {
+        return context_.site.cookies.name.size() + held.partner->name.size() + held.sealed.size() +
+               sizeof("_=;");
+    }
+
+    bool fits(std::string_view record) const {
+        const size_t size = name_size_ + 1 + KeyRing::sealed_size(record.size());
+        const size_t attributes = 100 + context_.site.cookies.domain.size();
+        return size + attributes < one_cookie_limit && used_ + size < all_cookies_limit;
+    }
+
+    void evict(std::vector<std::string>& cookies) {
+        const Held& held = *others_.back();
+        others_.pop_back();
+        used_ -= size_of(held);
+        // A dead cookie may share its name with a live one, which removing it would hit instead.
+        if (held.session || context_.jar.session_of(*held.partner) == nullptr) {
+            cookies.push_back(context_.remove_cookie(context_.site.cookies.session_name(held.partner->name)));
+        }
+    }
+
+    const Context& context_;
+    size_t name_size_;
+    std::vector<const Held*> others_;
+    size_t used_ = room_for_markers;
+};
+
+// Only a personal header or footer needs anything that leads back to the member.
+void add_credential(Session& session, const Partner& partner, const Profile& profile,
+                    std::string_view access_token) {
+    if (!partner.has_personal_snippet()) {
+        return;
+    }
+    if (!access_token.empty()) {
+        session.credential_kind = Session::Credential::access_token;
+        session.credential = access_token;
+    } else if (partner.links && !partner.links->secrets.empty()) {
+        session.credential_kind = Session::Credential::user_id;
+        session.credential = profile.user_id;
+    }
+}
+
+} // namespace
+
+Answer start_session(const Context& context, Reason reason, const Partner& partner, const Profile& profile,
+                     std::string_view access_token, std::string_view page, std::string location) {
+    if (!may_enter(partner, profile.doctor)) {
+        return show_page(context, Reason::not_doctor, &partner, page);
+    }
+    const std::string member = context.keys.pseudonym(partner.name, profile.user_id);
+    // Entering again keeps the ID, so that a logout also ends copies of the cookie that is being replaced.
+    const Session* replaced = context.jar.session_of(partner);
+    const bool again = replaced != nullptr && replaced->member == member;
+    const std::string id = again ? std::string(replaced->id) : context.random.bytes(Session::id_size);
+
+    Session session{.id = id,
+                    .issued = context.now,
+                    .expires = context.now + partner.session_timeout,
+                    .member = member,
+                    .specialty = profile.specialty,
+                    .seniority = profile.seniority,
+                    .country = profile.country,
+                    .doctor = profile.doctor,
+                    .groups = profile.groups,
+                    .credential = {}};
+    add_credential(session, partner, profile, access_token);
+
+    Answer answer = redirect(reason, partner, std::move(location));
+    answer.dropped = profile.dropped;
+    const std::string name = context.site.cookies.session_name(partner.name);
+    answer.new_session = Budget(context, partner, name).fit(session, answer.cookies);
+    const std::string sealed =
+        context.keys.seal(Purpose::session, partner.name, answer.new_session, context.random);
+    answer.cookies.insert(answer.cookies.begin(), context.set_cookie(name, sealed, partner.session_timeout));
+    return answer;
+}
+
+} // namespace partner::gate

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "gate/context.h"
+#include "gate/oauth.h"
+#include "gate/sign_in_state.h"
+#include "gate/step.h"
+
+// Sending a member to their partner.
+namespace partner::gate {
+
+// To the partner's authorize URL, or else to where it makes a link.
+Step start_sign_in(const Context& context, const Partner& partner, std::string_view page,
+                   bool restarted = false);
+
+std::string refresh_url(const Context& context, const Partner& partner, std::string_view page);
+Attempt attempt_of(const Context& context, const SignInState& state);
+
+// What an endpoint's "partner" and "url" parameters ask for.
+const Partner* asked_partner(const Context& context);
+std::string asked_page(const Context& context);
+
+Step serve_login(const Context& context);
+
+} // namespace partner::gate

@@ -1,0 +1,161 @@
+#include "gate/target.h"
+
+#include <algorithm>
+
+#include "base/base64.h"
+#include "base/text.h"
+#include "base/url.h"
+#include "jose/compact.h"
+
+namespace partner::gate {
+namespace {
+
+constexpr auto token_characters = [] {
+    std::array<bool, 256> allowed{};
+    for (size_t i = 0; i < allowed.size(); ++i) {
+        const auto c = static_cast<char>(i);
+        allowed[i] = is_alnum(c) || c == '-' || c == '_' || c == '.' || c == '=';
+    }
+    return allowed;
+}();
+
+size_t token_length(std::string_view text) {
+    size_t length = 0;
+    while (length < text.size() && token_characters[static_cast<unsigned char>(text[length])]) {
+        ++length;
+    }
+    return length;
+}
+
+// "&amp;" survives when a link is copied out of a page's source.
+bool is_link_parameter(std::string_view name) {
+    name.remove_prefix(name.starts_with("amp;") ? 4 : 0);
+    return name == "payload" || name == "t";
+}
+
+// Three or five parts, the first a JSON object. "1.2.3" is somebody's version number.
+bool is_token_shaped(std::string_view token) {
+    const size_t parts = jose::count_parts(token);
+    if (parts != 3 && parts != 5) {
+        return false;
+    }
+    const std::string header = base64_decode_loose(take_until(token, '.')).value_or("");
+    return trim(header).starts_with('{') && contains(header, "\"alg\"");
+}
+
+std::optional<std::string> token_in(std::string_view parameter, bool any_shape) {
+    if (!is_link_parameter(take_until(parameter, '='))) {
+        return std::nullopt;
+    }
+    std::string token = clean_token(parameter);
+    return any_shape || is_token_shaped(token) ? std::optional(std::move(token)) : std::nullopt;
+}
+
+// Wider than find_token: a token that is cut short, or lies within another value, still shows its user ID.
+bool is_secret(std::string_view name, std::string_view value, bool at_endpoint) {
+    if (is_link_parameter(name)) {
+        return at_endpoint || contains(value, "eyJ") || is_token_shaped(clean_token(value));
+    }
+    const size_t start = value.find("eyJ");
+    return (at_endpoint && (name == "code" || name == "state" || name.ends_with("token"))) ||
+           (start != std::string_view::npos && jose::count_parts(percent_decode(value.substr(start))) >= 3);
+}
+
+bool is_dots(std::string_view segment) {
+    return segment == "." || segment == "..";
+}
+
+} // namespace
+
+std::string clean_token(std::string_view raw) {
+    std::string token(raw);
+    if (token_length(token) != token.size()) {
+        token = percent_decode(form_decode(token));
+        std::erase_if(token, is_space);
+        token.resize(token_length(token));
+    }
+    // A sentence's full stop is not a further part, but the dot before an empty signature is.
+    while (token.ends_with('=') || (token.ends_with('.') && jose::count_parts(token) > 3)) {
+        token.pop_back();
+    }
+    return token;
+}
+
+std::optional<std::string> find_token(std::string_view query, bool any_shape) {
+    for (std::string_view rest = query; !rest.empty();) {
+        if (auto token = token_in(take_until(rest, '&'), false)) {
+            return token;
+        }
+    }
+    for (std::string_view rest = query; any_shape && !rest.empty();) {
+        if (auto token = token_in(take_until(rest, '&'), true)) {
+            return token;
+        }
+    }
+    return std::nullopt;
+}
+
+std::string without_token(std::string_view path, std::string_view query) {
+    std::string target(path);
+    char separator = '?';
+    for (const std::string_view parameter : split(query, '&')) {
+        if (!query.empty() && !token_in(parameter, false)) {
+            target.append(1, std::exchange(separator, '&')).append(parameter);
+        }
+    }
+    return target;
+}
+
+std::optional<std::string> blank_secrets(std::string_view request_line, bool at_endpoint) {
+    const size_t mark = request_line.find('?');
+    if (mark == std::string_view::npos) {
+        return std::nullopt;
+    }
+    std::string_view query = request_line.substr(mark + 1);
+    query = query.substr(0, query.rfind(' '));
+
+    std::optional<std::string> line;
+    const char* copied = request_line.data();
+    while (!query.empty()) {
+        std::string_view value = take_until(query, '&');
+        const std::string_view name = take_until(value, '=');
+        if (!value.empty() && is_secret(name, value, at_endpoint)) {
+            (line ? *line : line.emplace()).append(copied, value.data()).append("-");
+            copied = value.data() + value.size();
+        }
+    }
+    if (line) {
+        line->append(copied, request_line.data() + request_line.size());
+    }
+    return line;
+}
+
+PathRisk assess_path(std::string_view raw_path) {
+    const bool plain = !contains(raw_path, "/.") && !contains(raw_path, "//") &&
+                       std::none_of(raw_path.begin(), raw_path.end(),
+                                    [](char c) { return c == '%' || c == '\\' || c == '#'; });
+    if (plain) {
+        return PathRisk::none;
+    }
+    const std::string path = percent_decode(raw_path);
+    const bool escaped_separator = find_nocase(raw_path, "%2f") != std::string_view::npos ||
+                                   find_nocase(raw_path, "%2e") != std::string_view::npos;
+    PathRisk risk =
+        escaped_separator || contains(path, "//") || contains(path, "\\") || contains(raw_path, "#")
+            ? PathRisk::ambiguous
+            : PathRisk::none;
+    for (const std::string_view segment : split(path, '/')) {
+        if (is_dots(segment)) {
+            risk = PathRisk::climbs;
+            continue;
+        }
+        for (std::string_view piece : split(segment, '\\')) {
+            if (is_dots(take_until(piece, ';'))) {
+                return PathRisk::hostile;
+            }
+        }
+    }
+    return risk;
+}
+
+} // namespace partner::gate
