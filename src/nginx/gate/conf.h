@@ -49,6 +49,7 @@ struct AccessRule {
     std::vector<std::string> names;
     std::string defined_at;
     bool off = false;
+    bool resolved = false;
     gate::Access access;
 };
 
@@ -65,6 +66,9 @@ inline GateConf& gate_conf(ngx_conf_t* cf) {
 }
 inline GateConf& gate_conf(const ngx_http_request_t* r) {
     return *static_cast<GateConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_module));
+}
+inline ServerConf& server_conf(ngx_conf_t* cf) {
+    return *static_cast<ServerConf*>(ngx_http_conf_get_module_srv_conf(cf, ngx_http_partner_module));
 }
 inline const ServerConf& server_conf(const ngx_http_request_t* r) {
     return *static_cast<ServerConf*>(ngx_http_get_module_srv_conf(r, ngx_http_partner_module));

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "gate/jar.h"
+#include "gate/site.h"
 #include "nginx/runtime/pool.h"
 
 namespace partner::nginx {
@@ -27,8 +28,15 @@ struct Visit {
 
     // The gateway answered, or error_page in its place. Such an answer goes out no-store.
     bool answered = false;
+
+    // The rest is the gate's own.
+    const gate::Access* admitted_by = nullptr;
+    bool must_be_private = false;
     // For the origin of a gated location, where the path as sent could mean something else to it.
     std::string_view plain_target;
+    // Our own page, in case the error_page that replaces it turns out to be gated.
+    ngx_uint_t refusal_status = 0;
+    std::string_view refusal_page;
 };
 
 Visit* find_visit(ngx_http_request_t* r);
@@ -39,6 +47,8 @@ inline const Visit* admitted_visit(ngx_http_request_t* r) {
     const Visit* visit = find_visit(r);
     return visit != nullptr && visit->session != nullptr ? visit : nullptr;
 }
+
+const gate::Jar& opened_jar(ngx_http_request_t* r);
 
 // The browser's session with this partner, if it would pass the gate; for endpoints, which are not gated.
 const gate::Session* live_session(ngx_http_request_t* r, const gate::Partner& partner);

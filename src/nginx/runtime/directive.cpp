@@ -60,9 +60,7 @@ char* read_line(ngx_conf_t* cf, ngx_command_t* /*command*/, void* data) noexcept
             line.fail(
                 concat({"wrong number of arguments; write \"", setting.name, " ", setting.syntax, ";\""}));
         }
-        if (!block.seen.insert(setting.name).second && !setting.repeatable) {
-            line.fail(concat({"\"", setting.name, "\" is duplicate; keep one"}));
-        }
+        line.only_once(!block.seen.insert(setting.name).second && !setting.repeatable);
         setting.apply(line);
     });
     return read ? result : static_cast<char*>(NGX_CONF_ERROR);
@@ -96,6 +94,12 @@ void Directive::fail_in(std::string_view message) const {
 
 void Directive::warn(std::string_view message) const {
     warn_at(cf_, message, place_);
+}
+
+void Directive::only_once(bool seen_before) const {
+    if (seen_before) {
+        fail(concat({"\"", name_, "\" is duplicate; keep one"}));
+    }
 }
 
 size_t Directive::choice(std::string_view text, std::initializer_list<std::string_view> choices) const {

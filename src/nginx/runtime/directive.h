@@ -36,6 +36,7 @@ public:
 
     [[noreturn]] void fail(std::string_view message) const;
     void warn(std::string_view message) const;
+    void only_once(bool seen_before) const;
 
     // The value, or the error as a failure of this directive.
     template <class T>

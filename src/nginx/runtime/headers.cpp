@@ -104,7 +104,7 @@ void remove_response_header(ngx_http_request_t* r, std::string_view name) {
 }
 
 bool is_navigation(const ngx_http_request_t* r) {
-    if ((r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD)) == 0) {
+    if (!is_get_or_head(r)) {
         return false;
     }
     if (const std::string_view mode = request_header(r, "Sec-Fetch-Mode"); !mode.empty()) {

@@ -13,7 +13,7 @@ namespace partner::nginx {
 namespace {
 
 ngx_int_t serve_status(ngx_http_request_t* r) {
-    if ((r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD)) == 0) {
+    if (!is_get_or_head(r)) {
         return allow_only(r, "GET, HEAD");
     }
     const auto& conf =
@@ -27,9 +27,7 @@ ngx_int_t serve_status(ngx_http_request_t* r) {
 }
 
 void read_status(const Directive& directive, RuntimeConf& /*conf*/) {
-    auto* core = static_cast<ngx_http_core_loc_conf_t*>(
-        ngx_http_conf_get_module_loc_conf(directive.conf(), ngx_http_core_module));
-    core->handler = request_handler<serve_status>;
+    core_location(directive.conf()).handler = request_handler<serve_status>;
 }
 
 void finish_configuration(ngx_conf_t* cf) {

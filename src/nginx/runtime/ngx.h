@@ -39,6 +39,18 @@ T* allocated(T* pointer) {
     return pointer;
 }
 
+inline ngx_http_core_loc_conf_t& core_location(const ngx_http_request_t* r) {
+    return *static_cast<ngx_http_core_loc_conf_t*>(ngx_http_get_module_loc_conf(r, ngx_http_core_module));
+}
+inline ngx_http_core_loc_conf_t& core_location(ngx_conf_t* cf) {
+    return *static_cast<ngx_http_core_loc_conf_t*>(
+        ngx_http_conf_get_module_loc_conf(cf, ngx_http_core_module));
+}
+
+inline bool is_get_or_head(const ngx_http_request_t* r) {
+    return (r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD)) != 0;
+}
+
 // Not the cache manager or loader, which also start modules and also have ngx_worker == 0.
 inline bool is_worker() {
     return ngx_process == NGX_PROCESS_WORKER || ngx_process == NGX_PROCESS_SINGLE;

@@ -50,7 +50,7 @@ void body_arrived(ngx_http_request_t* r) noexcept {
 // reading a chunked body at the limit.
 void limit_body_size(ngx_http_request_t* r, size_t limit) {
     auto* core = zeroed<ngx_http_core_loc_conf_t>(r->pool);
-    *core = *static_cast<ngx_http_core_loc_conf_t*>(ngx_http_get_module_loc_conf(r, ngx_http_core_module));
+    *core = core_location(r);
     core->client_max_body_size = static_cast<off_t>(limit);
     auto** confs = static_cast<void**>(allocated(ngx_palloc(r->pool, ngx_http_max_module * sizeof(void*))));
     std::copy_n(r->loc_conf, ngx_http_max_module, confs);

@@ -1,0 +1,135 @@
+#include "nginx/gate/access.h"
+
+#include <algorithm>
+
+#include "base/url.h"
+#include "gate/admission.h"
+#include "gate/entry.h"
+#include "gate/page_url.h"
+#include "gate/target.h"
+#include "nginx/gate/arrival.h"
+#include "nginx/gate/counters.h"
+#include "nginx/gate/deliver.h"
+#include "nginx/gate/ledger.h"
+#include "nginx/gate/steps.h"
+#include "nginx/gate/visit.h"
+#include "nginx/runtime/headers.h"
+#include "nginx/runtime/log.h"
+
+namespace partner::nginx {
+namespace {
+
+ngx_http_output_header_filter_pt next_header_filter;
+
+std::string_view content_name(ngx_http_request_t* r) {
+    ngx_str_t name{};
+    if (ngx_http_complex_value_t* content = location_conf(r).content;
+        content != nullptr && ngx_http_complex_value(r, content, &name) != NGX_OK) {
+        throw std::bad_alloc();
+    }
+    // A variable may bring a decoded part of the path, and this goes into headers and logs.
+    if (std::any_of(name.data, name.data + name.len, is_control)) {
+        name = copy_to(r->pool, escape_unsafe(view(name)));
+    }
+    if (name.len == 0) {
+        name = core_location(r).name;
+    }
+    return name.len > 0 ? view(name) : "/";
+}
+
+// After an internal redirect, the visit keeps the name and path of what the member asked for.
+void let_in(ngx_http_request_t* r, Visit& visit, const gate::Held& held) {
+    const LocationConf& location = location_conf(r);
+    const bool first = visit.session == nullptr;
+    visit.partner = held.partner;
+    visit.session = &*held.session;
+    visit.admitted_by = location.access;
+    visit.must_be_private = true;
+    visit.branding = visit.branding && location.branding.value_or(true);
+    if (first) {
+        visit.reason = gate::word_for(gate::Reason::session);
+        visit.path = view(r->uri);
+        visit.content = content_name(r);
+        counters_of(gate_conf(r), held.partner).count(gate::Reason::session);
+    }
+}
+
+const gate::Held* find_admission(ngx_http_request_t* r, const gate::Access& access,
+                                 const gate::Partner* only) {
+    return gate::admit(opened_jar(r), access, only, SharedLedger(gate_conf(r)));
+}
+
+// A subrequest cannot sign anyone in, and its answer must not end up inside one that a shared cache may keep.
+ngx_int_t guard_subrequest(ngx_http_request_t* r, Visit& visit, const gate::Access& access) {
+    if (find_admission(r, access, nullptr) == nullptr) {
+        return NGX_HTTP_UNAUTHORIZED;
+    }
+    if (r->main->header_sent != 0 && !visit.must_be_private) {
+        write_log(NGX_LOG_ERR, r->connection->log,
+                  "a page that is not gated may not include gated content; give it partner_access too");
+        return NGX_HTTP_FORBIDDEN;
+    }
+    visit.must_be_private = true;
+    return NGX_DECLINED;
+}
+
+// A refusal finalizes the request here: "satisfy any" would let another handler overrule a returned 401 or
+// 403.
+ngx_int_t guard_request(ngx_http_request_t* r, Visit& visit, const gate::Access& access) {
+    if (visit.refusal_status != 0) {
+        ngx_http_finalize_request(r, deliver_first_refusal(r));
+        return NGX_DONE;
+    }
+    if (!visit.plain_target.empty()) {
+        use_plain_target(r, visit.plain_target);
+    }
+    const std::string_view query = first_target(r).second;
+    if (const auto token = is_get_or_head(r) ? gate::find_token(query, false) : std::nullopt) {
+        gate::Context& context = make_context(r);
+        carry_out(r, context, gate::enter_by_link(context, *token, gate::current_page(context)));
+        return NGX_DONE;
+    }
+    // An internal redirect stays with its partner wherever it can.
+    const bool stays = visit.session != nullptr && access.includes(*visit.partner);
+    const gate::Partner* only = stays ? visit.partner : gate::named_partner(query, gate_conf(r).partners);
+    if (const gate::Held* held = find_admission(r, access, only)) {
+        let_in(r, visit, *held);
+        return NGX_DECLINED;
+    }
+    gate::Context& context = make_context(r);
+    carry_out(r, context, gate::turn_away(context, access));
+    return NGX_DONE;
+}
+
+ngx_int_t privacy_filter(ngx_http_request_t* r) noexcept {
+    const Visit* visit = r == r->main ? find_visit(r) : nullptr;
+    const bool done = visit == nullptr || guarded(r->connection->log, false, [&] {
+                          if (visit->answered) {
+                              forbid_storing(r);
+                          } else if (visit->must_be_private) {
+                              make_private(r, false);
+                          }
+                          return true;
+                      });
+    return done ? next_header_filter(r) : NGX_ERROR;
+}
+
+} // namespace
+
+ngx_int_t guard_location(ngx_http_request_t* r) {
+    const gate::Access* access = location_conf(r).access;
+    if (access == nullptr) {
+        return NGX_DECLINED;
+    }
+    Visit& visit = visit_of(r);
+    if (visit.admitted_by == access) {
+        return NGX_DECLINED;
+    }
+    return r == r->main ? guard_request(r, visit, *access) : guard_subrequest(r, visit, *access);
+}
+
+void install_privacy_filter() {
+    next_header_filter = std::exchange(ngx_http_top_header_filter, privacy_filter);
+}
+
+} // namespace partner::nginx

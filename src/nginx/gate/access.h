@@ -1,0 +1,14 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+namespace partner::nginx {
+
+// The handler of the access phase, and again of the precontent phase: "satisfy any" and subrequests skip the
+// first.
+ngx_int_t guard_location(ngx_http_request_t* r);
+
+// Keeps gated answers private, and the gateway's own unstored.
+void install_privacy_filter();
+
+} // namespace partner::nginx

@@ -1,0 +1,41 @@
+#include "nginx/gate/ledger.h"
+
+#include <bit>
+
+#include "nginx/dials/dials.h"
+#include "nginx/store/store.h"
+
+namespace partner::nginx {
+namespace {
+
+constexpr uint32_t longest_gap_seconds = 4;
+
+struct Slot {
+    uint32_t second;
+    uint16_t tag;
+    uint16_t count;
+};
+
+} // namespace
+
+unsigned RepeatTable::count(std::string_view key, Time now) {
+    const size_t hash = std::hash<std::string_view>()(key);
+    std::atomic<uint64_t>& shared = slots_[hash % slots_.size()];
+    const auto last = std::bit_cast<Slot>(shared.load(std::memory_order_relaxed));
+    Slot next{static_cast<uint32_t>(unix_seconds(now)), static_cast<uint16_t>(hash >> 16), 1};
+    if (last.tag == next.tag && next.second - last.second <= longest_gap_seconds) {
+        next.count = static_cast<uint16_t>(std::min(last.count + 1, UINT16_MAX));
+    }
+    shared.store(std::bit_cast<uint64_t>(next), std::memory_order_relaxed);
+    return next.count;
+}
+
+bool SharedLedger::is_switched_off(const gate::Partner& partner) const {
+    return dials::partner_is_off(partner);
+}
+
+bool SharedLedger::is_revoked(std::string_view session_id) const {
+    return store::is_revoked(session_id);
+}
+
+} // namespace partner::nginx

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "nginx/gate/conf.h"
+
+#include <array>
+#include <atomic>
+
+#include "gate/ledger.h"
+
+namespace partner::nginx {
+
+// Counts keys that come in quick succession. Keys that share a slot restart each other's count.
+class RepeatTable {
+public:
+    unsigned count(std::string_view key, Time now);
+
+private:
+    std::array<std::atomic<uint64_t>, 4096> slots_;
+};
+
+// The gate's view of the dials, the store and the repeat table.
+class SharedLedger final : public gate::Ledger {
+public:
+    explicit SharedLedger(const GateConf& conf) : repeats_(conf.repeats) {}
+
+    bool is_switched_off(const gate::Partner& partner) const override;
+    bool is_revoked(std::string_view session_id) const override;
+    unsigned count_repeat(std::string_view key, Time now) override { return repeats_->count(key, now); }
+
+private:
+    RepeatTable* repeats_;
+};
+
+inline unsigned count_repeat(const ngx_http_request_t* r, std::string_view key) {
+    return gate_conf(r).repeats->count(key, now());
+}
+
+} // namespace partner::nginx
