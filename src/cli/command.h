@@ -19,7 +19,7 @@ struct Option {
     std::string name; // "--db", or "FILE" for a positional argument
     // What the target holds beforehand is the default.
     std::variant<std::string*, std::vector<std::string>*, int*, bool*> target;
-    std::string value_name; // "FILE", in --help
+    std::string value_name; // "FILE", in --help; "[yes|no]" may be left out, and is then "true"
     std::string help;
     bool required = false;
 };

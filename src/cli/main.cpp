@@ -20,6 +20,7 @@ CLI::Option* add_target(CLI::App& app, const Option& option, Value* value) {
         // A repeatable flag takes one value each time, and leaves positional arguments alone.
         return added->allow_extra_args(added->get_positional());
     } else {
+        added->expected(option.value_name.starts_with('[') ? 0 : 1, 1);
         return option.required ? added : added->capture_default_str();
     }
 }

@@ -1,0 +1,43 @@
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "cli/command.h"
+#include "gate/key_file.h"
+
+namespace partner::cli {
+namespace {
+
+class Keygen final : public Command {
+    Help help() const override {
+        return {"keygen", "Make a key file for partner_keys.",
+                "partnerctl keygen /etc/nginx/partner/keys.json"};
+    }
+
+    std::vector<Option> options() override {
+        return {{"FILE", &path_, "", "The file to make, with mode 0600. It is never overwritten.", true}};
+    }
+
+    Exit run() override {
+        if (access(path_.c_str(), F_OK) == 0) {
+            return fail(
+                {concat({"\"", path_, "\" exists, and replacing it would change every member's pseudonym; ",
+                         "for a new session key, use \"partnerctl rotate\""})});
+        }
+        crypto::Random random;
+        const auto made =
+            create_file(path_, gate::KeyFile::generate(random, system_time()).serialize().reveal(), 0600);
+        if (!made) {
+            return fail(made.error());
+        }
+        print_line(concat({"Wrote ", path_, ". Keep a copy: pseudonyms depend on it."}));
+        return Exit::fine;
+    }
+
+    std::string path_;
+};
+
+const Registered<Keygen> registered;
+
+} // namespace
+} // namespace partner::cli

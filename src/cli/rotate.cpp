@@ -1,0 +1,84 @@
+#include "base/base64.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "cli/command.h"
+#include "gate/key_file.h"
+
+namespace partner::cli {
+namespace {
+
+class Rotate final : public Command {
+    Help help() const override {
+        return {"rotate", "Add a session key. Older keys go on opening, so nobody is signed out.",
+                "partnerctl rotate /etc/nginx/partner/keys.json --keep 3"};
+    }
+
+    std::vector<Option> options() override {
+        return {{"FILE", &path_, "", "The key file.", true},
+                {"--stage", &stage_, "", "For a fleet: add a key that opens but does not seal yet."},
+                {"--promote", &promote_, "", "Once every node has the staged key: let it seal. Adds no key."},
+                {"--keep", &keep_, "N", "Then drop all but the N newest keys, which ends their sessions."}};
+    }
+
+    Exit run() override {
+        if (stage_ && promote_) {
+            return wrong_usage("--stage and --promote are two steps: reload every node between them");
+        }
+        const auto keep = keep_.empty() ? INT64_MAX : parse_integer(keep_).value_or(0);
+        if (keep < 1) {
+            return wrong_usage("--keep takes a number of keys, 1 or more");
+        }
+        auto file = gate::KeyFile::load(path_);
+        if (!file) {
+            return fail(file.error());
+        }
+        const auto report = change(*file);
+        if (!report) {
+            return fail(report.error());
+        }
+        const size_t dropped = drop_old(*file, static_cast<size_t>(keep));
+        if (const auto written = replace_file(path_, file->serialize().reveal(), 0600); !written) {
+            return fail(written.error());
+        }
+        print_line(*report);
+        if (dropped > 0) {
+            print_line(concat({"Dropped ", std::to_string(dropped), dropped == 1 ? " old key" : " old keys",
+                               "; sessions sealed with a dropped key end."}));
+        }
+        return Exit::fine;
+    }
+
+    Result<std::string> change(gate::KeyFile& file) const {
+        const bool staged = file.session_keys.back().staged;
+        if (staged != promote_) {
+            return Error{staged ? "a key is staged already; finish with \"partnerctl rotate --promote\""
+                                : "no key is staged; begin with \"partnerctl rotate --stage\""};
+        }
+        crypto::Random random;
+        gate::KeyFile::SessionKey& key =
+            promote_ ? file.session_keys.back() : file.add_key(random, system_time());
+        key.staged = stage_;
+        return concat({"Key ", hex_encode(key.id),
+                       stage_ ? " is staged. Reload every node with this file, then run rotate --promote."
+                              : " seals new sessions once nginx is reloaded with this file."});
+    }
+
+    // A staged key is not counted, so that the key which seals always stays.
+    static size_t drop_old(gate::KeyFile& file, size_t keep) {
+        const size_t in_use = file.sealing_index() + 1;
+        const size_t dropped = in_use - std::min(keep, in_use);
+        file.session_keys.erase(file.session_keys.begin(),
+                                file.session_keys.begin() + static_cast<long>(dropped));
+        return dropped;
+    }
+
+    std::string path_;
+    std::string keep_;
+    bool stage_ = false;
+    bool promote_ = false;
+};
+
+const Registered<Rotate> registered;
+
+} // namespace
+} // namespace partner::cli
