@@ -72,7 +72,7 @@ Token Tokenizer::read_tag_name() {
         state_ = State::tag_name;
         for (; at_ != end_; ++at_) {
             if (ends_name(*at_) || name_size_ == name_.size()) {
-                state_ = ends_name(*at_) ? State::before_attribute_name : State::attribute_name;
+                state_ = ends_name(*at_) ? State::before_attribute_name : State::long_tag_name;
                 traits_ = traits_of(name());
                 return Token::tag_name;
             }
@@ -107,7 +107,8 @@ Token Tokenizer::read_attributes() {
         } else if (state_ == State::before_attribute_value) {
             quote_ = c;
             state_ = c == '"' || c == '\'' ? State::attribute_value_quoted : State::attribute_value_unquoted;
-        } else if (state_ != State::attribute_value_unquoted) {
+        } else if (state_ != State::attribute_value_unquoted &&
+                   (state_ != State::long_tag_name || c == '/')) {
             state_ = c == '/'                                      ? State::self_closing_start_tag
                      : c == '=' && state_ == State::attribute_name ? State::before_attribute_value
                                                                    : State::attribute_name;

@@ -57,6 +57,7 @@ private:
         tag_open,
         end_tag_open,
         tag_name,
+        long_tag_name, // what is left of a name that has been cut short
         before_attribute_name,
         attribute_name,
         before_attribute_value,
