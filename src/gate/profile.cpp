@@ -45,7 +45,8 @@ std::string one_line(std::string_view text) {
 class Reader {
 public:
     Reader(const Json& document, const ProfileRules& rules, Source source)
-        : document_(document), rules_(rules), source_(source), members_(holder().members()) {}
+        : document_(document), rules_(rules), source_(source), holder_(holder()),
+          members_(holder_.members()) {}
 
     Result<Profile> read() {
         profile_.user_id = find("user_id", user_id_names).text().value_or("");
@@ -180,6 +181,7 @@ private:
     const Json& document_;
     const ProfileRules& rules_;
     Source source_;
+    Json holder_; // may be a new object, which owns the names in members_
     Members members_;
     Profile profile_;
 };
