@@ -1,6 +1,8 @@
 #include "gate/target.h"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #include "base/base64.h"
 #include "base/text.h"
