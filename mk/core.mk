@@ -5,7 +5,7 @@ objects_of = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(sort $(shell find $1 -name '*.c
 CORE         := $(BUILD)/libpartner.a
 CORE_OBJECTS := $(call objects_of,$(filter-out src/nginx src/cli,$(wildcard src/*)))
 CLI_OBJECTS  := $(call objects_of,src/cli)
-UNIT_OBJECTS := $(call objects_of,t/unit)
+UNIT_OBJECTS := $(call objects_of,t/unit t/fuzz/targets)
 EMBEDDED     := $(patsubst src/%,$(BUILD)/embed/%.inc,$(shell find src -name '*.html' -o -name '*.js' -o -name '*.css'))
 
 .PHONY: core

@@ -1,0 +1,41 @@
+# make fuzz                           every target in turn, under libFuzzer, ASan and UBSan
+# make fuzz T=links FUZZ_SECONDS=60   one target, for a minute instead of ten
+#
+# What a run learns stays in build/fuzz/corpus, and an input that fails is left in build/fuzz. Once the fault
+# is mended, that input belongs in t/fuzz/corpus, which the unit tests replay.
+
+FUZZ_SECONDS ?= 600
+FUZZ_CXX     ?= clang++
+FUZZ_BUILD   := build/fuzz
+FUZZ_FLAGS   := -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+FUZZ_OBJECTS := $(call objects_of,t/fuzz/targets)
+FUZZ_TARGETS  = $(or $(T),$(notdir $(wildcard t/fuzz/corpus/*)))
+
+.PHONY: fuzz fuzzer
+
+fuzz: fuzzer
+	@failed=; for name in $(FUZZ_TARGETS); do \
+	    test -d t/fuzz/corpus/$$name || { echo "No target $$name; there are:" $$(ls t/fuzz/corpus) >&2; exit 2; }; \
+	    mkdir -p $(FUZZ_BUILD)/corpus/$$name; \
+	    log=$(FUZZ_BUILD)/$$name.log; \
+	    if FUZZ_TARGET=$$name $(FUZZ_BUILD)/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=25 \
+	        -dict=t/fuzz/words.dict -artifact_prefix=$(FUZZ_BUILD)/$$name- \
+	        $(FUZZ_BUILD)/corpus/$$name t/fuzz/corpus/$$name 2> $$log; \
+	    then echo "$$name: $$(tail -n 1 $$log)"; \
+	    else grep -v '^#[0-9]' $$log | tail -n 40; echo "$$name: FAILED; see $$log"; failed=1; fi; \
+	done; test -z "$$failed"
+
+fuzzer:
+	@scripts/need build fuzz
+	@$(MAKE) BUILD=$(FUZZ_BUILD) CXX=$(FUZZ_CXX) CXXFLAGS='-g1 -O1' CPPFLAGS= SANITIZERS='$(FUZZ_FLAGS)' \
+	    $(FUZZ_BUILD)/fuzzer
+
+$(BUILD)/fuzzer: $(BUILD)/obj/t/fuzz/main.o $(FUZZ_OBJECTS) $(CORE)
+	@echo "LINK $@"
+	@$(CXX) $(SANITIZERS) $(LDFLAGS) -o $@ $^ $(CORE_LIBS)
+
+# The unit tests build the same objects without optimisation.
+ifeq ($(BUILD),$(FUZZ_BUILD))
+$(FUZZ_OBJECTS): ALL_CXXFLAGS += -O1
+-include $(BUILD)/obj/t/fuzz/main.d
+endif

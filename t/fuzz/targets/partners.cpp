@@ -1,0 +1,152 @@
+// What a partner can send: links, key sets, token replies and profiles.
+
+#include "../../unit/gate/gateway.h"
+#include "base/base64.h"
+#include "base/encoding.h"
+#include "gate/entry.h"
+#include "gate/identifying.h"
+#include "gate/link.h"
+#include "gate/new_session.h"
+#include "gate/oauth.h"
+#include "gate/target.h"
+#include "jose/claims.h"
+#include "jose/compact.h"
+#include "jose/jwe.h"
+#include "targets.h"
+
+namespace fuzz {
+namespace {
+
+using namespace sample;
+
+// The only claims that the tokens in the corpus were really made from.
+constexpr std::string_view genuine_claims = R"({"partnerid":"gp","userid":"u1","exp":1800000600})";
+
+void check_value(std::string_view value) {
+    REQUIRE(value.size() <= 200 && is_utf8(value) && is_one_line(value) && trim(value) == value);
+    REQUIRE(!looks_identifying(value));
+}
+
+void check_profile(const Profile& profile, const ProfileRules& rules) {
+    REQUIRE(!profile.user_id.empty());
+    for (const std::string& value : {profile.specialty, profile.seniority, profile.country}) {
+        check_value(value);
+    }
+    const std::vector<std::string_view> groups = split(profile.groups, ',');
+    REQUIRE(groups.size() <= 50);
+    for (const std::string_view group : groups) {
+        check_value(group);
+        REQUIRE(profile.groups.empty() || (std::count(groups.begin(), groups.end(), group) == 1 &&
+                                           (rules.keep_groups.empty() || group == rules.keep_groups[0])));
+    }
+    REQUIRE(rules.agreed(Scope::country) || profile.country.empty());
+    REQUIRE(rules.agreed(Scope::doctor) || !profile.doctor);
+}
+
+// The cookie fits a browser, and brings back the same member.
+void check_session(const Answer& answer, const Profile& profile) {
+    REQUIRE(answer.cookies.front().size() < 4000 && is_one_line(answer.cookies.front()));
+    REQUIRE(Url::parse(answer.location)->origin() == origin);
+    const Request next(pair_of(answer.cookies.front()));
+    const Session* session = next.jar.session_of(*answer.partner);
+    REQUIRE(session != nullptr && session->specialty == profile.specialty);
+    REQUIRE(session->member == gateway().keys.pseudonym(answer.partner->name, profile.user_id));
+}
+
+void check_as_token(std::string_view text) {
+    const auto link = verify_link(clean_token(text), gateway().partners, now);
+    REQUIRE(link ? link->identity == genuine_claims : is_one_line(link.error().cause));
+}
+
+// A right HS256 signature must count under no header that says anything else.
+void check_as_header(std::string_view text) {
+    static const crypto::Hmac hmac(link_secret("gp").reveal());
+    const std::string signed_text = concat({base64url_encode(text), ".", base64url_encode(genuine_claims)});
+    if (verify_link(concat({signed_text, ".", base64url_encode(hmac.sign(signed_text))}), gateway().partners,
+                    now)) {
+        const Json header = *Json::parse(text);
+        REQUIRE(header["alg"].string() == "HS256" && !header["crit"]);
+    }
+}
+
+// Whatever claims "heart" makes, they speak for "heart" alone, and for no longer than was agreed.
+void check_as_claims(std::string_view text) {
+    Gateway& gate = gateway();
+    const LinkSecret& secret = gate.heart->links->secrets.front();
+    const std::string encrypted = jose::encrypt(text, "heart", secret.encryption, gate.random);
+    const auto by_signature = verify_link(secret.signing.sign(text), gate.partners, now);
+    const auto link = verify_link(encrypted, gate.partners, now);
+    REQUIRE(!by_signature || (link && by_signature->partner == gate.heart &&
+                              link->profile.user_id == by_signature->profile.user_id));
+    if (!link) {
+        REQUIRE(is_one_line(link.error().cause));
+        return;
+    }
+    REQUIRE(link->partner == gate.heart && link->usable_until <= now + 1h + 2 * jose::clock_skew);
+    check_profile(link->profile, gate.heart->profile);
+
+    const Request request("other=1");
+    const auto answer = std::get<Answer>(enter_by_link(request.context, encrypted, ""));
+    REQUIRE(answer.new_session.empty() == (now > link->usable_until));
+    if (!answer.new_session.empty()) {
+        check_session(answer, link->profile);
+    }
+}
+
+} // namespace
+
+// No fuzzer finds a signature, so the input is also signed and encrypted, as a header and as claims.
+void links(std::string_view input) {
+    check_as_token(input);
+    check_as_header(input);
+    check_as_claims(input);
+}
+
+// A token, a line break, and a JWKS or PEM text.
+void key_sets(std::string_view input) {
+    auto jws = jose::Jws::parse(take_until(input, '\n'));
+    const auto keys = jose::KeySet::parse(input);
+    if (!keys) {
+        REQUIRE(is_one_line(keys.error().message));
+        return;
+    }
+    REQUIRE(keys->size() > 0 && std::all_of(keys->skipped().begin(), keys->skipped().end(), is_one_line));
+    if (!jws || keys->verify(*jws) != jose::Verdict::good) {
+        return;
+    }
+    REQUIRE(jws->algorithm->key_type);
+    const std::string other_text = concat({jws->signed_text, "A"});
+    jws->signed_text = other_text;
+    REQUIRE(keys->verify(*jws) != jose::Verdict::good);
+}
+
+// A Content-Type, a line break, and a body, read both as a token reply and as a profile.
+void replies(std::string_view input) {
+    const std::string content_type(take_until(input, '\n'));
+    const HttpReply reply{.status = 200, .content_type = content_type, .body = std::string(input)};
+    const auto tokens = read_token_reply(reply);
+    REQUIRE(tokens ? !tokens->access_token.empty() && is_one_line(tokens->access_token)
+                   : is_one_line(tokens.error().message));
+    REQUIRE(!read_token_reply({.status = 400, .body = reply.body}));
+
+    const auto document = read_json_reply(reply);
+    if (!document) {
+        REQUIRE(is_one_line(document.error().message));
+        return;
+    }
+    static const ProfileRules narrow{{Scope::specialty, Scope::groups},
+                                     {{"user_id", "data.member.no"}, {"specialty", "jobs.0.field"}},
+                                     {"50-59"}};
+    if (const auto profile = read_profile(*document, narrow, Source::reply)) {
+        check_profile(*profile, narrow);
+    }
+    const Partner& heart = *gateway().heart;
+    if (const auto profile = read_profile(*document, heart.profile, Source::reply)) {
+        check_profile(*profile, heart.profile);
+        check_session(start_session(Request().context, Reason::signed_in, heart, *profile,
+                                    tokens ? tokens->access_token : "", "", concat({origin, "/"})),
+                      *profile);
+    }
+}
+
+} // namespace fuzz
