@@ -1,0 +1,128 @@
+// nginx can answer a failure from the cache already, after any retries and before error_page, but only for a
+// request whose own entry has expired. So a personalised request passes for one while it waits on the origin,
+// and is handed the anonymous entry at the last moment. Three of the upstream's callbacks are wrapped for
+// that.
+
+#include "nginx/personalise/fallback.h"
+
+#include "nginx/gate/visit.h"
+#include "nginx/personalise/anonymous_copy.h"
+
+namespace partner::nginx::personalise {
+namespace {
+
+class Fallback {
+public:
+    Fallback(ngx_http_request_t* r, Ruling& ruling) : r_(r), upstream_(*r->upstream), ruling_(ruling) {
+        create_request_ = std::exchange(upstream_.create_request, callback<&Fallback::create_request>);
+    }
+
+    bool watches(const ngx_http_upstream_t* upstream) const { return upstream == &upstream_; }
+
+private:
+    template <ngx_int_t (Fallback::*Method)()>
+    static ngx_int_t callback(ngx_http_request_t* r) noexcept {
+        return guarded(r->connection->log, NGX_ERROR,
+                       [r] { return (find_in<Fallback>(r->pool)->*Method)(); });
+    }
+
+    // The cache has not answered, and the origin is about to be asked.
+    ngx_int_t create_request() {
+        const ngx_int_t rc = create_request_(r_);
+        if (ruling_.sends_token() || upstream_.cache_status == NGX_HTTP_CACHE_EXPIRED) {
+            true_status_ = upstream_.cache_status;
+            reinit_request_ = std::exchange(upstream_.reinit_request, callback<&Fallback::reinit_request>);
+            await_origin();
+        }
+        return rc;
+    }
+
+    void await_origin() {
+        upstream_.cache_status = NGX_HTTP_CACHE_EXPIRED;
+        r_->cache->stale_error = 1; // covers every failure that brings no status
+        wrap_header_parser();
+    }
+
+    // The parser puts another in its own place as it goes.
+    void wrap_header_parser() {
+        if (upstream_.process_header != callback<&Fallback::process_header>) {
+            process_header_ = std::exchange(upstream_.process_header, callback<&Fallback::process_header>);
+        }
+    }
+
+    ngx_int_t process_header() {
+        const ngx_int_t rc = process_header_(r_);
+        wrap_header_parser();
+        if (rc == NGX_OK) {
+            const ngx_uint_t status = upstream_.headers_in.status_n;
+            if (status / 100 == 5 && copy() != nullptr) {
+                use_stale_for(status);
+            } else {
+                upstream_.cache_status = true_status_;
+            }
+        }
+        return rc;
+    }
+
+    // As if proxy_cache_use_stale named this status. Of the 5xx, it knows only 500 and 502 to 504.
+    void use_stale_for(ngx_uint_t status) {
+        if (status < NGX_HTTP_BAD_GATEWAY || status > NGX_HTTP_GATEWAY_TIME_OUT) {
+            upstream_.headers_in.status_n = NGX_HTTP_INTERNAL_SERVER_ERROR;
+        }
+        upstream_.conf = &(*zeroed<ngx_http_upstream_conf_t>(r_->pool) = *conf_);
+        upstream_.conf->cache_use_stale |= NGX_HTTP_UPSTREAM_FT_HTTP_500 | NGX_HTTP_UPSTREAM_FT_HTTP_502 |
+                                           NGX_HTTP_UPSTREAM_FT_HTTP_503 | NGX_HTTP_UPSTREAM_FT_HTTP_504;
+    }
+
+    // Called before another server is tried, when that try has no status yet, and before r->cache is sent.
+    ngx_int_t reinit_request() {
+        upstream_.conf = conf_;
+        upstream_.process_header = process_header_;
+        if (const ngx_int_t rc = reinit_request_(r_); rc != NGX_OK) {
+            return rc;
+        }
+        if (upstream_.state->status == 0) {
+            await_origin();
+            return NGX_OK;
+        }
+        if (copy() == nullptr) {
+            upstream_.cache_status = true_status_;
+            return static_cast<ngx_int_t>(upstream_.state->status);
+        }
+        if (ruling_.sends_token()) {
+            r_->cache = copy();
+            ruling_.stands_as_anonymous = true;
+            ruling_.service.counters->fallbacks.add();
+            visit_of(r_).reason = "origin_failed";
+        }
+        return NGX_OK;
+    }
+
+    ngx_http_cache_t* copy() {
+        if (!copy_) {
+            copy_ = ruling_.sends_token() ? open_anonymous_copy(r_, ruling_) : r_->cache;
+        }
+        return *copy_;
+    }
+
+    ngx_http_request_t* r_;
+    ngx_http_upstream_t& upstream_;
+    Ruling& ruling_;
+    ngx_http_upstream_conf_t* conf_ = upstream_.conf;
+    ngx_http_handler_pt create_request_ = nullptr;
+    ngx_http_handler_pt reinit_request_ = nullptr;
+    ngx_http_handler_pt process_header_ = nullptr;
+    unsigned true_status_ = 0;
+    std::optional<ngx_http_cache_t*> copy_;
+};
+
+} // namespace
+
+void prepare_fallback(ngx_http_request_t* r, Ruling& ruling) {
+    const Fallback* last = find_in<Fallback>(r->pool);
+    if (r->cache != nullptr && (last == nullptr || !last->watches(r->upstream))) {
+        make_in<Fallback>(r->pool, r, ruling);
+    }
+}
+
+} // namespace partner::nginx::personalise

@@ -1,0 +1,166 @@
+#include "nginx/personalise/issuer_block.h"
+
+#include <algorithm>
+#include <map>
+
+#include "gate/personal.h"
+#include "nginx/runtime/call_settings.h"
+
+namespace partner::nginx::personalise {
+namespace {
+
+using Options = std::map<std::string_view, std::string_view>;
+
+// The NAME=VALUE arguments that follow a URL.
+Options read_options(const Directive& d, std::initializer_list<std::string_view> names) {
+    Options options;
+    for (size_t i = 1; i < d.arguments().size(); ++i) {
+        std::string_view value = d[i];
+        const std::string_view name = take_until(value, '=');
+        if (std::find(names.begin(), names.end(), name) == names.end() || value.empty() ||
+            !options.emplace(name, value).second) {
+            d.fail(concat({"\"", d.name(), "\": invalid option ", quote(d[i]), "; it takes ",
+                           join({names.begin(), names.end()}, "=... and "), "=..., once"}));
+        }
+    }
+    return options;
+}
+
+// The name of a header or of a cookie: a token of RFC 9110.
+std::string read_name(const Directive& d) {
+    const auto fits = [](char c) { return is_alnum(c) || contains("!#%&'*+-.^_`|~", {&c, 1}); };
+    if (d[0].empty() || !std::all_of(d[0].begin(), d[0].end(), fits)) {
+        d.fail(concat({"\"", d.name(), "\": invalid name ", quote(d[0]),
+                       "; write the bare name, with no \":\", \"=\" or variable"}));
+    }
+    return std::string(d[0]);
+}
+
+// nginx keeps its own note of these, so replacing the client's copy would not be enough.
+bool is_known_to_nginx(std::string_view name) {
+    for (const ngx_http_header_t* known = ngx_http_headers_in; known->name.len != 0; ++known) {
+        if (gate::passes_for(name, view(known->name))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void read_upstream_header(const Directive& d, gate::Issuer& issuer) {
+    const std::string name = read_name(d);
+    if (is_known_to_nginx(name)) {
+        d.fail(concat({"\"upstream_header\" cannot set ", quote(name), "; choose a header of your own"}));
+    }
+    if (std::any_of(issuer.upstream_headers.begin(), issuer.upstream_headers.end(),
+                    [&](const gate::UpstreamHeader& other) { return gate::passes_for(name, other.name); })) {
+        d.fail(concat({"\"upstream_header\" ", quote(name), " is duplicate; keep one"}));
+    }
+    if (d[1].empty() || d[1].starts_with('$') || std::any_of(d[1].begin(), d[1].end(), is_control)) {
+        d.fail("\"upstream_header\" takes one line of fixed text; for variables, use proxy_set_header");
+    }
+    issuer.upstream_headers.push_back({name, std::string(d[1])});
+}
+
+void read_jwks_url(const Directive& d, KeySettings& keys) {
+    keys.url = d.url(d[0]);
+    if (const Options options = read_options(d, {"interval"}); !options.empty()) {
+        keys.interval = d.duration(options.at("interval"));
+    }
+}
+
+void read_sign_in_url(const Directive& d, gate::Issuer& issuer) {
+    issuer.sign_in_url = d.url(d[0]);
+    if (const Options options = read_options(d, {"param"}); !options.empty()) {
+        issuer.sign_in_parameter = options.at("param");
+    }
+}
+
+void read_flagpole(const Directive& d, FlagpoleSettings& flagpole) {
+    flagpole.url = d.url(d[0]);
+    Options options = read_options(d, {"key", "interval"});
+    flagpole.key = options["key"];
+    if (options.contains("interval")) {
+        flagpole.interval = d.duration(options.at("interval"));
+    }
+}
+
+void read_allowed_users(const Directive& d, gate::Issuer& issuer) {
+    for (const std::string_view user : d.arguments()) {
+        if (user.empty()) {
+            d.fail("\"allow_users\" has an empty user ID; remove it");
+        }
+        issuer.allowed_users.emplace(user);
+    }
+}
+
+size_t read_size(const Directive& d) {
+    ngx_str_t text = borrow(d[0]);
+    const ssize_t size = d[0] == "off" ? 0 : ngx_parse_size(&text);
+    if (size == NGX_ERROR) {
+        d.fail(concat({"\"", d.name(), "\": invalid size ", quote(d[0]), "; write one such as 16m, or off"}));
+    }
+    return static_cast<size_t>(size);
+}
+
+std::vector<Setting> settings_of(IssuerBlock& block) {
+    gate::Issuer& issuer = block.issuer;
+    return {
+        {"jwks_url", "URL [interval=TIME]", [&](const Directive& d) { read_jwks_url(d, block.keys); }},
+        {"jwks_file", "FILE",
+         [&](const Directive& d) {
+             block.keys.file = d.path(d[0]);
+             block.keys.file_defined_at = d.place();
+         }},
+        {"claim", "NAME VALUE ...",
+         [&](const Directive& d) {
+             issuer.claims.push_back({std::string(d[0]), {d.arguments().begin() + 1, d.arguments().end()}});
+         },
+         true},
+        {"token_cookie", "NAME", [&](const Directive& d) { issuer.token_cookie = read_name(d); }},
+        {"signed_in_header", "NAME", [&](const Directive& d) { issuer.signed_in_header = read_name(d); }},
+        {"signed_in_cookie", "NAME", [&](const Directive& d) { issuer.signed_in_cookie = read_name(d); }},
+        {"sign_in_url", "URL [param=NAME]", [&](const Directive& d) { read_sign_in_url(d, issuer); }},
+        {"upstream_header", "NAME VALUE", [&](const Directive& d) { read_upstream_header(d, issuer); }, true},
+        {"flagpole", "URL [key=NAME] [interval=TIME]",
+         [&](const Directive& d) { read_flagpole(d, block.flagpole); }},
+        {"allow_users", "ID ...", [&](const Directive& d) { read_allowed_users(d, issuer); }, true},
+        {"token_cache", "SIZE|off", [&](const Directive& d) { block.token_cache_size = read_size(d); }},
+    };
+}
+
+void check_complete(const IssuerBlock& block, const Directive& opening) {
+    const gate::Issuer& issuer = block.issuer;
+    const auto require = [&](bool present, std::string_view what) {
+        if (!present) {
+            opening.fail(concat({"the issuer \"", issuer.name, "\" needs ", what}));
+        }
+    };
+    require(!issuer.token_cookie.empty(), "\"token_cookie\", the cookie that holds the token");
+    require(!issuer.sign_in_url.empty(), "\"sign_in_url\", where a browser gets a new token");
+    require(!block.keys.url.empty() || !block.keys.file.empty(),
+            R"("jwks_url" or "jwks_file", for its keys)");
+    require(!issuer.signed_in_header.empty() || !issuer.signed_in_cookie.empty(),
+            R"("signed_in_header" or "signed_in_cookie", to tell who is signed in)");
+}
+
+} // namespace
+
+IssuerBlock read_issuer_block(const Directive& opening) {
+    const std::string_view name = opening[0];
+    const auto plain = [](char c) { return is_alnum(c) || c == '_' || c == '-'; };
+    if (name.empty() || name == "off" || !std::all_of(name.begin(), name.end(), plain)) {
+        opening.fail(concat(
+            {"invalid issuer name ", quote(name), R"(; use letters, digits, "_" and "-", and not "off")"}));
+    }
+    IssuerBlock block;
+    block.issuer.name = name;
+    std::vector<Setting> settings = settings_of(block);
+    CallSettings call;
+    call.add_to(settings);
+    parse_block(opening, settings);
+    check_complete(block, opening);
+    block.call = call.finish(opening);
+    return block;
+}
+
+} // namespace partner::nginx::personalise

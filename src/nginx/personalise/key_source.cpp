@@ -1,0 +1,169 @@
+#include "nginx/personalise/key_source.h"
+
+#include "base/text.h"
+#include "base/url.h"
+#include "gate/published.h"
+#include "nginx/runtime/directive.h"
+#include "nginx/runtime/log.h"
+
+namespace partner::nginx::personalise {
+namespace {
+
+constexpr Duration refetch_pause = 1min;
+constexpr Duration retry_with_keys = 1min;
+constexpr Duration retry_without_keys = 5s;
+
+Result<jose::KeySet> keys_in(const Result<std::string>& text) {
+    return text ? jose::KeySet::from_jwks(*text) : text.error();
+}
+
+} // namespace
+
+struct KeySource::Shared {
+    std::atomic<uint64_t> generation; // of the text; 0 before there is one
+    Poller::Schedule schedule;
+    dials::FileWatch file;
+    Counter fetches;
+    Counter failed_fetches;
+
+    // Under the zone's lock.
+    size_t keys;
+    Time taken_at;
+    size_t text_size;
+    char* text;
+};
+
+KeySource::KeySource(ngx_conf_t* cf, const std::string& issuer, KeySettings settings, const HttpRequest& call)
+    : subject_(concat({"issuer \"", issuer, "\": "})), settings_(std::move(settings)),
+      request_(gate::key_set_request(call, settings_.url)) {
+    // A reload keeps the set in memory, unless the keys are now to come from somewhere else.
+    const size_t sources = std::hash<std::string>()(concat({settings_.url, " ", settings_.file}));
+    add_zone(cf, concat({"partner_jwks_v1_", issuer, "_", std::to_string(sources)}),
+             jose::max_key_set_size + 32 * ngx_pagesize,
+             [this, file = read_first_version(cf)](ngx_slab_pool_t& slab) { attach(slab, file); });
+}
+
+dials::FileVersion KeySource::read_first_version(ngx_conf_t* cf) const {
+    if (settings_.file.empty()) {
+        return {0, Error{}};
+    }
+    const std::string& place = settings_.file_defined_at;
+    dials::FileVersion version = dials::read_version(settings_.file, jose::max_key_set_size);
+    const auto keys = keys_in(version.text);
+    if (!keys) {
+        const std::string message = concat(
+            {"\"jwks_file\": ", keys.error().message, "; \"partnerctl jwks URL FILE\" writes a good one"});
+        // A damaged fallback must not keep nginx down while the key server could serve; a wrong path must.
+        if (settings_.url.empty() || access(settings_.file.c_str(), R_OK) != 0) {
+            throw ConfigError(message, place);
+        }
+        warn_at(cf, message, place);
+    } else if (!keys->skipped().empty()) {
+        warn_at(cf, "\"jwks_file\": passing over " + keys->skipped().front(), place);
+    }
+    dials::warn_if_closed_to_workers(cf, settings_.file, place);
+    return version;
+}
+
+void KeySource::attach(ngx_slab_pool_t& slab, const dials::FileVersion& file) {
+    if (slab.data == nullptr) {
+        auto* shared = static_cast<Shared*>(allocated(ngx_slab_calloc(&slab, sizeof(Shared))));
+        shared->text = static_cast<char*>(allocated(ngx_slab_alloc(&slab, jose::max_key_set_size)));
+        slab.data = shared;
+    }
+    slab_ = &slab;
+    shared_ = static_cast<Shared*>(slab.data);
+    shared_->schedule.due = 0;
+    if (const auto keys = keys_in(file.text); shared_->file.note(file) && keys) {
+        publish(*file.text, keys->size());
+    }
+}
+
+void KeySource::start() {
+    if (!settings_.url.empty()) {
+        poller_.emplace(shared_->schedule, request_,
+                        [this](HttpOutcome outcome) { return receive(std::move(outcome)); });
+    }
+    if (!settings_.file.empty()) {
+        file_timer_.start(0ms);
+    }
+}
+
+void KeySource::update(gate::AccountVerifier& verifier) {
+    if (shared_->generation.load(std::memory_order_relaxed) == generation_) {
+        return;
+    }
+    std::string text;
+    uint64_t generation = 0;
+    {
+        const ZoneLock lock(*slab_);
+        text.assign(shared_->text, shared_->text_size);
+        generation = shared_->generation;
+    }
+    auto keys = jose::KeySet::from_jwks(text);
+    verifier.use_keys(keys ? std::move(*keys) : jose::KeySet());
+    generation_ = generation;
+}
+
+void KeySource::refetch() {
+    if (poller_) {
+        poller_->hurry(refetch_pause);
+    }
+}
+
+KeySource::Status KeySource::status() const {
+    const ZoneLock lock(*slab_);
+    return {shared_->keys, shared_->taken_at, shared_->fetches.value(), shared_->failed_fetches.value()};
+}
+
+// Says whether the text is new. The same one again leaves the workers their verified tokens.
+bool KeySource::publish(std::string_view text, size_t keys) {
+    const ZoneLock lock(*slab_);
+    shared_->taken_at = now();
+    if (text == std::string_view(shared_->text, shared_->text_size)) {
+        return false;
+    }
+    shared_->text_size = text.copy(shared_->text, jose::max_key_set_size);
+    shared_->keys = keys;
+    ++shared_->generation;
+    return true;
+}
+
+bool KeySource::take_up(const Result<std::string>& text, std::string_view source) {
+    const auto keys = keys_in(text);
+    if (!keys) {
+        write_log(NGX_LOG_ERR, ngx_cycle->log,
+                  concat({subject_, "no keys from ", source, ": ", keys.error().message,
+                          shared_->generation != 0 ? "; the present set stays" : "; users stay anonymous"}));
+        return false;
+    }
+    if (publish(*text, keys->size())) {
+        const auto& skipped = keys->skipped();
+        write_log(NGX_LOG_NOTICE, ngx_cycle->log,
+                  concat({subject_, "now using ", std::to_string(keys->size()),
+                          keys->size() == 1 ? " key" : " keys", " from ", source,
+                          skipped.empty() ? "" : ", passing over " + skipped.front()}));
+    }
+    return true;
+}
+
+Duration KeySource::receive(HttpOutcome outcome) {
+    if (take_up(gate::body_of(std::move(outcome)), without_query(settings_.url))) {
+        shared_->fetches.add();
+        return settings_.interval;
+    }
+    shared_->failed_fetches.add();
+    return std::min(settings_.interval, shared_->generation != 0 ? retry_with_keys : retry_without_keys);
+}
+
+void KeySource::look_at_file() {
+    if (ngx_exiting != 0) {
+        return;
+    }
+    file_timer_.start(dials::FileWatch::period);
+    if (const auto version = shared_->file.look(settings_.file, jose::max_key_set_size)) {
+        take_up(version->text, settings_.file);
+    }
+}
+
+} // namespace partner::nginx::personalise

@@ -1,0 +1,136 @@
+// partner_issuer and partner_personalise: routes that are personalised for the publisher's own users.
+
+#include "nginx/personalise/conf.h"
+
+#include "nginx/gate/conf.h"
+#include "nginx/personalise/cache_rules.h"
+#include "nginx/personalise/handler.h"
+#include "nginx/personalise/request_headers.h"
+#include "nginx/personalise/ruling.h"
+
+namespace partner::nginx::personalise {
+namespace {
+
+MainConf& main_conf(ngx_conf_t* cf) {
+    return *static_cast<MainConf*>(
+        ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_personalise_module));
+}
+
+Service* service_named(MainConf& conf, std::string_view name) {
+    const auto found = std::find_if(conf.services.begin(), conf.services.end(),
+                                    [name](const Service& service) { return service.issuer.name == name; });
+    return found != conf.services.end() ? &*found : nullptr;
+}
+
+void read_issuer(const Directive& d, MainConf& conf) {
+    if (service_named(conf, d[0]) != nullptr) {
+        d.fail(concat({"the issuer ", quote(d[0]), " is duplicate; keep one, or rename it"}));
+    }
+    conf.services.emplace_back(d.conf(), read_issuer_block(d));
+    gate_conf(d.conf()).wanted = true;
+}
+
+void read_personalise(const Directive& d, RouteConf& conf) {
+    d.only_once(!conf.defined_at.empty());
+    conf.issuer = d[0];
+    conf.defined_at = d.place();
+}
+
+void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
+    MainConf& conf = main_conf(cf);
+    if (child.defined_at.empty()) {
+        // A stale account token must not turn a member away from a link or a callback.
+        const auto& gate =
+            *static_cast<LocationConf*>(ngx_http_conf_get_module_loc_conf(cf, ngx_http_partner_module));
+        child.service = gate.is_endpoints ? nullptr : parent.service;
+    } else if (child.issuer != "off") {
+        child.service = service_named(conf, child.issuer);
+        if (child.service == nullptr) {
+            throw ConfigError(concat({"unknown issuer ", quote(child.issuer),
+                                      R"( in "partner_personalise"; correct the name, or define it with )",
+                                      "\"partner_issuer ", child.issuer, " { ... }\""}),
+                              child.defined_at);
+        }
+    }
+    if (!conf.services.empty()) {
+        guard_caches(cf);
+    }
+}
+
+ngx_int_t get_personalised(ngx_http_request_t* r, ngx_http_variable_value_t* value,
+                           uintptr_t /*data*/) noexcept {
+    const Ruling* ruling = find_ruling(r);
+    *value = ngx_http_variable_true_value;
+    if (ruling == nullptr || !ruling->sends_token() || ruling->stands_as_anonymous) {
+        value->data = borrow("0").data;
+    }
+    return NGX_OK;
+}
+
+void add_variables(ngx_conf_t* cf) {
+    ngx_str_t name = borrow("partner_personalised");
+    allocated(ngx_http_add_variable(cf, &name, NGX_HTTP_VAR_NOCACHEABLE))->get_handler = get_personalised;
+    add_cache_variables(cf);
+}
+
+void finish_configuration(ngx_conf_t* cf) {
+    MainConf& conf = main_conf(cf);
+    if (conf.services.empty()) {
+        return;
+    }
+    for (Service& service : conf.services) {
+        service.header_variables = find_header_variables(cf, service.issuer);
+    }
+    add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<personalise_request>);
+    install_cache_header_filter();
+    add_metrics(cf, [&conf](MetricsWriter& writer) { write_metrics(conf.services, writer); });
+}
+
+template <void (Service::*Action)()>
+void for_each_service(ngx_cycle_t* cycle) {
+    auto* conf = static_cast<MainConf*>(
+        ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_personalise_module));
+    if (conf != nullptr && is_worker()) {
+        for (Service& service : conf->services) {
+            (service.*Action)();
+        }
+    }
+}
+
+ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
+    return guarded(cycle->log, NGX_ERROR, [cycle] {
+        for_each_service<&Service::start>(cycle);
+        return NGX_OK;
+    });
+}
+
+void exit_process(ngx_cycle_t* cycle) noexcept {
+    guarded(cycle->log, [cycle] { for_each_service<&Service::stop>(cycle); });
+}
+
+ngx_command_t commands[] = {
+    {borrow("partner_issuer"), NGX_HTTP_MAIN_CONF | NGX_CONF_BLOCK | NGX_CONF_TAKE1,
+     read_directive<MainConf, read_issuer>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_personalise"), NGX_HTTP_SRV_CONF | NGX_HTTP_LOC_CONF | NGX_CONF_TAKE1,
+     read_directive<RouteConf, read_personalise>, NGX_HTTP_LOC_CONF_OFFSET, 0, nullptr},
+    ngx_null_command,
+};
+
+ngx_http_module_t context = {
+    config_step<add_variables>,         // preconfiguration
+    config_step<finish_configuration>,  // postconfiguration
+    create_conf<MainConf>,              // create main configuration
+    nullptr,                            // init main configuration
+    nullptr,                            // create server configuration
+    nullptr,                            // merge server configuration
+    create_conf<RouteConf>,             // create location configuration
+    merge_conf<RouteConf, merge_route>, // merge location configuration
+};
+
+} // namespace
+} // namespace partner::nginx::personalise
+
+ngx_module_t ngx_http_partner_personalise_module =
+    partner::nginx::http_module(partner::nginx::personalise::context, partner::nginx::personalise::commands,
+                                {.init_process = partner::nginx::personalise::init_process,
+                                 .exit_process = partner::nginx::personalise::exit_process});

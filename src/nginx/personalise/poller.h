@@ -1,0 +1,47 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <atomic>
+
+#include "fetch/client.h"
+#include "nginx/runtime/timer.h"
+#include "nginx/runtime/zone.h"
+
+namespace partner::nginx::personalise {
+
+// Makes a call again and again, once for all the workers: whichever finds it due takes it.
+class Poller {
+public:
+    // In shared memory. Times are on nginx's monotonic clock; zeros mean "call at once".
+    struct Schedule {
+        std::atomic<int64_t> due;
+        // Lapses by itself, so that the call is made again if its worker dies.
+        std::atomic<int64_t> in_flight_until;
+        Lease hurried;
+    };
+
+    // Takes what a call brought, and says how long after its start the next is due.
+    using Receiver = std::function<Duration(HttpOutcome)>;
+
+    Poller(Schedule& schedule, HttpRequest request, Receiver receive);
+    Poller(const Poller&) = delete;
+    Poller& operator=(const Poller&) = delete;
+    ~Poller();
+
+    // Calls now, unless a call is in flight or any worker has hurried one within `pause`.
+    void hurry(Duration pause);
+
+private:
+    void tick();
+    void call();
+
+    Schedule& schedule_;
+    HttpRequest request_;
+    Receiver receive_;
+    bool calling_ = false;
+    fetch::PendingCall call_;
+    Timer timer_{Timer::Kind::background, [this] { tick(); }};
+};
+
+} // namespace partner::nginx::personalise

@@ -1,0 +1,69 @@
+#include "nginx/personalise/refresh.h"
+
+#include "base/url.h"
+#include "gate/page_url.h"
+#include "gate/pages.h"
+#include "nginx/gate/deliver.h"
+#include "nginx/gate/ledger.h"
+#include "nginx/gate/visit.h"
+#include "nginx/runtime/headers.h"
+
+namespace partner::nginx::personalise {
+namespace {
+
+// More than one, because several tabs may find the token expired together.
+constexpr int64_t most_trips = 3;
+constexpr Duration trip_memory = 15s;
+// Two redirects each, and browsers give up at twenty.
+constexpr unsigned most_trips_without_our_cookie = 7;
+
+std::string_view trip_cookie(ngx_http_request_t* r) {
+    return visit_of(r).jar.marker(gate::Marker::bad_tokens);
+}
+
+int64_t trips_made(ngx_http_request_t* r) {
+    return std::clamp<int64_t>(parse_integer(trip_cookie(r)).value_or(0), 0, most_trips);
+}
+
+std::string set_trip_cookie(const ngx_http_request_t* r, std::string_view value, Duration life) {
+    const gate::CookiePolicy& policy = server_conf(r).site.cookies;
+    return policy.set(policy.marker_name(gate::Marker::bad_tokens), value, life,
+                      public_origin(r).starts_with("https:"));
+}
+
+std::string sign_in_url(const ngx_http_request_t* r, const gate::Issuer& issuer) {
+    const std::string target = escape_unsafe(view(r->unparsed_uri));
+    const std::string_view page = gate::portable_page(target);
+    const std::string page_url = concat({public_origin(r), page.starts_with('/') ? "" : "/", page});
+    return append_query(issuer.sign_in_url, form_encode({{issuer.sign_in_parameter, page_url}}));
+}
+
+} // namespace
+
+bool keeps_coming_back(ngx_http_request_t* r, std::string_view token) {
+    if (!trip_cookie(r).empty() || !is_navigation(r)) {
+        return trips_made(r) == most_trips;
+    }
+    // A browser that keeps no new cookies, ours or the account service's, sends the same request each time.
+    return count_repeat(r, concat({"token ", view(r->connection->addr_text), " ", view(r->unparsed_uri), " ",
+                                   request_header(r, "Cookie"), " ", token})) > most_trips_without_our_cookie;
+}
+
+ngx_int_t send_for_new_token(ngx_http_request_t* r, const gate::Issuer& issuer, gate::PersonalReason reason) {
+    if (is_navigation(r)) {
+        return deliver(r, {.location = sign_in_url(r, issuer),
+                           .cookies = {set_trip_cookie(r, std::to_string(trips_made(r) + 1), trip_memory)}});
+    }
+    return deliver(r, {.status = NGX_HTTP_UNAUTHORIZED,
+                       .page = gate::plain_page(gate::word_for(reason), "Please sign in again",
+                                                "Your sign-in needs renewing. Continue, then try once more.",
+                                                "Continue", sign_in_url(r, issuer))});
+}
+
+void forget_trips(ngx_http_request_t* r) {
+    if (!trip_cookie(r).empty()) {
+        add_response_header(r, "Set-Cookie", set_trip_cookie(r, "", 0s));
+    }
+}
+
+} // namespace partner::nginx::personalise
