@@ -6,6 +6,9 @@
 
 namespace partner::nginx {
 
+// True with partner_events.
+bool counts_clicks(const ngx_http_request_t* r);
+
 // The element that loads track.js into an admitted page: ASCII, valid in XHTML too, and in the request's
 // pool. Empty without partner_events. `nonce` may be empty. A page with <base href> gets the script's address
 // with its host, or the browser would look for it on the base's.

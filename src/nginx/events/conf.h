@@ -1,0 +1,35 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <optional>
+
+#include "nginx/events/log_writer.h"
+#include "nginx/events/sealed_pages.h"
+#include "nginx/runtime/module.h"
+
+PARTNER_MODULE(ngx_http_partner_events_module);
+
+namespace partner::nginx::events {
+
+struct Conf {
+    bool directive_seen = false;
+    ngx_open_file_t* file = nullptr; // null: no events
+    Counters* counters = nullptr;
+
+    // Each worker fills its own.
+    std::optional<LogWriter> writer;
+    SealedPages sealed_pages;
+};
+
+inline Conf& conf_of(const ngx_http_request_t* r) {
+    return *static_cast<Conf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_events_module));
+}
+
+// Made on first use, so never before the fork: no two workers may share the seed of their event IDs.
+inline LogWriter& writer_of(const ngx_http_request_t* r) {
+    Conf& conf = conf_of(r);
+    return conf.writer ? *conf.writer : conf.writer.emplace(*conf.file, *conf.counters);
+}
+
+} // namespace partner::nginx::events

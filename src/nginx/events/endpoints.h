@@ -1,0 +1,11 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+// Content handlers below partner_endpoints.
+namespace partner::nginx::events {
+
+ngx_int_t serve_script(ngx_http_request_t* r);
+ngx_int_t serve_click(ngx_http_request_t* r);
+
+} // namespace partner::nginx::events

@@ -1,0 +1,34 @@
+#include "nginx/events/sealed_pages.h"
+
+namespace partner::nginx::events {
+namespace {
+
+// Members choose the paths, so there is no end to them.
+constexpr size_t max_cache_size = size_t{2} * 1024 * 1024;
+constexpr size_t entry_overhead = 128;
+
+// The record names its partner.
+constexpr std::string_view no_owner;
+
+} // namespace
+
+std::string_view SealedPages::seal(const report::Page& page, const gate::KeyRing& keys,
+                                   crypto::Random& random) {
+    std::string record = report::write_page(page);
+    if (const auto known = by_record_.find(record); known != by_record_.end()) {
+        return known->second;
+    }
+    if (size_ > max_cache_size) {
+        by_record_.clear();
+        size_ = 0;
+    }
+    std::string sealed = keys.seal(gate::Purpose::page, no_owner, record, random);
+    size_ += record.size() + sealed.size() + entry_overhead;
+    return by_record_.emplace(std::move(record), std::move(sealed)).first->second;
+}
+
+std::optional<std::string> SealedPages::open(std::string_view sealed, const gate::KeyRing& keys) {
+    return keys.open(gate::Purpose::page, no_owner, sealed);
+}
+
+} // namespace partner::nginx::events
