@@ -56,6 +56,8 @@ void HeadScanner::on_tag_name() {
         }
     } else if (name == "body") {
         head_end_ = tokenizer_.token_start();
+    } else if (name == "base") {
+        facts_.has_base = true;
     } else if (name == "frameset") {
         no_body_ = true;
     } else if (facts_.syntax == Syntax::html && !tokenizer_.has(belongs_in_head) &&

@@ -11,11 +11,12 @@
 
 namespace partner::html {
 
-// What is known of a page before its first byte, and then from its <meta> tags.
+// What is known of a page before its first byte, and then from its head.
 struct PageFacts {
     Syntax syntax = Syntax::html;
     std::optional<Charset> charset{};
     Nonces nonces{};
+    bool has_base = false;
 };
 
 // Reads a page up to the place where a browser begins its body. Offsets count from the first byte fed.

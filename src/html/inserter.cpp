@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "html/xhtml.h"
 
 namespace partner::html {
 namespace {
@@ -88,7 +87,7 @@ void Inserter::end_head() {
     if (facts.syntax == Syntax::xml) {
         return;
     }
-    const std::string_view script = additions_.script ? additions_.script(facts.nonces.script) : "";
+    const std::string_view script = additions_.script ? additions_.script(facts) : "";
     if (const auto declared_by = head_.late_charset_end(); declared_by && facts.charset) {
         Counter top;
         top.refer(script);
@@ -117,7 +116,7 @@ void Inserter::write_header(Output& out) const {
 void Inserter::begin_body() {
     write_header(out_);
     if (additions_.script && head_.facts().syntax == Syntax::xml) {
-        out_.copy(to_xhtml(additions_.script(head_.facts().nonces.script)));
+        out_.refer(additions_.script(head_.facts()));
     }
     stage_ = additions_.footer != nullptr ? Stage::body : Stage::done;
 }

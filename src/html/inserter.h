@@ -16,8 +16,8 @@ namespace partner::html {
 struct Additions {
     const Snippet* header = nullptr;
     const Snippet* footer = nullptr;
-    // A script element, in ASCII, for the page's nonce.
-    std::function<std::string_view(std::string_view nonce)> script{};
+    // Gives a script element that suits the page, in ASCII and valid in XHTML too.
+    std::function<std::string_view(const PageFacts&)> script{};
 };
 
 // Puts the additions into a page whose encoding agrees with ASCII. See PageRewriter for the calls.

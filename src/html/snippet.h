@@ -31,6 +31,9 @@ public:
     // Unless it is to be left open, what the snippet did not close is closed after it.
     void write(Output& out, Spelling spelling, const Nonces& nonces, bool left_open) const;
 
+    // Roughly, with one spelling made.
+    size_t memory_size() const { return sizeof(Snippet) + 2 * markup_.size(); }
+
 private:
     struct NonceSlot {
         size_t offset;

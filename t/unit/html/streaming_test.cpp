@@ -42,7 +42,7 @@ bool is_subsequence(std::string_view part, std::string_view whole) {
 TEST(random_pages_give_the_same_bytes_wherever_they_are_cut) {
     const Snippet header("<i>é</i>", Role::header, false);
     const Snippet footer("<i>ü</i>", Role::footer, false);
-    const Additions additions{&header, &footer, [](std::string_view) { return "<script></script>"; }};
+    const Additions additions{&header, &footer, [](const PageFacts&) { return "<script></script>"; }};
     for (unsigned seed = 0; seed < 8000; ++seed) {
         std::mt19937 random(seed);
         const std::string page = random_page(random);
