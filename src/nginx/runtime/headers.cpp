@@ -103,16 +103,27 @@ void remove_response_header(ngx_http_request_t* r, std::string_view name) {
     });
 }
 
-bool is_navigation(const ngx_http_request_t* r) {
-    if (!is_get_or_head(r)) {
-        return false;
-    }
+bool asks_for_page(const ngx_http_request_t* r) {
     if (const std::string_view mode = request_header(r, "Sec-Fetch-Mode"); !mode.empty()) {
         return equal_nocase(mode, "navigate");
     }
     const std::string_view accept = request_header(r, "Accept");
     return request_header(r, "X-Requested-With").empty() &&
            (accept.empty() || accept == "*/*" || find_nocase(accept, "text/html") != std::string_view::npos);
+}
+
+bool is_navigation(const ngx_http_request_t* r) {
+    return is_get_or_head(r) && asks_for_page(r);
+}
+
+bool is_inner_frame(const ngx_http_request_t* r) {
+    const std::string_view destination = request_header(r, "Sec-Fetch-Dest");
+    for (const std::string_view frame : {"iframe", "frame", "fencedframe", "embed", "object"}) {
+        if (equal_nocase(destination, frame)) {
+            return equal_nocase(request_header(r, "Sec-Fetch-Site"), "same-origin");
+        }
+    }
+    return false;
 }
 
 void make_private(ngx_http_request_t* r, bool revalidate) {

@@ -44,6 +44,10 @@ void remove_response_header(ngx_http_request_t* r, std::string_view name);
 
 // As defined for the gate: a page that a person opened, not a script's or an image's request.
 bool is_navigation(const ngx_http_request_t* r);
+// The same whatever the method, and so true of a form's post too.
+bool asks_for_page(const ngx_http_request_t* r);
+// A frame inside one of this site's own pages.
+bool is_inner_frame(const ngx_http_request_t* r);
 
 // Keeps an answer out of shared caches: sets Cache-Control, and removes the headers that CDNs obey above it.
 void make_private(ngx_http_request_t* r, bool revalidate);
