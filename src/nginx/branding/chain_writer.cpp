@@ -1,0 +1,140 @@
+#include "nginx/branding/chain_writer.h"
+
+#include <functional>
+
+#include "nginx/runtime/pool.h"
+
+namespace partner::nginx::branding {
+namespace {
+
+void point_at(ngx_buf_t& buffer, std::string_view bytes) {
+    buffer.pos = borrow(bytes).data;
+    buffer.last = buffer.pos + bytes.size();
+}
+
+bool lies_within(std::string_view part, std::string_view whole) {
+    return std::less_equal()(whole.begin(), part.begin()) && std::less_equal()(part.end(), whole.end());
+}
+
+} // namespace
+
+std::string_view ChainWriter::open(ngx_buf_t& source) {
+    source_ = &source;
+    source_bytes_ = bytes_of(source);
+    source_link_ = nullptr;
+    source.pos = source.last;
+    // With sendfile it may stand for a range of a file as well, which would not follow our cuts.
+    source.file_pos = source.file_last;
+    source.in_file = 0;
+    return source_bytes_;
+}
+
+ngx_buf_t& ChainWriter::scratch() {
+    return take(large);
+}
+
+void ChainWriter::refer(std::string_view bytes) {
+    if (bytes.empty()) {
+        return;
+    }
+    if (source_ == nullptr || !lies_within(bytes, source_bytes_)) {
+        append(slice_of(bytes));
+    } else if (last_ != nullptr && last_ == source_link_ && bytes_of(*source_).end() == bytes.begin()) {
+        source_->last += bytes.size();
+    } else {
+        if (source_link_ != nullptr) {
+            source_link_->buf = &slice_of(bytes_of(*source_));
+        }
+        point_at(*source_, bytes);
+        source_link_ = &append(*source_);
+    }
+}
+
+void ChainWriter::copy(std::string_view bytes) {
+    while (!bytes.empty()) {
+        if (filling_ == nullptr || filling_->last == filling_->end) {
+            filling_ = append(take(bytes.size() > 4 * capacities[small] ? large : small)).buf;
+        }
+        const size_t size = std::min(bytes.size(), static_cast<size_t>(filling_->end - filling_->last));
+        filling_->last = ngx_cpymem(filling_->last, bytes.data(), size);
+        bytes.remove_prefix(size);
+    }
+}
+
+ngx_buf_t& ChainWriter::take(Kind kind) {
+    Own* own = free_[kind];
+    if (own != nullptr) {
+        free_[kind] = own->next;
+    } else {
+        own = static_cast<Own*>(allocated(ngx_palloc(pool_, sizeof(Own) + capacities[kind])));
+    }
+    *own = {.buffer = {}, .next = busy_, .kind = kind};
+    busy_ = own;
+    busy_size_ += sizeof(Own) + capacities[kind];
+
+    ngx_buf_t& buffer = own->buffer;
+    if (kind != slice) {
+        buffer.start = buffer.pos = buffer.last = reinterpret_cast<u_char*>(own + 1);
+        buffer.end = buffer.start + capacities[kind];
+        buffer.temporary = 1;
+    }
+    return buffer;
+}
+
+ngx_buf_t& ChainWriter::slice_of(std::string_view bytes) {
+    ngx_buf_t& buffer = take(slice);
+    point_at(buffer, bytes);
+    buffer.start = buffer.pos;
+    buffer.end = buffer.last;
+    buffer.memory = 1;
+    return buffer;
+}
+
+ngx_chain_t& ChainWriter::append(ngx_buf_t& buffer) {
+    ngx_chain_t* link = allocated(ngx_alloc_chain_link(pool_));
+    *link = {&buffer, nullptr};
+    (last_ != nullptr ? last_->next : first_) = link;
+    last_ = link;
+    filling_ = nullptr;
+    return *link;
+}
+
+void ChainWriter::mark_flush() {
+    (last_ != nullptr ? *last_ : append(flush_)).buf->flush = 1;
+}
+
+void ChainWriter::mark_end() {
+    append(*zeroed<ngx_buf_t>(pool_)).buf->last_buf = 1;
+}
+
+ngx_int_t ChainWriter::send(ngx_http_request_t* r, ngx_http_output_body_filter_pt next) {
+    if (first_ == nullptr) {
+        reclaim();
+    }
+    // An empty call tells later filters to write what they have put off.
+    const bool needed = first_ != nullptr || r->connection->buffered != 0 || is_full();
+    const ngx_int_t result = needed ? next(r, first_) : NGX_OK;
+    while (first_ != nullptr) {
+        ngx_chain_t* link = std::exchange(first_, first_->next);
+        ngx_free_chain(pool_, link);
+    }
+    last_ = source_link_ = nullptr;
+    filling_ = source_ = nullptr;
+    reclaim();
+    return result;
+}
+
+void ChainWriter::reclaim() {
+    for (Own** place = &busy_; *place != nullptr;) {
+        Own* own = *place;
+        if (own->buffer.pos != own->buffer.last) {
+            place = &own->next;
+            continue;
+        }
+        *place = own->next;
+        own->next = std::exchange(free_[own->kind], own);
+        busy_size_ -= sizeof(Own) + capacities[own->kind];
+    }
+}
+
+} // namespace partner::nginx::branding

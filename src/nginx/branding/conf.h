@@ -1,0 +1,32 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <array>
+#include <deque>
+#include <optional>
+
+#include "nginx/branding/conditions.h"
+#include "nginx/branding/part.h"
+#include "nginx/branding/snippet_cache.h"
+#include "nginx/runtime/module.h"
+
+PARTNER_MODULE(ngx_http_partner_branding_module);
+
+namespace partner::nginx::branding {
+
+// The header, then the footer.
+using Parts = std::array<std::optional<Part>, 2>;
+
+struct BrandingConf {
+    std::optional<size_t> personal_cache_size;
+    std::deque<Parts> partners; // by partner index
+    SnippetCache cache;
+    KnownFiles files;
+};
+
+inline BrandingConf& branding_conf(const ngx_http_request_t* r) {
+    return *static_cast<BrandingConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_branding_module));
+}
+
+} // namespace partner::nginx::branding

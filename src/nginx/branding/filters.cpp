@@ -1,0 +1,149 @@
+#include "nginx/runtime/ngx.h"
+
+#include "nginx/branding/filters.h"
+
+#include "nginx/branding/conf.h"
+#include "nginx/branding/page_body.h"
+#include "nginx/branding/page_request.h"
+#include "nginx/runtime/headers.h"
+
+namespace partner::nginx::branding {
+namespace {
+
+ngx_http_output_header_filter_pt next_header_filter;
+ngx_http_output_body_filter_pt next_body_filter;
+
+enum class Coding { none, gzip, other };
+
+// What the origin's headers say of an HTML answer.
+struct HtmlAnswer {
+    html::PageFacts facts;
+    Coding coding = Coding::none;
+    std::string_view coding_name;
+    bool is_attachment = false;
+};
+
+std::optional<html::Syntax> syntax_of(const ngx_http_request_t* r) {
+    std::string_view content_type = view(r->headers_out.content_type);
+    const std::string_view type = trim(take_until(content_type, ';'));
+    if (equal_nocase(type, "text/html")) {
+        return html::Syntax::html;
+    }
+    return equal_nocase(type, "application/xhtml+xml") ? std::optional(html::Syntax::xml) : std::nullopt;
+}
+
+// Error pages are wrapped too: the member is still inside the partner's site.
+bool shows_whole_body(const ngx_http_headers_out_t& out) {
+    const bool success = out.status >= NGX_HTTP_OK && out.status < NGX_HTTP_NO_CONTENT;
+    return (success || out.status >= NGX_HTTP_BAD_REQUEST) && out.content_length_n != 0;
+}
+
+HtmlAnswer read_answer(const ngx_http_request_t* r, html::Syntax syntax) {
+    const ngx_http_headers_out_t& out = r->headers_out;
+    HtmlAnswer answer;
+    answer.facts.syntax = syntax;
+    // As nginx's own header filter will write it.
+    answer.facts.charset = out.content_type_len == out.content_type.len && out.charset.len > 0
+                               ? html::charset_of_label(view(out.charset))
+                               : html::charset_of_content_type(view(out.content_type));
+    std::string_view report_only;
+    for_each_header(out.headers, [&](const ngx_table_elt_t& header) {
+        std::string_view value = view(header.value);
+        if (is_named(header, "Content-Security-Policy")) {
+            answer.facts.nonces.read_policy(value);
+        } else if (is_named(header, "Content-Security-Policy-Report-Only")) {
+            report_only = value;
+        } else if (is_named(header, "Content-Disposition")) {
+            answer.is_attachment = equal_nocase(trim(take_until(value, ';')), "attachment");
+        } else if (is_named(header, "Content-Encoding") && !value.empty() &&
+                   !equal_nocase(value, "identity")) {
+            const bool gzip = equal_nocase(value, "gzip") || equal_nocase(value, "x-gzip");
+            answer.coding = gzip && answer.coding == Coding::none ? Coding::gzip : Coding::other;
+            answer.coding_name = value;
+        }
+    });
+    answer.facts.nonces.read_policy(report_only);
+    return answer;
+}
+
+// Takes away whatever describes the origin's bytes.
+void restate_headers(ngx_http_request_t* r) {
+    ngx_http_clear_content_length(r);
+    ngx_http_clear_accept_ranges(r);
+    ngx_http_clear_last_modified(r);
+    ngx_http_clear_etag(r);
+    r->headers_out.content_encoding = nullptr;
+    for_each_header(r->headers_out.headers, [](ngx_table_elt_t& header) {
+        for (const std::string_view name : {"Accept-Ranges", "ETag", "Last-Modified", "Content-Encoding",
+                                            "Content-MD5", "Content-Digest", "Repr-Digest", "Digest"}) {
+            header.hash = is_named(header, name) ? 0 : header.hash;
+        }
+    });
+    make_private(r, true);
+}
+
+void start_wrapping(ngx_http_request_t* r, const Visit& visit, const PageRequest& page, HtmlAnswer answer) {
+    html::Additions additions;
+    if (visit.branding && page.session == visit.session) {
+        additions.header = page.snippets[0].value_or(nullptr).get();
+        additions.footer = page.snippets[1].value_or(nullptr).get();
+    }
+    auto& body = make_in<PageBody>(r->pool, r, next_body_filter, std::move(answer.facts),
+                                   std::move(additions), answer.coding == Coding::gzip);
+    ngx_http_set_ctx(r, &body, ngx_http_partner_branding_module);
+    r->main_filter_need_in_memory = 1;
+    restate_headers(r);
+}
+
+void filter_headers(ngx_http_request_t* r) {
+    const Visit* visit = r == r->main ? admitted_visit(r) : nullptr;
+    if (visit == nullptr || visit->answered) {
+        return;
+    }
+    const auto* page = find_in<PageRequest>(r->pool);
+    const auto syntax = syntax_of(r);
+    if (page == nullptr) {
+        // Or a browser could show a script's or a frame's bare copy to the member who opens the same URL.
+        if (syntax && has_additions(r, *visit)) {
+            add_response_header(r, "Vary", "Sec-Fetch-Dest, X-Requested-With");
+        }
+        return;
+    }
+    HtmlAnswer answer = syntax ? read_answer(r, *syntax) : HtmlAnswer();
+    const bool is_file = !syntax || answer.is_attachment;
+    if (!is_file && shows_whole_body(r->headers_out) && has_additions(r, *visit)) {
+        if (answer.coding != Coding::other) {
+            start_wrapping(r, *visit, *page, std::move(answer));
+            return;
+        }
+        static ThrottledLog unreadable;
+        unreadable.write(NGX_LOG_WARN, r->connection->log,
+                         concat({"a page goes out unwrapped: its Content-Encoding is ",
+                                 quote(answer.coding_name), "; have the origin send it plain or as gzip"}));
+    }
+    page->conditions.apply(r, is_file, branding_conf(r).files);
+}
+
+ngx_int_t header_filter(ngx_http_request_t* r) noexcept {
+    return guarded(r->connection->log, NGX_ERROR, [r] {
+        filter_headers(r);
+        return next_header_filter(r);
+    });
+}
+
+ngx_int_t body_filter(ngx_http_request_t* r, ngx_chain_t* in) noexcept {
+    auto* body = static_cast<PageBody*>(ngx_http_get_module_ctx(r, ngx_http_partner_branding_module));
+    if (body == nullptr || r->header_only) {
+        return next_body_filter(r, in);
+    }
+    return guarded(r->connection->log, NGX_ERROR, [body, in] { return body->filter(in); });
+}
+
+} // namespace
+
+void add_filters() {
+    next_header_filter = std::exchange(ngx_http_top_header_filter, header_filter);
+    next_body_filter = std::exchange(ngx_http_top_body_filter, body_filter);
+}
+
+} // namespace partner::nginx::branding

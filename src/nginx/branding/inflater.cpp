@@ -1,0 +1,44 @@
+#include "nginx/branding/inflater.h"
+
+namespace partner::nginx::branding {
+namespace {
+
+constexpr int gzip_window_bits = MAX_WBITS + 16;
+constexpr u_char gzip_first_byte = 0x1f;
+
+} // namespace
+
+Inflater::Inflater() {
+    if (inflateInit2(&stream_, gzip_window_bits) != Z_OK) {
+        throw std::bad_alloc();
+    }
+}
+
+bool Inflater::inflate(ngx_buf_t& in, ngx_buf_t& out) {
+    do {
+        // Like browsers, pass over stray bytes after the data, such as a script's last newline.
+        in_padding_ =
+            in_padding_ || (had_member_ && is_whole() && in.pos != in.last && *in.pos != gzip_first_byte);
+        if (in_padding_) {
+            in.pos = in.last;
+            return true;
+        }
+        stream_.next_in = in.pos;
+        stream_.avail_in = static_cast<uInt>(std::min<size_t>(in.last - in.pos, NGX_MAX_INT32_VALUE));
+        stream_.next_out = out.last;
+        stream_.avail_out = static_cast<uInt>(out.end - out.last);
+        const int result = ::inflate(&stream_, Z_SYNC_FLUSH);
+        in.pos = stream_.next_in;
+        out.last = stream_.next_out;
+
+        if (result == Z_STREAM_END) {
+            had_member_ = true;
+            inflateReset(&stream_);
+        } else if (result != Z_OK && result != Z_BUF_ERROR) {
+            return false;
+        }
+    } while (in.pos != in.last && out.last != out.end);
+    return true;
+}
+
+} // namespace partner::nginx::branding

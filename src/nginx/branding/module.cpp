@@ -1,0 +1,145 @@
+// Partners' headers and footers, and the click script, in gated pages. The gate reads their settings.
+
+#include "nginx/runtime/module.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "html/snippet_source.h"
+#include "nginx/branding/conf.h"
+#include "nginx/branding/filters.h"
+#include "nginx/branding/page_request.h"
+#include "nginx/gate/conf.h"
+#include "nginx/runtime/directive.h"
+
+namespace partner::nginx::branding {
+namespace {
+
+constexpr size_t megabyte = size_t{1024} * 1024;
+constexpr size_t default_personal_cache_size = 32 * megabyte;
+
+void read_cache_size(const Directive& directive, BrandingConf& conf) {
+    directive.only_once(conf.personal_cache_size.has_value());
+    ngx_str_t text = borrow(directive[0]);
+    const ssize_t size = ngx_parse_size(&text);
+    if (size < static_cast<ssize_t>(megabyte)) {
+        directive.fail("\"partner_snippet_cache\" takes a size of at least 1m, such as 64m");
+    }
+    conf.personal_cache_size = static_cast<size_t>(size);
+}
+
+void load_file(ngx_conf_t* cf, Part& part) {
+    const gate::SnippetSource& source = part.source;
+    const auto bytes = read_file(source.location, html::max_snippet_size);
+    if (!bytes) {
+        throw ConfigError(concat({part.name(), ": ", bytes.error().message}), source.defined_at);
+    }
+    const std::string subject = concat({part.name(), " \"", source.location, "\""});
+    const auto clean = html::clean_snippet({*bytes});
+    if (!clean) {
+        throw ConfigError(concat({subject, ", ", clean.error().message}), source.defined_at);
+    }
+    if (clean->guessed_encoding) {
+        warn_at(cf,
+                subject +
+                    " is not UTF-8 and is read as windows-1252; save it as UTF-8, or add <meta charset>",
+                source.defined_at);
+    }
+    part.common.snippet = std::make_shared<html::Snippet>(clean->markup, part.role, source.isolate);
+}
+
+using Outcomes = std::initializer_list<std::pair<std::string_view, Counter PartCounters::*>>;
+
+void write_samples(MetricsWriter& writer, const std::vector<const Part*>& parts, Outcomes outcomes) {
+    for (const Part* part : parts) {
+        for (const auto& [result, counter] : outcomes) {
+            writer.sample({{"partner", part->partner.name}, {"part", part->name()}, {"result", result}},
+                          part->counters->*counter);
+        }
+    }
+}
+
+void write_metrics(MetricsWriter& writer, const std::vector<const Part*>& parts, const SnippetCache& cache) {
+    writer.family("partner_snippet_fetches_total", "counter",
+                  "Fetches of headers and footers, by how they ended.");
+    write_samples(writer, parts,
+                  {{"ok", &PartCounters::fetched},
+                   {"failed", &PartCounters::fetch_failed},
+                   {"token_refused", &PartCounters::token_refused}});
+    writer.family("partner_snippet_lookups_total", "counter",
+                  "Pages' needs for a fetched header or footer, by what they got.");
+    write_samples(writer, parts,
+                  {{"fresh", &PartCounters::served_fresh},
+                   {"stale", &PartCounters::served_stale},
+                   {"anonymous", &PartCounters::served_anonymous},
+                   {"missing", &PartCounters::missing}});
+    writer.family("partner_snippet_evictions_total", "counter",
+                  "Personal headers and footers dropped for lack of room.");
+    writer.sample({}, static_cast<double>(cache.personal_evictions()));
+}
+
+void finish_configuration(ngx_conf_t* cf) {
+    auto& conf =
+        *static_cast<BrandingConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_branding_module));
+    std::vector<const Part*> fetched;
+    bool any_personal = false;
+    for (const gate::Partner& partner : gate_conf(cf).partners) {
+        Parts& parts = conf.partners.emplace_back();
+        for (const html::Role role : {html::Role::header, html::Role::footer}) {
+            const auto& source = role == html::Role::header ? partner.header : partner.footer;
+            if (!source) {
+                continue;
+            }
+            Part& part = parts[static_cast<size_t>(role)].emplace(Part{partner, *source, role});
+            if (source->is_url) {
+                share(cf, concat({"snippet v1 ", partner.name, " ", part.name()}), part.counters);
+                fetched.push_back(&part);
+                any_personal = any_personal || source->personal;
+            } else {
+                load_file(cf, part);
+            }
+        }
+    }
+    if (!fetched.empty()) {
+        conf.cache.add_zones(cf, fetched.size(),
+                             any_personal ? conf.personal_cache_size.value_or(default_personal_cache_size)
+                                          : 0);
+        add_metrics(cf,
+                    [fetched, &conf](MetricsWriter& writer) { write_metrics(writer, fetched, conf.cache); });
+    }
+    if (!conf.partners.empty()) {
+        add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<prepare_page>);
+    }
+    add_filters();
+}
+
+void exit_process(ngx_cycle_t* cycle) noexcept {
+    guarded(cycle->log, [cycle] {
+        if (void* conf = ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_branding_module)) {
+            static_cast<BrandingConf*>(conf)->cache.abandon_fetches();
+        }
+    });
+}
+
+ngx_command_t commands[] = {
+    {borrow("partner_snippet_cache"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1,
+     read_directive<BrandingConf, read_cache_size>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    ngx_null_command,
+};
+
+ngx_http_module_t context = {
+    nullptr,                           // preconfiguration
+    config_step<finish_configuration>, // postconfiguration
+    create_conf<BrandingConf>,         // create main configuration
+    nullptr,                           // init main configuration
+    nullptr,                           // create server configuration
+    nullptr,                           // merge server configuration
+    nullptr,                           // create location configuration
+    nullptr,                           // merge location configuration
+};
+
+} // namespace
+} // namespace partner::nginx::branding
+
+ngx_module_t ngx_http_partner_branding_module =
+    partner::nginx::http_module(partner::nginx::branding::context, partner::nginx::branding::commands,
+                                {.exit_process = partner::nginx::branding::exit_process});

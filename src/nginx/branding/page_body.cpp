@@ -1,0 +1,122 @@
+#include "nginx/branding/page_body.h"
+
+#include <stdexcept>
+
+#include "nginx/runtime/log.h"
+
+namespace partner::nginx::branding {
+namespace {
+
+constexpr Duration charset_patience = 100ms;
+
+} // namespace
+
+PageBody::PageBody(ngx_http_request_t* r, ngx_http_output_body_filter_pt next, html::PageFacts facts,
+                   html::Additions additions, bool gzipped)
+    : r_(r), next_(next), writer_(r->pool), rewriter_(std::move(facts), std::move(additions), writer_),
+      // Trailers are not known until the last buffer, so such a page must not end ahead of it.
+      unreceived_(r->expect_trailers ? -1 : r->headers_out.content_length_n) {
+    if (gzipped) {
+        inflater_.emplace();
+    }
+}
+
+ngx_int_t PageBody::filter(ngx_chain_t* in) {
+    for (const ngx_chain_t* link = in; link != nullptr; link = link->next) {
+        const off_t size = ngx_buf_size(link->buf);
+        if (size > 0 && !ngx_buf_in_memory(link->buf)) {
+            throw std::logic_error("another module sent part of a page as a file");
+        }
+        waiting_size_ += static_cast<uint64_t>(size);
+        unreceived_ -= size;
+    }
+    if (ngx_chain_add_copy(r_->pool, &waiting_, in) != NGX_OK) {
+        return NGX_ERROR;
+    }
+
+    for (;;) {
+        const bool was_full = writer_.is_full();
+        // An empty buffer must not be left first in line: its owner would take it for free, and fill it
+        // again.
+        while (waiting_ != nullptr && (!writer_.is_full() || bytes_of(*waiting_->buf).empty())) {
+            if (!take_next()) {
+                static ThrottledLog damaged;
+                damaged.write(NGX_LOG_ERR, r_->connection->log, "the origin's gzip is damaged or cut short");
+                return NGX_ERROR;
+            }
+        }
+        const ngx_int_t result = writer_.send(r_, next_);
+        if (result == NGX_ERROR || waiting_ == nullptr) {
+            watch_for_pause();
+            return result;
+        }
+        if (was_full && writer_.is_full()) {
+            return NGX_AGAIN;
+        }
+    }
+}
+
+// Takes the first waiting buffer, or as much of it as inflates into one of ours.
+bool PageBody::take_next() {
+    ngx_buf_t& buffer = *waiting_->buf;
+    const size_t size = bytes_of(buffer).size();
+    if (ended_) {
+        buffer.pos = buffer.last;
+    } else if (inflater_) {
+        ngx_buf_t& plain = writer_.scratch();
+        if (!inflater_->inflate(buffer, plain)) {
+            return false;
+        }
+        const bool may_hold_more = plain.last == plain.end;
+        waiting_size_ -= size - bytes_of(buffer).size();
+        rewrite(plain, 0);
+        if (may_hold_more) {
+            return true;
+        }
+    } else {
+        waiting_size_ -= size;
+        rewrite(buffer, waiting_size_ + static_cast<uint64_t>(std::max<off_t>(unreceived_, 0)));
+    }
+    ngx_chain_t* link = std::exchange(waiting_, waiting_->next);
+    ngx_free_chain(r_->pool, link);
+
+    // Ending at the announced length sends the footer and the last chunk in the same write as the last bytes.
+    const bool is_last = buffer.last_buf || (unreceived_ == 0 && waiting_size_ == 0 && size > 0);
+    buffer.last_buf = 0;
+    if (is_last && !ended_) {
+        if (inflater_ && !inflater_->is_whole()) {
+            return false;
+        }
+        ended_ = true;
+        rewriter_.finish();
+        writer_.mark_end();
+    } else if (buffer.flush && !ended_) {
+        writer_.mark_flush();
+    }
+    return true;
+}
+
+void PageBody::rewrite(ngx_buf_t& buffer, uint64_t following) {
+    if (buffer.pos != buffer.last) {
+        rewriter_.write(writer_.open(buffer), following);
+    }
+}
+
+void PageBody::watch_for_pause() {
+    if (!ended_ && rewriter_.awaits_charset()) {
+        pause_.emplace(Timer::Kind::background, [this] { on_pause(); }).start(charset_patience);
+    } else {
+        pause_.reset();
+    }
+}
+
+// A failure to write is left for the request's own next write to find.
+void PageBody::on_pause() {
+    rewriter_.stop_awaiting_charset();
+    writer_.mark_flush();
+    if (writer_.send(r_, next_) == NGX_AGAIN) {
+        ngx_post_event(r_->connection->write, &ngx_posted_events);
+    }
+}
+
+} // namespace partner::nginx::branding

@@ -1,0 +1,84 @@
+#include "nginx/branding/page_request.h"
+
+#include <algorithm>
+
+#include "nginx/branding/conf.h"
+#include "nginx/runtime/headers.h"
+
+namespace partner::nginx::branding {
+namespace {
+
+bool opens_page(const ngx_http_request_t* r) {
+    return (r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD | NGX_HTTP_POST)) != 0 && asks_for_page(r) &&
+           !is_inner_frame(r);
+}
+
+// False while a snippet is worth waiting for. Both are asked for at once, so they are fetched side by side.
+bool gather_snippets(ngx_http_request_t* r, const Visit& visit, PageRequest& page) {
+    BrandingConf& conf = branding_conf(r);
+    bool gathered = true;
+    for (size_t i = 0; i < page.snippets.size(); ++i) {
+        std::optional<Part>& part = conf.partners[visit.partner->index][i];
+        if (part && !page.snippets[i]) {
+            const bool can_wait =
+                part->source.is_url && uptime() < page.began_at + cold_budget && !names_a_file(r);
+            page.snippets[i] =
+                part->source.is_url ? conf.cache.get(*part, *visit.session, can_wait) : part->common.snippet;
+            gathered = gathered && page.snippets[i];
+        }
+    }
+    return gathered;
+}
+
+// The fetch may be another worker's, which has no way to wake this one. So look again, less and less often.
+void look_again_soon(ngx_http_request_t* r, PageRequest& page) {
+    if (!page.poll) {
+        page.poll.emplace(Timer::Kind::awaited, [r] {
+            ngx_connection_t* c = r->connection;
+            ngx_http_set_log_request(c->log, r);
+            r->write_event_handler(r);
+            ngx_http_run_posted_requests(c);
+        });
+    }
+    const Duration waited = uptime() - page.began_at;
+    page.poll->start(std::min(std::clamp(waited / 4, 2ms, 25ms), cold_budget - waited));
+    r->read_event_handler = ngx_http_test_reading;
+    r->write_event_handler = ngx_http_core_run_phases;
+}
+
+} // namespace
+
+bool has_additions(ngx_http_request_t* /*r*/, const Visit& visit) {
+    return visit.branding && (visit.partner->header || visit.partner->footer);
+}
+
+ngx_int_t prepare_page(ngx_http_request_t* r) {
+    const Visit* visit = r == r->main ? admitted_visit(r) : nullptr;
+    if (visit == nullptr || !has_additions(r, *visit)) {
+        return NGX_DECLINED;
+    }
+    auto* page = find_in<PageRequest>(r->pool);
+    if (page == nullptr) {
+        if (!opens_page(r)) {
+            return NGX_DECLINED;
+        }
+        page = &make_in<PageRequest>(r->pool);
+        page->began_at = uptime();
+        page->conditions.hide(r, branding_conf(r).files);
+    }
+    // An internal redirect may have led to a location that is agreed with another partner.
+    if (std::exchange(page->session, visit->session) != visit->session) {
+        page->snippets = {};
+    }
+    if (visit->branding && r->method != NGX_HTTP_HEAD && !gather_snippets(r, *visit, *page)) {
+        look_again_soon(r, *page);
+        return NGX_AGAIN;
+    }
+    if (page->poll) {
+        page->poll.reset();
+        r->read_event_handler = ngx_http_block_reading;
+    }
+    return NGX_DECLINED;
+}
+
+} // namespace partner::nginx::branding

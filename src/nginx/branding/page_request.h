@@ -1,0 +1,31 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <array>
+#include <optional>
+
+#include "nginx/branding/conditions.h"
+#include "nginx/branding/part.h"
+#include "nginx/gate/visit.h"
+#include "nginx/runtime/timer.h"
+
+namespace partner::nginx::branding {
+
+// A request whose answer will be wrapped if it is HTML. It survives internal redirects.
+struct PageRequest {
+    HiddenConditions conditions;
+    const gate::Session* session = nullptr; // whose snippets these are
+    std::array<std::optional<SharedSnippet>, 2> snippets;
+    Duration began_at{};
+    std::optional<Timer> poll;
+};
+
+// Whether this visit's pages get anything at all.
+bool has_additions(ngx_http_request_t* r, const Visit& visit);
+
+// The precontent handler: readies the request for the origin, and has the snippets in hand before the filters
+// need them.
+ngx_int_t prepare_page(ngx_http_request_t* r);
+
+} // namespace partner::nginx::branding

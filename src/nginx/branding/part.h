@@ -1,0 +1,48 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <memory>
+
+#include "gate/partner.h"
+#include "html/snippet.h"
+#include "nginx/runtime/log.h"
+#include "nginx/runtime/metrics.h"
+
+namespace partner::nginx::branding {
+
+// A page keeps its snippets alive until it has been sent, whatever the cache does meanwhile.
+using SharedSnippet = std::shared_ptr<const html::Snippet>;
+
+// One worker's ready-made copy of a snippet in the store.
+struct LocalCopy {
+    SharedSnippet snippet;
+    uint64_t version = 0;
+    Duration fresh_until{};
+};
+
+struct PartCounters {
+    Counter fetched;
+    Counter fetch_failed;
+    Counter token_refused;
+    Counter served_fresh;
+    Counter served_stale;
+    Counter served_anonymous; // in place of a personal one
+    Counter missing;
+};
+
+// One partner's header or footer.
+struct Part {
+    const gate::Partner& partner;
+    const gate::SnippetSource& source;
+    html::Role role;
+
+    LocalCopy common{}; // the file, or what the URL gives without a token
+    PartCounters* counters = nullptr;
+    ThrottledLog failures{};
+    ThrottledLog refusals{};
+
+    std::string_view name() const { return role == html::Role::header ? "header" : "footer"; }
+};
+
+} // namespace partner::nginx::branding

@@ -1,0 +1,105 @@
+// A publisher for the branding suites: nginx and an origin, with members who are signed in.
+import assert from 'node:assert/strict';
+import { NAVIGATION, request } from './client.js';
+import { linkTo, signedToken } from './links.js';
+import { listen, startNginx } from './nginx.js';
+import { startOrigin } from './server.js';
+import { SECRET, linkSettings } from './site.js';
+
+export const HEADER = '<nav id="header">Café ❤</nav>';
+export const FOOTER = '<p id="footer">© Partner</p>';
+
+/** The settings of a link partner with HEADER and FOOTER in files. */
+export const FROM_FILES = `${linkSettings()} header header.html; footer footer.html;`;
+
+export const marked = (part, markup) => `<!--partner-${part}-->${markup}<!--/partner-${part}-->`;
+
+/** The markup of a page's 'header' or 'footer', or undefined. */
+export const partOf = (text, part) => new RegExp(marked(part, '(.*)'), 's').exec(text)?.[1];
+
+/** A plain page as it should arrive. */
+export const wrapped = (page) => page
+  .replace('<body>', `<body>${marked('header', HEADER)}`)
+  .replace('</body>', `${marked('footer', FOOTER)}</body>`);
+
+/**
+ * `partners` maps a name to its settings. Every path is gated and proxied, unless `locations` (text, or a function
+ * of the origin's URL) says otherwise. The second port speaks HTTP/2. Options: `http`, and startNginx's own.
+ */
+export async function startBranded(partners, { locations = '', http = '', files, ...options } = {}) {
+  const origin = await startOrigin();
+  const configuration = (all) => ({ ports }) => `
+    partner_keys keys.json;
+    types { text/html html; audio/mpeg mp3; }
+    ${http}
+    ${Object.entries(all).map(([name, settings]) => `partner ${name} { ${settings} }`).join('\n')}
+    server {
+      ${listen(ports[0]).replace(';', ' reuseport;')}
+      ${listen(ports[1], { http2: true })}
+      partner_access ${Object.keys(all).join(' ')};
+      proxy_http_version 1.1;
+      location ^~ /partnerauth { partner_endpoints; }
+      location = /status { partner_access off; partner_status; }
+      location / { proxy_pass ${origin.url}; }
+      ${typeof locations === 'function' ? locations(origin.url) : locations}
+    }`;
+  const nginx = await startNginx(configuration(partners), {
+    files: { 'link.secret': SECRET, 'header.html': HEADER, 'footer.html': FOOTER, ...files },
+    ...options,
+  });
+
+  const link = (partnerid, claims) => linkTo(nginx.url, signedToken({ partnerid, userid: 'raw-id-4711', ...claims }, SECRET));
+
+  /** A function that opens a path as the holder of this cookie. A header set to undefined is left out. */
+  const withCookie = (cookie) => Object.assign((path, { headers, ...rest } = {}) => {
+    const sent = Object.entries({ cookie, ...NAVIGATION, ...headers }).filter(([, value]) => value !== undefined);
+    const base = `http://publisher.localhost:${nginx.ports[rest.http2 ? 1 : 0]}`;
+    return request(base + path, { headers: Object.fromEntries(sent), ...rest });
+  }, { cookie });
+
+  return {
+    nginx,
+    origin,
+    link,
+    withCookie,
+    reload: (changed = partners) => nginx.reload(configuration(changed)),
+
+    /** Signs in by link, giving withCookie(). */
+    async member(partner, userid = 'raw-id-4711') {
+      const { cookies } = await request(link(partner, { userid }));
+      assert.ok(cookies[`partner_${partner}`], nginx.log().slice(-600));
+      return withCookie(`partner_${partner}=${cookies[`partner_${partner}`].value}`);
+    },
+
+    /** One sample of partner_status. */
+    async metric(name, labels = {}) {
+      const pairs = Object.entries(labels).map(([key, value]) => `${key}="${value}"`).join();
+      const start = pairs ? `${name}{${pairs}} ` : `${name} `;
+      const line = (await request(`${nginx.url}/status`)).text.split('\n').find((text) => text.startsWith(start));
+      assert.ok(line, `no ${start}in the status`);
+      return Number(line.slice(start.length));
+    },
+
+    async stop(how) {
+      await origin.close();
+      await nginx.stop(how);
+    },
+  };
+}
+
+/** A generator of whole numbers below a bound, the same for the same seed. */
+export function seeded(seed) {
+  let state = Math.imul(seed + 1, 0x9e3779b1);
+  return (bound) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * bound);
+  };
+}
+
+/** A route that sends `body` in chunks of the sizes that `nextSize` gives. nginx makes a buffer of each. */
+export const inPieces = (body, nextSize, headers = {}) => (_request, response) => {
+  const bytes = Buffer.from(body);
+  response.writeHead(200, { 'content-type': 'text/html; charset=utf-8', ...headers });
+  for (let at = 0; at < bytes.length;) response.write(bytes.subarray(at, at += nextSize()));
+  response.end();
+};
