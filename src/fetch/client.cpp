@@ -1,5 +1,7 @@
 #include "fetch/client.h"
 
+#include <openssl/err.h>
+
 #include <deque>
 #include <map>
 #include <set>
@@ -58,6 +60,7 @@ public:
     void drive(curl_socket_t socket, int events) {
         int count = 0;
         curl_multi_socket_action(multi_.get(), socket, events, &count);
+        forget_tls_errors();
         while (const CURLMsg* message = curl_multi_info_read(multi_.get(), &count)) {
             void* owner = nullptr;
             curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &owner);
@@ -89,6 +92,9 @@ private:
         Clock::time_point deadline;
         std::unique_ptr<Transfer> transfer{};
     };
+
+    // libcurl leaves some in OpenSSL's queue, where nginx would find them on a browser's connection.
+    static void forget_tls_errors() { ERR_clear_error(); }
 
     static int socket_changed(CURL* /*handle*/, curl_socket_t socket, int what, void* engine,
                               void* /*socket_data*/) noexcept {
@@ -137,6 +143,7 @@ private:
         if (job.transfer) {
             curl_multi_remove_handle(multi_.get(), job.transfer->handle());
             job.transfer.reset();
+            forget_tls_errors();
             --job.lane.in_flight;
         }
     }
