@@ -17,7 +17,12 @@ ngx_int_t zone_mapped(ngx_shm_zone_t* zone, void* /*previous*/) noexcept {
         auto& slab = *reinterpret_cast<ngx_slab_pool_t*>(zone->shm.addr);
         // Whoever owns a zone says what a full one means, and how to enlarge it.
         slab.log_nomem = 0;
-        (*static_cast<Ready*>(zone->data))(slab);
+        try {
+            (*static_cast<Ready*>(zone->data))(slab);
+        } catch (const std::runtime_error& error) {
+            write_log(NGX_LOG_EMERG, zone->shm.log, error.what());
+            return NGX_ERROR;
+        }
         return NGX_OK;
     });
 }
