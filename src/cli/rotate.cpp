@@ -17,6 +17,7 @@ class Rotate final : public Command {
         return {{"FILE", &path_, "", "The key file.", true},
                 {"--stage", &stage_, "", "For a fleet: add a key that opens but does not seal yet."},
                 {"--promote", &promote_, "", "Once every node has the staged key: let it seal. Adds no key."},
+                {"--drop-old", &drop_old_, "", "Drop the keys older than the one that seals. Adds no key."},
                 {"--keep", &keep_, "N", "Then drop all but the N newest keys, which ends their sessions."}};
     }
 
@@ -24,7 +25,10 @@ class Rotate final : public Command {
         if (stage_ && promote_) {
             return wrong_usage("--stage and --promote are two steps: reload every node between them");
         }
-        const auto keep = keep_.empty() ? INT64_MAX : parse_integer(keep_).value_or(0);
+        if (drop_old_ && (stage_ || promote_)) {
+            return wrong_usage("--drop-old is a step of its own, for when the old keys' sessions have ended");
+        }
+        const auto keep = keep_.empty() ? (drop_old_ ? 1 : INT64_MAX) : parse_integer(keep_).value_or(0);
         if (keep < 1) {
             return wrong_usage("--keep takes a number of keys, 1 or more");
         }
@@ -36,7 +40,7 @@ class Rotate final : public Command {
         if (!report) {
             return fail(report.error());
         }
-        const size_t dropped = drop_old(*file, static_cast<size_t>(keep));
+        const size_t dropped = keep_newest(*file, static_cast<size_t>(keep));
         if (const auto written = replace_file(path_, file->serialize().reveal(), 0600); !written) {
             return fail(written.error());
         }
@@ -49,6 +53,10 @@ class Rotate final : public Command {
     }
 
     Result<std::string> change(gate::KeyFile& file) const {
+        if (drop_old_) {
+            return concat(
+                {"Key ", hex_encode(file.session_keys[file.sealing_index()].id), " goes on sealing."});
+        }
         const bool staged = file.session_keys.back().staged;
         if (staged != promote_) {
             return Error{staged ? "a key is staged already; finish with \"partnerctl rotate --promote\""
@@ -64,7 +72,7 @@ class Rotate final : public Command {
     }
 
     // A staged key is not counted, so that the key which seals always stays.
-    static size_t drop_old(gate::KeyFile& file, size_t keep) {
+    static size_t keep_newest(gate::KeyFile& file, size_t keep) {
         const size_t in_use = file.sealing_index() + 1;
         const size_t dropped = in_use - std::min(keep, in_use);
         file.session_keys.erase(file.session_keys.begin(),
@@ -76,6 +84,7 @@ class Rotate final : public Command {
     std::string keep_;
     bool stage_ = false;
     bool promote_ = false;
+    bool drop_old_ = false;
 };
 
 const Registered<Rotate> registered;
