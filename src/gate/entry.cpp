@@ -35,8 +35,10 @@ Answer replace_link(const Context& context, Reason reason, const Link& link, std
     const std::string counter = context.site.cookies.marker_name(Marker::expired_links);
     const int64_t count =
         std::max<int64_t>(parse_integer(context.jar.marker(Marker::expired_links)).value_or(0), 0);
-    if (count >= most_stale_links ||
-        (count == 0 && count_repeat(context, "stale ", link, page) > most_stale_links_without_cookies)) {
+    // Only a browser with cookies learns that a link is used, and the many who share one are not a loop.
+    const bool may_lack_cookies = count == 0 && reason != Reason::link_used;
+    if (count >= most_stale_links || (may_lack_cookies && count_repeat(context, "stale ", link, page) >
+                                                              most_stale_links_without_cookies)) {
         const std::string cause =
             reason == Reason::link_used
                 ? "it has been used; each link needs its own \"jti\""
@@ -73,6 +75,16 @@ Answer accept(const Context& context, const Link& link, std::string_view page) {
     return answer;
 }
 
+// Nobody can tell whether the link has been used. Its member needs no link if they are signed in already.
+Answer do_without_store(const Context& context, const Link& link, std::string_view page) {
+    const Partner& partner = *link.partner;
+    const Session* session = context.jar.session_of(partner);
+    if (session != nullptr && session->member == context.keys.pseudonym(partner.name, link.profile.user_id)) {
+        return redirect(Reason::already_signed_in, partner, absolute_url(context, partner, page));
+    }
+    return show_page(context, Reason::store_unavailable, &partner, page);
+}
+
 // Only a POST uses the link up, and only from a browser that has shown that it keeps cookies.
 Step accept_once(const Context& context, Link link, std::string_view token, std::string page) {
     const Partner& partner = *link.partner;
@@ -90,7 +102,7 @@ Step accept_once(const Context& context, Link link, std::string_view token, std:
                 browser->fingerprint(context), link.usable_until + jose::clock_skew, nullptr};
     claim.then = [&context, link = std::move(link), page = std::move(page)](Claimed claimed) -> Step {
         if (claimed == Claimed::unavailable) {
-            return show_page(context, Reason::store_unavailable, link.partner, page);
+            return do_without_store(context, link, page);
         }
         return claimed == Claimed::granted ? accept(context, link, page)
                                            : replace_link(context, Reason::link_used, link, page);
