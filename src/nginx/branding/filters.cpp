@@ -5,6 +5,7 @@
 #include "nginx/branding/conf.h"
 #include "nginx/branding/page_body.h"
 #include "nginx/branding/page_request.h"
+#include "nginx/events/script.h"
 #include "nginx/runtime/headers.h"
 
 namespace partner::nginx::branding {
@@ -87,6 +88,11 @@ void start_wrapping(ngx_http_request_t* r, const Visit& visit, const PageRequest
     if (visit.branding && page.session == visit.session) {
         additions.header = page.snippets[0].value_or(nullptr).get();
         additions.footer = page.snippets[1].value_or(nullptr).get();
+    }
+    if (counts_clicks(r)) {
+        additions.script = [r, &visit](const html::PageFacts& facts) {
+            return script_tag(r, visit, facts.nonces.script, facts.has_base);
+        };
     }
     auto& body = make_in<PageBody>(r->pool, r, next_body_filter, std::move(answer.facts),
                                    std::move(additions), answer.coding == Coding::gzip);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "nginx/branding/conf.h"
+#include "nginx/events/script.h"
 #include "nginx/runtime/headers.h"
 
 namespace partner::nginx::branding {
@@ -48,8 +49,8 @@ void look_again_soon(ngx_http_request_t* r, PageRequest& page) {
 
 } // namespace
 
-bool has_additions(ngx_http_request_t* /*r*/, const Visit& visit) {
-    return visit.branding && (visit.partner->header || visit.partner->footer);
+bool has_additions(ngx_http_request_t* r, const Visit& visit) {
+    return (visit.branding && (visit.partner->header || visit.partner->footer)) || counts_clicks(r);
 }
 
 ngx_int_t prepare_page(ngx_http_request_t* r) {
