@@ -12,7 +12,9 @@ void want(ngx_event_t* event, ngx_int_t kind, bool wanted) {
     if (wanted && event->active == 0) {
         ngx_add_event(event, kind, NGX_LEVEL_EVENT);
     } else if (!wanted && event->active != 0) {
-        ngx_del_event(event, kind, 0);
+        // libcurl 7.88 gives up a connection attempt by closing the socket first, and telling us afterwards.
+        const bool closed = fcntl(static_cast<ngx_connection_t*>(event->data)->fd, F_GETFD) == -1;
+        ngx_del_event(event, kind, closed ? NGX_CLOSE_EVENT : 0);
     }
 }
 
