@@ -1,0 +1,285 @@
+// An issuer's key set and flagpole, fetched over mutual TLS, and `partnerctl jwks`.
+import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import net from 'node:net';
+import path from 'node:path';
+import { describe, test } from 'node:test';
+import { Worker } from 'node:worker_threads';
+import { ISSUER_SETTINGS, keySet, makeKey, metric, signedIn, startKeyServer } from './lib/account.js';
+import { XHR, freePort, partnerctl, request, sleep, startNginx, tempDir, testConfig, waitFor } from './lib/index.js';
+
+const [first, second, third] = await Promise.all([makeKey(), makeKey(), makeKey()]);
+const tokens = new Map(await Promise.all([first, second, third].map(async (key) => [key, await key.sign()])));
+
+const DOWN = { status: 503, body: 'down' };
+const BAD_SETS = ['', '<html>', '{"keys":[]}', '{"keys":[{"kty":"oct","k":"AAAA"}]}', keySet(second).slice(0, -9),
+  keySet(second) + ' '.repeat(1 << 20)];
+const utf16 = (text) => Buffer.from(`\ufeff${text}\r\n`, 'utf16le');
+
+/** nginx, with three workers, and its key server. In `settings`, SERVER stands for that server's URL. */
+async function startIssuer(t, settings, routes, { files, tls = (server) => server.settings } = {}) {
+  const server = await startKeyServer(routes);
+  const nginx = await startNginx(({ port }) => `
+    partner_issuer account { ${ISSUER_SETTINGS} ${tls(server)} ${settings.replaceAll('SERVER', server.url)} }
+    proxy_cache_path cache keys_zone=brings_a_cache_manager:1m;
+    server {
+      listen 127.0.0.1:${port} reuseport;
+      add_header X-Reason $partner_reason always;
+      location / { partner_personalise account; empty_gif; }
+      location /status { partner_status; }
+    }`, { workers: 3, files });
+  t.after(async () => {
+    await nginx.stop({ graceful: true });
+    await server.close();
+  });
+  const reasonFor = async (token) => (await request(nginx.url, signedIn(token, XHR))).headers['x-reason'];
+  const site = {
+    nginx,
+    server,
+    reasonFor,
+    metric: (name, labels = '') => metric(nginx, `partner_${name}{issuer="account"${labels}}`),
+    /** Asks often enough to meet every worker. */
+    async expect(key, reason) {
+      const reasons = await Promise.all(Array.from({ length: 12 }, () => reasonFor(tokens.get(key))));
+      assert.deepEqual([...new Set(reasons)], [reason]);
+    },
+    async until(key, reason) {
+      await waitFor(async () => await reasonFor(tokens.get(key)) === reason, { what: reason });
+      await site.expect(key, reason);
+    },
+    /** Changes a route, and returns once nginx has acted on the new reply. */
+    async serve(route, reply) {
+      server.on(route, reply);
+      const calls = server.seen(route).length;
+      await waitFor(() => server.seen(route).length >= calls + 2);
+    },
+    fetched: (result, count = 1) => waitFor(async () => await site.metric('jwks_fetches_total', `,result="${result}"`) >= count),
+  };
+  return site;
+}
+
+/** A port where connecting hangs, as it does to a dead host: its queue is full, and nothing accepts. */
+async function startUnansweringPort(t) {
+  const listener = new Worker(`
+    const server = require('node:net').createServer().listen({ host: '127.0.0.1', port: 0, backlog: 1 }, () => {
+      require('node:worker_threads').parentPort.postMessage(server.address().port);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+    });`, { eval: true });
+  const [port] = await once(listener, 'message');
+  const queued = [0, 1].map(() => net.connect(port, '127.0.0.1'));
+  await Promise.all(queued.map((socket) => once(socket, 'connect')));
+  t.after(() => {
+    for (const socket of queued) socket.destroy();
+    return listener.terminate();
+  });
+  return port;
+}
+
+describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
+  test('keys are fetched at start with the client certificate, once for all workers', async (t) => {
+    let caller;
+    const site = await startIssuer(t, 'jwks_url SERVER/jwks;', {
+      '/jwks': ({ socket }) => {
+        caller = socket.getPeerCertificate().subject.CN;
+        return keySet(first, second);
+      },
+    });
+    await site.fetched('ok');
+    await site.expect(first, 'personalised');
+    await waitFor(async () => await site.metric('jwks_age_seconds') >= 1);
+    assert.deepEqual([caller, site.server.requests.length, await site.metric('jwks_keys')], ['client', 1, 2]);
+  });
+
+  test('without the client certificate, or without trust in the server, no keys arrive', async (t) => {
+    for (const dropped of [/ssl_certificate.*/, /ssl_trusted_certificate [^;]*;/]) {
+      const tls = (server) => server.settings.replace(dropped, '');
+      const site = await startIssuer(t, 'jwks_url SERVER/jwks;', { '/jwks': keySet(first) }, { tls });
+      await site.nginx.waitForLog(/no keys from https:.*users stay anonymous/);
+      await site.expect(first, 'no_keys');
+      assert.deepEqual(site.server.requests, []);
+    }
+  });
+
+  test('each interval brings the present set, and a withdrawn key takes its verified tokens with it', async (t) => {
+    const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=100ms;', { '/jwks': keySet(first) });
+    await site.until(first, 'personalised');
+    await site.serve('/jwks', keySet(second));
+    await site.expect(second, 'personalised');
+    await site.expect(first, 'token_unknown_key');
+    await site.serve('/jwks', keySet({ ...third.jwk, kid: second.jwk.kid }));
+    await site.expect(second, 'token_invalid');
+  });
+
+  test('a failed, empty, garbage or oversized fetch keeps the set', async (t) => {
+    const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=50ms;', { '/jwks': keySet(first), '/moved': keySet(second) });
+    await site.until(first, 'personalised');
+    const cutShort = (_, response) => { response.writeHead(200, { 'content-length': 9999 }).write(keySet(second), () => response.destroy()); };
+    for (const reply of [...BAD_SETS, { status: 500, body: keySet(second) }, { status: 302, headers: { location: '/moved' } }, cutShort]) {
+      const mark = site.nginx.log().length;
+      await site.serve('/jwks', reply);
+      await site.nginx.waitForLog(/\[error\].*the present set stays/, mark);
+      assert.equal(await site.reasonFor(tokens.get(first)), 'personalised');
+    }
+  });
+
+  test('odd keys do not spoil a set, and keys may share a "kid"', async (t) => {
+    const twin = await makeKey('ES256', { kid: first.jwk.kid });
+    const odd = [{ kty: 'XYZ' }, 7, { kty: 'RSA', n: 'AQAB', e: 'AQAB' }, { ...third.jwk, use: 'enc' }];
+    const loose = { ...second.jwk, alg: undefined, use: undefined, x: Buffer.from(second.jwk.x, 'base64url').toString('base64') };
+    const site = await startIssuer(t, 'jwks_url SERVER/jwks;', { '/jwks': keySet(...odd, twin, first, loose) });
+    await site.until(first, 'personalised');
+    await site.expect(second, 'personalised');
+    await site.expect(third, 'token_unknown_key');
+    assert.equal(await site.reasonFor(await twin.sign()), 'personalised');
+    assert.equal(await site.reasonFor(await second.sign({}, { kid: first.jwk.kid })), 'token_invalid');
+  });
+
+  test('an unknown "kid" causes one refetch, and further ones cause none', async (t) => {
+    const site = await startIssuer(t, 'jwks_url SERVER/jwks;', { '/jwks': keySet(first) });
+    await site.fetched('ok');
+    site.server.on('/jwks', keySet(first, second));
+    await site.until(second, 'personalised');
+    for (let i = 0; i < 20; i++) {
+      assert.equal(await site.reasonFor(await third.sign({}, { kid: randomUUID() })), 'token_unknown_key');
+    }
+    await sleep(300);
+    assert.equal(site.server.requests.length, 2);
+  });
+
+  test('jwks_file serves while the key server hangs, and until its first success', async (t) => {
+    const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=100ms; jwks_file jwks.json; timeout 1s;',
+      { '/jwks': () => {} }, { files: { 'jwks.json': utf16(keySet(first)) } });
+    await site.expect(first, 'personalised');
+    await site.fetched('failed');
+    await site.expect(first, 'personalised');
+    site.server.on('/jwks', keySet(second));
+    await site.until(second, 'personalised');
+    await site.expect(first, 'token_unknown_key');
+  });
+
+  test('a changed jwks_file replaces the set until the next successful fetch; a bad one changes nothing', async (t) => {
+    const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=200ms; jwks_file jwks.json;',
+      { '/jwks': keySet(first) }, { files: { 'jwks.json': keySet(third) } });
+    await site.until(first, 'personalised');
+    await site.serve('/jwks', DOWN);
+    for (const content of BAD_SETS) {
+      const mark = site.nginx.log().length;
+      site.nginx.write('jwks.json', content);
+      await site.nginx.waitForLog(/no keys from .*jwks\.json.*the present set stays/, mark);
+      assert.equal(await site.reasonFor(tokens.get(first)), 'personalised');
+    }
+    fs.writeFileSync(site.nginx.path('jwks.json'), keySet(second));
+    await site.until(second, 'personalised');
+    await site.expect(first, 'token_unknown_key');
+    site.server.on('/jwks', keySet(first));
+    await site.until(first, 'personalised');
+    await site.expect(second, 'token_unknown_key');
+  });
+
+  test('the fetched set outlives a reload and a crash, and a call in flight holds no old worker', async (t) => {
+    const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=100ms; jwks_file jwks.json; timeout 10m;',
+      { '/jwks': keySet(first) }, { files: { 'jwks.json': keySet(second) } });
+    const { nginx, server } = site;
+    await site.until(first, 'personalised');
+    let hanging = 0;
+    server.on('/jwks', () => { hanging++; });
+    await waitFor(() => hanging === 1);
+    const old = nginx.workers();
+    await nginx.reload();
+    await waitFor(() => !nginx.workers().some((pid) => old.includes(pid)) && hanging === 2);
+    await site.expect(first, 'personalised');
+
+    nginx.allow(/exited on signal 9/);
+    const victims = nginx.workers();
+    for (const pid of victims) process.kill(pid, 'SIGKILL');
+    await waitFor(() => nginx.workers().filter((pid) => !victims.includes(pid)).length === 3);
+    await site.expect(first, 'personalised');
+  });
+
+  test('a server that never takes the connection troubles neither a timeout nor a stop', async (t) => {
+    const port = await startUnansweringPort(t);
+    const site = await startIssuer(t, `jwks_url https://127.0.0.1:${port}/ interval=100ms; timeout 200ms;`, {});
+    await site.fetched('failed', 2);
+    await site.nginx.stop({ graceful: true });
+  });
+
+  test('a damaged jwks_file only warns if there is a jwks_url', async () => {
+    const { ok, output } = await testConfig(`partner_issuer a { ${ISSUER_SETTINGS} jwks_url https://a.example/; jwks_file jwks.json; }`,
+      { files: { 'jwks.json': '{' } });
+    assert.ok(ok, output);
+    assert.match(output, /\[warn\].*"jwks_file".*nginx\.conf:\d+/);
+  });
+
+  test('RED makes everyone anonymous, and a flagpole that cannot be read counts as GREEN', async (t) => {
+    const RED = { json: { other: 'GREEN', 'id-availability': 'RED' } };
+    const site = await startIssuer(t, 'jwks_file jwks.json; flagpole SERVER/flag key=id-availability interval=30ms;',
+      { '/flag': RED }, { files: { 'jwks.json': keySet(first) } });
+    const gauges = () => Promise.all([site.metric('flagpole_green'), site.metric('flagpole_readable')]);
+    await site.until(first, 'flagpole_red');
+    assert.equal(await site.reasonFor('bad'), 'flagpole_red');
+    assert.deepEqual(await gauges(), [0, 1]);
+    await site.serve('/flag', { json: { 'id-availability': 'GREEN' } });
+    await site.expect(first, 'personalised');
+    assert.deepEqual(await gauges(), [1, 1]);
+
+    for (const reply of [{ ...RED, status: 500 }, '', 'RED?', { json: { other: 'RED' } }, JSON.stringify(RED.json) + ' '.repeat(1 << 18),
+      ({ socket }) => { socket.destroy(); }]) {
+      await site.serve('/flag', RED);
+      assert.equal(await site.reasonFor(tokens.get(first)), 'flagpole_red');
+      const mark = site.nginx.log().length;
+      site.server.on('/flag', reply);
+      await site.nginx.waitForLog('cannot be read, so it counts as GREEN', mark);
+      assert.equal(await site.reasonFor(tokens.get(first)), 'personalised');
+      assert.deepEqual(await gauges(), [1, 0]);
+    }
+  });
+
+  test('a flagpole may be a bare word, and is polled once for all workers', async (t) => {
+    const started = performance.now();
+    const site = await startIssuer(t, 'jwks_file jwks.json; flagpole SERVER/flag interval=300ms;',
+      { '/flag': 'red\r\n' }, { files: { 'jwks.json': keySet(first) } });
+    await waitFor(() => site.server.requests.length >= 7);
+    assert.ok(performance.now() - started >= 6 * 300 - 50, 'polls came faster than the interval');
+    await site.expect(first, 'flagpole_red');
+  });
+
+  describe('partnerctl jwks', () => {
+    async function prepare(t) {
+      const server = await startKeyServer();
+      t.after(server.close);
+      const { ca, client } = server.certificates;
+      const tls = ['--ssl-trusted-certificate', ca.certFile, '--ssl-certificate', client.certFile, '--ssl-certificate-key', client.keyFile];
+      const file = path.join(tempDir({ 'jwks.json': 'old' }), 'jwks.json');
+      const fetchSet = (reply, options = tls) => {
+        server.on('/jwks', reply);
+        return partnerctl(['jwks', `${server.url}/jwks`, file, ...options]);
+      };
+      return { file, tls, fetchSet };
+    }
+
+    test('replaces the file in one step, with a set that nginx takes', async (t) => {
+      const { file, fetchSet } = await prepare(t);
+      const reader = fs.openSync(file);
+      const { status, stdout, stderr } = await fetchSet(keySet(first, second, { kty: 'XYZ', kid: 'odd' }));
+      assert.deepEqual([status, stdout], [0, `Wrote 2 keys to ${file}.\n`]);
+      assert.match(stderr, /pass over key "odd"/);
+      assert.equal(fs.readFileSync(reader, 'utf8'), 'old');
+      assert.deepEqual(fs.readdirSync(path.dirname(file)), ['jwks.json']);
+      await (await startIssuer(t, `jwks_file ${file};`, {})).expect(second, 'personalised');
+    });
+
+    test('leaves the file alone unless a usable key arrives', async (t) => {
+      const { file, tls, fetchSet } = await prepare(t);
+      const results = [];
+      for (const reply of [...BAD_SETS, DOWN]) results.push(await fetchSet(reply));
+      results.push(await fetchSet(keySet(first), tls.slice(0, 2)), await fetchSet(keySet(first), tls.slice(2)));
+      results.push(await fetchSet(() => {}, [...tls, '--timeout', '200ms']));
+      results.push(await partnerctl(['jwks', `http://127.0.0.1:${await freePort()}/`, file]));
+      for (const { status, stderr } of results) assert.deepEqual([status, /was left alone/.test(stderr)], [1, true], stderr);
+      assert.equal(fs.readFileSync(file, 'utf8'), 'old');
+      assert.equal((await partnerctl(['jwks', 'account.example', file])).status, 2);
+    });
+  });
+});
