@@ -23,6 +23,7 @@ struct Context {
     std::string origin{};     // "https://content.example"
     std::string_view path{};  // as sent
     std::string_view query{}; // or the form of a POST to an endpoint
+    std::string_view user_agent{};
     bool navigation = true;
     bool post = false;
     bool sent_cookies = false; // anyone's

@@ -55,19 +55,31 @@ Answer replace_link(const Context& context, Reason reason, const Link& link, std
     return answer;
 }
 
-// A browser can also keep other cookies and drop ours, as in a frame. That shows as one entry after another.
+// A browser can also keep other cookies and drop ours, as in a frame. That shows as one entry after another,
+// with a trip to the partner in between.
 bool may_drop_cookies(const Context& context, const Link& link, std::string_view page) {
     return !context.sent_cookies ||
-           (context.jar.held().empty() &&
+           (context.jar.session_of(*link.partner) == nullptr &&
+            was_sent_for_link(context, *link.partner, page) &&
             count_repeat(context, "entry ", link, page) > most_entries_without_our_cookies);
+}
+
+// Enough to tell Word or Outlook from the browser that they hand an address to.
+std::string program_tag(const Context& context) {
+    return base64url_encode(context.keys.fingerprint(concat({"program ", context.user_agent})).substr(0, 3));
+}
+
+std::string check_url(const Context& context, const Partner& partner, std::string_view page) {
+    return concat(
+        {context.origin, endpoint_url(context, "/check", partner, page), "&by=", program_tag(context)});
 }
 
 Answer accept(const Context& context, const Link& link, std::string_view page) {
     const Partner& partner = *link.partner;
-    Answer answer = start_session(context, Reason::link_accepted, partner, link.profile, {}, page,
-                                  may_drop_cookies(context, link, page)
-                                      ? context.origin + endpoint_url(context, "/check", partner, page)
-                                      : absolute_url(context, partner, page));
+    Answer answer =
+        start_session(context, Reason::link_accepted, partner, link.profile, {}, page,
+                      may_drop_cookies(context, link, page) ? check_url(context, partner, page)
+                                                            : absolute_url(context, partner, page));
     if (!context.jar.marker(Marker::expired_links).empty()) {
         answer.cookies.push_back(
             context.remove_cookie(context.site.cookies.marker_name(Marker::expired_links)));
@@ -149,7 +161,11 @@ Step serve_cookie_check(const Context& context) {
         return show_page(context, Reason::unknown_partner, nullptr, page);
     }
     if (context.jar.session_of(*partner) == nullptr) {
-        return show_page(context, Reason::cookies_blocked, partner, page);
+        // If the cookie went to another program, this one has not been tried yet.
+        const auto sent_to = query_value(context.query, "by");
+        return sent_to && *sent_to != program_tag(context)
+                   ? start_sign_in(context, *partner, page)
+                   : show_page(context, Reason::cookies_blocked, partner, page);
     }
     return redirect(Reason::already_signed_in, *partner, absolute_url(context, *partner, page));
 }

@@ -26,6 +26,10 @@ Answer send_to_authorize(const Context& context, const Partner& partner, const O
     return answer;
 }
 
+std::string errand(const Partner& partner, std::string_view page) {
+    return concat({"errand ", partner.name, " ", without_query(page.empty() ? partner.landing : page)});
+}
+
 } // namespace
 
 Step start_sign_in(const Context& context, const Partner& partner, std::string_view page, bool restarted) {
@@ -33,6 +37,7 @@ Step start_sign_in(const Context& context, const Partner& partner, std::string_v
         return show_page(context, Reason::partner_off, &partner);
     }
     if (!partner.oauth) {
+        context.ledger.count_repeat(errand(partner, page), context.now);
         return redirect(Reason::sign_in, partner, refresh_url(context, partner, page));
     }
     if (partner.oauth->issuer.empty()) {
@@ -47,6 +52,10 @@ Step start_sign_in(const Context& context, const Partner& partner, std::string_v
 std::string refresh_url(const Context& context, const Partner& partner, std::string_view page) {
     return append_query(partner.links->refresh_url,
                         form_encode({{"return_to", absolute_url(context, partner, portable_page(page))}}));
+}
+
+bool was_sent_for_link(const Context& context, const Partner& partner, std::string_view page) {
+    return context.ledger.came_lately(errand(partner, page), context.now);
 }
 
 Attempt attempt_of(const Context& context, const SignInState& state) {

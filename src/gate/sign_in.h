@@ -13,6 +13,8 @@ Step start_sign_in(const Context& context, const Partner& partner, std::string_v
                    bool restarted = false);
 
 std::string refresh_url(const Context& context, const Partner& partner, std::string_view page);
+// Whether anyone has just been sent to this partner for a link to this page.
+bool was_sent_for_link(const Context& context, const Partner& partner, std::string_view page);
 Attempt attempt_of(const Context& context, const SignInState& state);
 
 // What an endpoint's "partner" and "url" parameters ask for.

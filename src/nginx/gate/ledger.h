@@ -13,6 +13,7 @@ namespace partner::nginx {
 class RepeatTable {
 public:
     unsigned count(std::string_view key, Time now);
+    bool came_lately(std::string_view key, Time now) const;
 
 private:
     std::array<std::atomic<uint64_t>, 4096> slots_;
@@ -26,6 +27,9 @@ public:
     bool is_switched_off(const gate::Partner& partner) const override;
     bool is_revoked(std::string_view session_id) const override;
     unsigned count_repeat(std::string_view key, Time now) override { return repeats_->count(key, now); }
+    bool came_lately(std::string_view key, Time now) const override {
+        return repeats_->came_lately(key, now);
+    }
 
 private:
     RepeatTable* repeats_;

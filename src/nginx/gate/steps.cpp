@@ -96,6 +96,7 @@ gate::Context& make_context(ngx_http_request_t* r) {
                                .origin = public_origin(r),
                                .path = path,
                                .query = query,
+                               .user_agent = request_header(r, "User-Agent"),
                                .navigation = is_navigation(r),
                                .post = r->method == NGX_HTTP_POST,
                                .sent_cookies = !jar.empty() || !request_header(r, "Cookie").empty()});

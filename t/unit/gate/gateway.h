@@ -39,6 +39,7 @@ struct EmptyLedger final : Ledger {
     bool is_switched_off(const Partner&) const override { return false; }
     bool is_revoked(std::string_view) const override { return false; }
     unsigned count_repeat(std::string_view, Time) override { return 1; }
+    bool came_lately(std::string_view, Time) const override { return false; }
 };
 
 // "heart" has OAuth, links, every scope and a personal header. "gp" has links, and only the specialty.
