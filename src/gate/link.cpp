@@ -147,6 +147,10 @@ Result<Link, LinkRefusal> verify_link(std::string_view token, const Partners& pa
         return bad_claims(
             {"this is a token for fetching a header or footer (\"aud\": \"snippet\"), not a link"});
     }
+    if (const std::string& audience = partner->links->audience;
+        !audience.empty() && !jose::holds(claims["aud"], audience)) {
+        return bad_claims({"the link's \"aud\" does not name the link_audience " + quote(audience)});
+    }
     const auto until = usable_until(claims, partner->links->max_age, now);
     if (!until) {
         return bad_claims(until.error());

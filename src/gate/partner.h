@@ -48,6 +48,7 @@ struct LinkSettings {
     std::vector<LinkSecret> secrets; // all verify; the first signs
     jose::KeySet public_keys;
     std::string refresh_url;
+    std::string audience; // empty: "aud" is not looked at
     Duration max_age = 1h;
     bool encryption_required = false;
     bool once = false;

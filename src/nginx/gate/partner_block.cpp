@@ -169,6 +169,7 @@ private:
             {"link_secret_file", "FILE", [this](D d) { read_link_secret(d); }, true},
             {"link_key_file", "FILE", [this](D d) { read_link_keys(d); }, true},
             {"link_refresh_url", "URL", [this](D d) { links().refresh_url = d.url(d[0]); }},
+            {"link_audience", "TEXT", [this](D d) { links().audience = text(d); }},
             {"link_max_age", "TIME", [this](D d) { links().max_age = d.duration(d[0]); }},
             {"link_encryption", "optional|required",
              [this](D d) {
