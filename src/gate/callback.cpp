@@ -1,5 +1,7 @@
 #include "gate/callback.h"
 
+#include <algorithm>
+
 #include "base/url.h"
 #include "gate/browser.h"
 #include "gate/calls.h"
@@ -116,9 +118,38 @@ private:
     Json id_claims_;
 };
 
+bool signs_in_at(const Partner& partner, const Url& issuer) {
+    if (!partner.oauth) {
+        return false;
+    }
+    const auto is_there = [&](const std::string& address) {
+        const auto url = Url::parse(address);
+        return url && url->origin() == issuer.origin();
+    };
+    return is_there(partner.oauth->issuer) || is_there(partner.oauth->endpoints.authorize);
+}
+
+// RFC 9700, 4.4: one partner could pass its member on to another, and so be sent that one's code. Plain OAuth
+// has no issuer to compare with, but an "iss" that is plainly another partner's gives it away.
+const Partner* mixed_up_with(const Context& context, const Partner& partner) {
+    const std::string iss = query_value(context.query, "iss").value_or("");
+    const auto issuer = Url::parse(iss);
+    if (!issuer || signs_in_at(partner, *issuer)) {
+        return nullptr;
+    }
+    const auto other =
+        std::find_if(context.partners.begin(), context.partners.end(),
+                     [&](const Partner& candidate) { return signs_in_at(candidate, *issuer); });
+    return other != context.partners.end() ? &*other : nullptr;
+}
+
 Step exchange_code(const Context& context, const Partner& partner, const SignInState& state,
                    std::string code) {
     if (partner.oauth->issuer.empty()) {
+        if (const Partner* other = mixed_up_with(context, partner)) {
+            return show_page(context, Reason::bad_state, &partner, state.page,
+                             concat({"the callback's \"iss\" is that of the partner \"", other->name, "\""}));
+        }
         return std::make_shared<Exchange>(context, partner, state, nullptr)->begin(code);
     }
     return with_provider(

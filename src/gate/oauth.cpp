@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "gate/loose_json.h"
+#include "jose/compact.h"
 
 namespace partner::gate {
 namespace {
@@ -148,6 +149,15 @@ Result<Tokens, TokenRefusal> read_token_reply(const HttpReply& reply) {
     }
     if (std::any_of(tokens.access_token.begin(), tokens.access_token.end(), is_control)) {
         return TokenRefusal{"the access token has a control character in it, and cannot go in a header"};
+    }
+    if (tokens.access_token.size() > jose::max_token_size) {
+        return TokenRefusal{"the access token is over the limit of 8 KB"};
+    }
+    // Servers call a Bearer token all sorts of things. These are the registered types that are not one.
+    if (const std::string type = lowercase(fields["token_type"]);
+        type == "dpop" || type == "pop" || type == "mac" || type == "n_a") {
+        return TokenRefusal{
+            concat({"the \"token_type\" is ", quote(type), "; only Bearer tokens can be used"})};
     }
     return tokens;
 }
