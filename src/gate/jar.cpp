@@ -5,8 +5,24 @@
 namespace partner::gate {
 namespace {
 
+// `room` is where the tags lie, so that they can be moved up without a copy.
+std::string_view agreed_tags(std::string_view tags, const std::vector<std::string>& agreed, char* room) {
+    char* end = room;
+    while (!tags.empty()) {
+        const std::string_view tag = take_until(tags, ',');
+        if (std::any_of(agreed.begin(), agreed.end(),
+                        [tag](const auto& kept) { return equal_nocase(kept, tag); })) {
+            if (end != room) {
+                *end++ = ',';
+            }
+            end = std::char_traits<char>::move(end, tag.data(), tag.size()) + tag.size();
+        }
+    }
+    return {room, end};
+}
+
 // A session sealed under an older agreement shows no more than today's allows.
-void apply_agreement(Session& session, const Partner& partner) {
+void apply_agreement(Session& session, const Partner& partner, char* record) {
     const auto clear_unless = [&](Scope scope, auto& value) {
         if (!partner.profile.agreed(scope)) {
             value = {};
@@ -17,6 +33,10 @@ void apply_agreement(Session& session, const Partner& partner) {
     clear_unless(Scope::country, session.country);
     clear_unless(Scope::doctor, session.doctor);
     clear_unless(Scope::groups, session.groups);
+    if (!session.groups.empty() && !partner.profile.keep_groups.empty()) {
+        session.groups = agreed_tags(session.groups, partner.profile.keep_groups,
+                                     record + (session.groups.data() - record));
+    }
 }
 
 } // namespace
@@ -50,7 +70,7 @@ void Jar::open(const KeyRing& keys, const Ledger& ledger, Time now) {
         auto session = record ? read_session(*record) : std::nullopt;
         if (session && now < std::min(session->expires, session->issued + partner.session_timeout) &&
             !ledger.is_revoked(session->id)) {
-            apply_agreement(*session, partner);
+            apply_agreement(*session, partner, scratch);
             held.session = session;
         }
     }
