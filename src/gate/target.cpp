@@ -120,7 +120,8 @@ std::optional<std::string> blank_secrets(std::string_view request_line, bool at_
     const char* copied = request_line.data();
     while (!query.empty()) {
         std::string_view value = take_until(query, '&');
-        const std::string_view name = take_until(value, '=');
+        // A mail program may have escaped the "=" as well.
+        const std::string_view name = contains(value, "=") ? take_until(value, '=') : "";
         if (!value.empty() && is_secret(name, value, at_endpoint)) {
             (line ? *line : line.emplace()).append(copied, value.data()).append("-");
             copied = value.data() + value.size();

@@ -16,7 +16,7 @@ std::optional<std::string> find_token(std::string_view query, bool any_shape);
 // The path and query, less the parameters that find_token would take.
 std::string without_token(std::string_view path, std::string_view query);
 
-// A copy of a request line that is fit for a log, or nothing if the line is fit already.
+// A copy of a request line or URL that is fit for a log, or nothing if it is fit already.
 std::optional<std::string> blank_secrets(std::string_view request_line, bool at_endpoint);
 
 enum class PathRisk {

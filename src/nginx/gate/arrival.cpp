@@ -61,6 +61,14 @@ void blank_request_line(ngx_http_request_t* r) {
     }
 }
 
+// A link that was sent to an open page by mistake comes back with each of that page's images.
+void blank_referrer(ngx_http_request_t* r) {
+    ngx_table_elt_t* header = r->headers_in.referer;
+    if (const auto url = header != nullptr ? gate::blank_secrets(view(header->value), false) : std::nullopt) {
+        header->value = copy_to(r->pool, *url);
+    }
+}
+
 ngx_int_t settle_path(ngx_http_request_t* r) {
     const auto [path, query] = first_target(r);
     const gate::PathRisk risk = gate::assess_path(path);
@@ -90,6 +98,7 @@ ngx_int_t receive_request(ngx_http_request_t* r) {
     if (r->args.len > 0) {
         blank_request_line(r);
     }
+    blank_referrer(r);
     take_cookies(r);
     return server_conf(r).has_gate ? settle_path(r) : NGX_DECLINED;
 }
