@@ -16,6 +16,11 @@ bool is_https(const ngx_http_request_t* r) {
 #endif
 }
 
+// nginx drops a final dot from the name that it chooses a server by.
+bool is_same_host(std::string_view sent, std::string_view chosen) {
+    return equal_nocase(sent.substr(0, sent.size() - (sent.ends_with('.') ? 1 : 0)), chosen);
+}
+
 // For a request without a usable Host header.
 std::string own_authority(const ngx_http_request_t* r) {
     const auto& server =
@@ -71,7 +76,7 @@ std::string public_origin(const ngx_http_request_t* r) {
         concat({scheme, r->headers_in.host != nullptr ? view(r->headers_in.host->value) : ""});
     // A request line can name another host than the header, and it is that one which chose the server.
     if (const auto url = Url::parse(sent);
-        url && url->rest.empty() && starts_with_nocase(url->host, view(r->headers_in.server))) {
+        url && url->rest.empty() && is_same_host(url->host, view(r->headers_in.server))) {
         return url->origin();
     }
     const std::string own = concat({scheme, own_authority(r)});
