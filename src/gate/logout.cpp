@@ -77,6 +77,16 @@ std::vector<const Session*> sessions_to_end(const Context& context) {
 }
 
 Step serve_logout(const Context& context) {
+    // A form on the partner's site is posted without SameSite=Lax cookies, which a GET does bring.
+    if (context.post && context.jar.held().empty()) {
+        const Partner* named = asked_partner(context);
+        return Answer{.reason = Reason::signed_out,
+                      .partner = named,
+                      .status = 303,
+                      .location =
+                          context.origin + (named != nullptr ? endpoint_url(context, "/logout", *named, {})
+                                                             : context.site.endpoints + "/logout")};
+    }
     const Partner* partner = partner_to_return_to(context, asked_partner(context));
     if (partner == nullptr) {
         return leave(context, nullptr, "");
