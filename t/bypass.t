@@ -1,0 +1,137 @@
+# Nothing in the rest of a configuration gets round the gate.
+
+use v5.26;
+use warnings;
+use lib 't/lib';
+use Test::Partner;
+
+fixture('site/gated/secret.html', "secret\n");
+fixture('site/gated/index.html',  "secret\n");
+fixture('site/files/report.txt',  "report\n");
+fixture('site/ssi/page.html',     qq{[<!--# include virtual="/gated/secret.html" -->]\n});
+fixture('site/users',             "admin:{PLAIN}password\n");
+
+defaults(
+    http_config => keys_directive() . link_partner('beta') . link_partner('gamma') . echo_origin() . <<~'END',
+        upstream origin { server 127.0.0.1:$TEST_NGINX_ORIGIN_PORT; }
+        END
+    config => <<~'END',
+        root $TEST_NGINX_FIXTURES/site;
+        location ^~ /partnerauth { partner_endpoints; }
+        location /gated/ { partner_access beta; }
+        location @gated  { partner_access beta; proxy_pass http://origin; }
+        location @open   { proxy_pass http://origin; }
+        location /files/ { internal; }
+
+        location /satisfy/       { partner_access beta; satisfy any; allow all; proxy_pass http://origin; }
+        location /satisfy/basic/ {
+            partner_access beta;
+            satisfy any;
+            auth_basic staff;
+            auth_basic_user_file $TEST_NGINX_FIXTURES/site/users;
+            proxy_pass http://origin;
+        }
+        location /satisfy/files/ { partner_access beta; satisfy any; allow all; try_files /none @open; }
+        location /denied/        { partner_access beta; deny all; proxy_pass http://origin; }
+
+        location /to/files    { try_files /none /gated/secret.html; }
+        location /to/named    { try_files /none @gated; }
+        location /to/error    { error_page 404 = /gated/secret.html; return 404; }
+        location /to/rewrite  { rewrite ^ /gated/secret.html last; }
+        location /to/accel    { proxy_pass http://127.0.0.1:$TEST_NGINX_SERVER_PORT/accel/gated/secret.html; }
+        location ~ ^/accel(.*) { add_header X-Accel-Redirect $1; return 200; }
+
+        location /from/named  { partner_access beta;  try_files /none @open; }
+        location /from/files  { partner_access beta;  try_files /none /files/report.txt; }
+        location /from/error  { partner_access beta;  error_page 404 = /files/report.txt; }
+        location /from/accel  {
+            partner_access beta;
+            proxy_pass http://127.0.0.1:$TEST_NGINX_SERVER_PORT/accel/files/report.txt;
+        }
+        location /from/gamma  { partner_access gamma; try_files /none /gated/secret.html; }
+
+        location /self/  { partner_access beta; error_page 401 403 =200 /gated/secret.html; }
+        location /if/    { partner_access beta; if ($arg_x) { set $y 1; } proxy_pass http://origin; }
+        location /limit/ { partner_access beta; limit_except GET { allow all; } proxy_pass http://origin; }
+        location /outer/ { partner_access beta; location ~ \.pdf$ { proxy_pass http://origin; } }
+        location /ssi/   { ssi on; ssi_types *; }
+        location /any/   { ssi on; ssi_types *; partner_access any; alias $TEST_NGINX_FIXTURES/site/ssi/; }
+        END
+    more_headers => 'Sec-Fetch-Mode: cors',
+);
+run_tests();
+
+__DATA__
+
+=== TEST 1: satisfy any does not let an address or a password stand in for a session
+--- request eval: ['GET /satisfy/a', 'GET /satisfy/basic/a', 'GET /satisfy/files/a']
+--- more_headers
+Sec-Fetch-Mode: cors
+Authorization: Basic YWRtaW46cGFzc3dvcmQ=
+--- error_code eval: each_of(3, 401)
+
+=== TEST 2: under satisfy any a navigation is still sent to sign in
+--- request: GET /satisfy/a
+--- more_headers: Sec-Fetch-Mode: navigate
+--- error_code: 302
+
+=== TEST 3: a session does not stand in for nginx's own checks
+--- request eval: ['GET /satisfy/a', 'GET /satisfy/basic/a', 'GET /denied/a']
+--- more_headers eval: 'Cookie: ' . session_cookie('beta')
+--- error_code eval: [200, 401, 403]
+
+=== TEST 4: internal redirects into a gated location are checked
+--- request eval: [map { "GET $_" } qw(/to/files /to/named /to/error /to/rewrite /to/accel /gated/)]
+--- error_code eval: each_of(6, 401)
+--- response_body_unlike eval: each_of(6, '\A(secret|origin)')
+
+=== TEST 5: and pass with a session
+--- request eval: [map { "GET $_" } qw(/to/files /to/named /to/error /to/rewrite /to/accel /gated/)]
+--- more_headers eval: 'Cookie: ' . session_cookie('beta')
+--- response_body_like eval: each_of(6, '\A(secret|origin)')
+--- response_headers_like eval: each_of(6, 'Cache-Control: .*private.*')
+
+=== TEST 6: a gated location that hands over to an open one is checked first
+--- request eval: [map { "GET /from/$_" } qw(named files error accel)]
+--- error_code eval: each_of(4, 401)
+
+=== TEST 7: and its answer stays private
+--- request eval: [map { "GET /from/$_" } qw(named files error accel)]
+--- more_headers eval: 'Cookie: ' . session_cookie('beta')
+--- response_body eval: ["origin /from/named\n", ("report\n") x 3]
+--- response_headers_like eval: each_of(4, 'Cache-Control: .*private.*')
+
+=== TEST 8: passing one partner's gate does not open another's after a redirect
+--- request: GET /from/gamma
+--- more_headers eval: "Sec-Fetch-Mode: cors\nCookie: " . session_cookie('gamma')
+--- error_code: 401
+
+=== TEST 9: but a member of both partners passes both
+--- request: GET /from/gamma
+--- more_headers eval: 'Cookie: ' . session_cookie('gamma') . '; ' . session_cookie('beta')
+--- response_body
+secret
+
+=== TEST 10: an error_page that points at gated content does not serve it
+--- request: GET /self/a
+--- error_code: 401
+--- response_body_unlike: \Asecret
+
+=== TEST 11: if, limit_except and nested locations inherit the gate
+--- request eval: ['GET /if/a?x=1', "POST /limit/a\nx=1", 'GET /outer/a.pdf']
+--- error_code eval: each_of(3, 401)
+
+=== TEST 12: an open page cannot include a gated one for a visitor without a session
+--- request: GET /ssi/page.html
+--- response_body_unlike: \[secret
+
+=== TEST 13: nor for a member, as a shared cache could keep the result
+--- request: GET /ssi/page.html
+--- more_headers eval: 'Cookie: ' . session_cookie('beta')
+--- response_body_unlike: \[secret
+--- error_log: give it partner_access too
+
+=== TEST 14: a gated page includes only what is agreed with its reader
+--- request eval: each_of(2, 'GET /any/page.html')
+--- more_headers eval: [map { 'Cookie: ' . session_cookie($_) } qw(beta gamma)]
+--- response_body_like eval: ['\A\[secret', '\A\[(?!secret)']
