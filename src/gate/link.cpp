@@ -25,11 +25,6 @@ LinkRefusal malformed(const Error& error) {
     return {Reason::link_malformed, nullptr, error.message};
 }
 
-std::string named_partner(const Json& claims) {
-    const Json usual = claims["partnerid"];
-    return (usual ? usual : find_loosely(claims.members(), {"partnerid", "partner"})).text().value_or("");
-}
-
 Result<const Partner*, LinkRefusal> find_partner(const Partners& partners, std::string_view id,
                                                  std::string_view source) {
     const Partner* partner = partners.with_id(id);
@@ -57,7 +52,7 @@ Opened open_signed(std::string_view token, const Partners& partners) {
     if (!claims) {
         return malformed(claims.error());
     }
-    const auto found = find_partner(partners, named_partner(*claims), "its \"partnerid\" claim");
+    const auto found = find_partner(partners, named_partner_id(*claims), "its \"partnerid\" claim");
     if (!found) {
         return found.error();
     }
@@ -93,7 +88,7 @@ Opened open_encrypted(std::string_view token, const Partners& partners) {
         if (!claims) {
             return LinkRefusal{Reason::link_bad_claims, partner, claims.error().message};
         }
-        if (const std::string named = named_partner(*claims); !named.empty() && named != partner->id) {
+        if (const std::string named = named_partner_id(*claims); !named.empty() && named != partner->id) {
             return LinkRefusal{Reason::link_forged, partner,
                                "the link's \"kid\" and \"partnerid\" name different partners"};
         }
@@ -132,6 +127,11 @@ Result<Time> usable_until(const Json& claims, Duration max_age, Time now) {
 }
 
 } // namespace
+
+std::string named_partner_id(const Json& claims) {
+    const Json usual = claims["partnerid"];
+    return (usual ? usual : find_loosely(claims.members(), {"partnerid", "partner"})).text().value_or("");
+}
 
 Result<Link, LinkRefusal> verify_link(std::string_view token, const Partners& partners, Time now) {
     auto opened = open_token(token, partners);

@@ -24,6 +24,9 @@ struct LinkRefusal {
     std::string cause;
 };
 
+// Empty if the claims name none.
+std::string named_partner_id(const Json& claims);
+
 // The whole judgement of a token, for the module and for partnerctl alike.
 Result<Link, LinkRefusal> verify_link(std::string_view token, const Partners& partners, Time now);
 

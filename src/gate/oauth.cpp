@@ -99,6 +99,13 @@ OAuthEndpoints fill_in(OAuthEndpoints preferred, const OAuthEndpoints& fallback)
     return preferred;
 }
 
+bool is_own_parameter(std::string_view name) {
+    constexpr auto own =
+        std::to_array<std::string_view>({"response_type", "client_id", "redirect_uri", "scope", "state",
+                                         "code_challenge", "code_challenge_method"});
+    return std::find(own.begin(), own.end(), name) != own.end();
+}
+
 std::string authorize_url(const Partner& partner, const OAuthEndpoints& endpoints, const Attempt& attempt,
                           std::string_view state) {
     const OAuthSettings& oauth = *partner.oauth;

@@ -20,6 +20,9 @@ struct Attempt {
     std::string nonce;
 };
 
+// Whether authorize_url() always sets this parameter, so that authorize_arg may not.
+bool is_own_parameter(std::string_view name);
+
 std::string authorize_url(const Partner& partner, const OAuthEndpoints& endpoints, const Attempt& attempt,
                           std::string_view state);
 

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "gate/oauth.h"
+#include "gate/partner_name.h"
 #include "nginx/runtime/call_settings.h"
 
 namespace partner::nginx {
@@ -12,14 +13,8 @@ namespace {
 
 using gate::Partner;
 
-constexpr size_t longest_name = 64;
-
-// A name goes into cookie names, URLs and metrics as it is.
 void check_name(const Directive& opening) {
-    const std::string_view name = opening[0];
-    const bool plain = std::all_of(name.begin(), name.end(),
-                                   [](char c) { return is_alnum(c) || c == '_' || c == '-' || c == '.'; });
-    if (!plain || name.empty() || name.size() > longest_name || name == "any" || name == "off") {
+    if (const std::string_view name = opening[0]; !gate::is_partner_name(name)) {
         opening.fail(
             concat({"invalid partner name ", quote(name), R"(; use up to 64 letters, digits, "_", "-" and )",
                     R"(".", other than "any" and "off", and put other spellings in "id" and "title")"}));
@@ -218,12 +213,9 @@ private:
     }
 
     void read_authorize_argument(D d) {
-        for (const std::string_view own : {"response_type", "client_id", "redirect_uri", "scope", "state",
-                                           "code_challenge", "code_challenge_method"}) {
-            if (d[0] == own) {
-                d.fail(concat({"the gateway sends \"", own, "\" itself; ",
-                               own == "scope" ? "use \"oauth_scope\"" : "remove this line"}));
-            }
+        if (gate::is_own_parameter(d[0])) {
+            d.fail(concat({"the gateway sends \"", d[0], "\" itself; ",
+                           d[0] == "scope" ? "use \"oauth_scope\"" : "remove this line"}));
         }
         oauth().authorize_arguments.emplace_back(d[0], d[1]);
     }
