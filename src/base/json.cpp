@@ -130,7 +130,11 @@ std::vector<Json> Json::items() const {
 Json Json::merged_with(const Json& other) const {
     Json merged;
     merged.value_ = json_copy(value_);
-    json_object_update(merged.value_, other.value_);
+    for (const auto& [name, value] : other.members()) {
+        if (value) {
+            json_object_setn(merged.value_, name.data(), name.size(), value.value_);
+        }
+    }
     return merged;
 }
 
