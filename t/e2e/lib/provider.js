@@ -25,11 +25,16 @@ async function interact(provider, request, response) {
  * Starts it on `port` of partner.localhost, for the client that returns to `redirectUri`. Any name logs in, as a
  * cardiologist, and an empty one declines. Gives `{ url, close }`.
  */
-export async function startProvider({ port, redirectUri, clientSecret }) {
+export async function startProvider({ port, redirectUri, clientSecret, afterLogout }) {
   const url = `http://partner.localhost:${port}`;
   const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
   const provider = new Provider(url, {
-    clients: [{ client_id: 'publisher', client_secret: clientSecret, redirect_uris: [redirectUri] }],
+    clients: [{
+      client_id: 'publisher',
+      client_secret: clientSecret,
+      redirect_uris: [redirectUri],
+      post_logout_redirect_uris: afterLogout ? [afterLogout] : [],
+    }],
     routes: { authorization: '/oauth/auth', token: '/oauth/token', userinfo: '/oauth/profile' },
     claims: { openid: ['sub'], specialty: ['specialty'] },
     findAccount: (_context, sub) => ({ accountId: sub, claims: () => ({ sub, specialty: 'Cardiology' }) }),

@@ -1,0 +1,86 @@
+// OpenID Connect providers besides oidc-provider: a mock that can be made to lie, and Authlib.
+import { spawn } from 'node:child_process';
+import { generateKeyPairSync, randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import path from 'node:path';
+import jsonwebtoken from 'jsonwebtoken';
+import { ROOT } from './environment.js';
+import { nowSeconds } from './links.js';
+import { startPartner } from './partner.js';
+import { waitFor } from './wait.js';
+
+export const DISCOVERY = '/.well-known/openid-configuration';
+
+/** A key pair for ES256: `{ kid, privateKey, jwk }`. */
+export function signingKey(kid = randomUUID()) {
+  const { privateKey, publicKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+  return { kid, privateKey, jwk: { ...publicKey.export({ format: 'jwk' }), kid } };
+}
+
+/**
+ * A startPartner() that is also a provider, and publishes `key`. What is put in `twist` changes its answers:
+ * `discovery` and `claims` (merged in), `iss` (the callback's; null for none), `sign` (claims to an ID token).
+ */
+export async function startOpenIdMock(options = {}) {
+  const nonces = new Map();
+  const sign = (claims) => jsonwebtoken.sign(JSON.stringify(claims), mock.key.privateKey, { algorithm: 'ES256', keyid: mock.key.kid });
+  const routes = {
+    [DISCOVERY]: () => ({
+      json: {
+        issuer: mock.url,
+        authorization_endpoint: `${mock.url}/oauth/auth`,
+        token_endpoint: `${mock.url}/oauth/token`,
+        userinfo_endpoint: `${mock.url}/oauth/profile`,
+        end_session_endpoint: `${mock.url}/logout`,
+        jwks_uri: `${mock.url}/keys`,
+        authorization_response_iss_parameter_supported: true,
+        ...mock.twist.discovery,
+      },
+    }),
+    '/keys': () => ({ json: { keys: [mock.key.jwk] } }),
+    '/oauth/auth': (request) => {
+      const back = new URL(mock.authorize(request).headers.location);
+      nonces.set(back.searchParams.get('code'), request.query.nonce);
+      if (mock.twist.iss !== null) back.searchParams.set('iss', mock.twist.iss ?? mock.url);
+      return { status: 302, headers: { location: back.href } };
+    },
+    '/oauth/token': (request) => {
+      const reply = mock.token(request);
+      if (reply.status) return reply;
+      const claims = {
+        iss: mock.url, aud: mock.clientId, sub: 'raw-id-4711', iat: nowSeconds(), exp: nowSeconds() + 600,
+        nonce: nonces.get(request.form.code), ...mock.twist.claims,
+      };
+      return { json: { ...reply.json, id_token: (mock.twist.sign ?? sign)(claims) } };
+    },
+  };
+  const mock = await startPartner({ profile: { sub: 'raw-id-4711', specialty: 'Cardiology' }, ...options, routes });
+  return Object.assign(mock, { key: signingKey(), twist: {}, settings: mock.settings.replace('oauth_url', 'issuer') });
+}
+
+/** Like startProvider(), but Authlib, which takes the client's credentials by HTTP Basic only. */
+export async function startAuthlib({ port, redirectUri, clientSecret }) {
+  // Debian's packages are for Debian's Python, whichever is first on PATH.
+  const child = spawn('/usr/bin/python3', [path.join(ROOT, 't/e2e/providers/authlib_provider.py'), port, redirectUri], {
+    env: { ...process.env, CLIENT_SECRET: clientSecret, AUTHLIB_INSECURE_TRANSPORT: '1' },
+  });
+  process.on('exit', () => child.kill());
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => { output += text; });
+  await waitFor(() => {
+    if (child.exitCode !== null) throw new Error(`Authlib did not start:\n${output}`);
+    return /^ready$/m.test(output);
+  }, { what: 'Authlib to start', timeout: 60_000 });
+  return { url: `http://partner.localhost:${port}`, close: () => child.kill() && once(child, 'close') };
+}
+
+/** Follows `url` to a real provider's login form, and on from there as the member `login`. */
+export async function logIn(client, url, login) {
+  const form = await client.follow(url);
+  if (!form.text.includes('<h1>Log in</h1>')) throw new Error(`no login form, but ${form.status}: ${form.text}`);
+  return postForm(client, form.url, { login });
+}
+
+export const postForm = (client, url, fields) => client.follow(url, {
+  method: 'POST', headers: { 'content-type': 'application/x-www-form-urlencoded' }, body: String(new URLSearchParams(fields)),
+});
