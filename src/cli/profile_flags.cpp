@@ -1,0 +1,47 @@
+#include "cli/profile_flags.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace partner::cli {
+
+std::vector<Option> ProfileFlags::after(std::vector<Option> others) {
+    others.insert(
+        others.end(),
+        {{"--scopes", &scopes_, "NAME,...", "The agreed profile; \"\" for none."},
+         {"--field", &fields_, "NAME=PATH", "Where a value sits, as in user_id=data.member.no. Repeatable."},
+         {"--keep-groups", &keep_groups_, "TAG,...", "The agreed tags, if not all."}});
+    return others;
+}
+
+Result<gate::ProfileRules> ProfileFlags::rules() const {
+    constexpr std::string_view known = "specialty, seniority, country, doctor or groups";
+    gate::ProfileRules rules;
+    std::string names = scopes_;
+    std::replace(names.begin(), names.end(), ' ', ',');
+    for (const std::string_view name : split(names, ',')) {
+        const auto scope = gate::find_scope(gate::meaning_of(name));
+        if (!scope && !name.empty()) {
+            return Error{concat({"unknown scope ", quote(name), " in --scopes; use ", known})};
+        }
+        if (scope && !rules.agreed(*scope)) {
+            rules.scopes.push_back(*scope);
+        }
+    }
+    for (std::string_view path : fields_) {
+        const std::string_view name = gate::meaning_of(take_until(path, '='));
+        if (name.empty() || path.empty()) {
+            return Error{concat({"--field takes NAME=PATH, where NAME is user_id, ", known})};
+        }
+        rules.paths[std::string(name)] = path;
+    }
+    for (const std::string_view tag : split(keep_groups_, ',')) {
+        if (!trim(tag).empty()) {
+            rules.keep_groups.emplace_back(trim(tag));
+        }
+    }
+    return rules;
+}
+
+} // namespace partner::cli

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "cli/command.h"
+#include "gate/profile.h"
+
+namespace partner::cli {
+
+// The settings "scopes", "field" and "keep_groups", as flags.
+class ProfileFlags {
+public:
+    std::vector<Option> after(std::vector<Option> others);
+    Result<gate::ProfileRules> rules() const;
+
+private:
+    std::string scopes_ = "specialty,seniority,country,doctor,groups";
+    std::vector<std::string> fields_;
+    std::string keep_groups_;
+};
+
+} // namespace partner::cli
