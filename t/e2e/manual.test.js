@@ -1,0 +1,32 @@
+// The look-up pages of the manual keep up with the code.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { test } from 'node:test';
+import { ROOT, partnerctlOk } from './lib/index.js';
+
+const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
+const captures = (text, pattern) => [...text.matchAll(pattern)].map((match) => match[1]);
+
+test('troubleshooting.md has a row for each value of $partner_reason, and no other', () => {
+  const source = fs.readdirSync(path.join(ROOT, 'src'), { recursive: true })
+    .filter((file) => /\.(h|cpp)$/.test(file)).map((file) => read(`src/${file}`)).join('\n');
+  // The words are in lists named *reason_words, or are assigned to the visit where they are used.
+  const lists = captures(source, /reason_words(?: = [^{;]*)?\{([^}]*)\}/g);
+  const assignments = captures(source, /(?:visit|visit_of\(\w+\))(?:\.|->)reason = ([^;]*);/g);
+  const words = captures([...lists, ...assignments].join(), /"(\w+)"/g);
+  const rows = captures(read('docs/troubleshooting.md'), /^\| `(\w+)` \|/gm);
+  assert.deepEqual(rows.sort(), [...new Set(words)].sort());
+});
+
+test('partnerctl.md has each command, with flags that exist, and each --help has an example', async () => {
+  const commands = captures((await partnerctlOk(['--help'])).split('Subcommands:')[1].split('\n\n')[0], /^ {2}(\w+)/gm);
+  const sections = Object.fromEntries(read('docs/partnerctl.md').split(/^## /m).map((text) => [text.split('\n')[0], text]));
+  assert.deepEqual(Object.keys(sections).filter((title) => /^[a-z]+$/.test(title)).sort(), commands.sort());
+  for (const command of commands) {
+    const help = await partnerctlOk([command, '--help']);
+    assert.match(help, new RegExp(`Example:\n.*partnerctl ${command}`));
+    const flags = captures(help, /(--[a-z-]+)/g);
+    for (const flag of captures(sections[command], /(--[a-z][a-z-]+)/g)) assert.ok(flags.includes(flag), `${command} ${flag}`);
+  }
+});
