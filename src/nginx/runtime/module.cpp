@@ -7,6 +7,7 @@
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/respond.h"
+#include "nginx/runtime/sanitizer.h"
 #include "nginx/runtime/worker.h"
 
 namespace partner::nginx {
@@ -31,6 +32,7 @@ void read_status(const Directive& directive, RuntimeConf& /*conf*/) {
 }
 
 void finish_configuration(ngx_conf_t* cf) {
+    expose_pools_to_sanitizer(cf);
     if (const RuntimeConf& conf = runtime_conf(cf); !conf.blocks.empty()) {
         add_shared_zone(cf, conf.blocks);
     }
