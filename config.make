@@ -3,8 +3,8 @@
 # The project's Makefile sets the PARTNER_* variables to share one core library with partnerctl.
 
 partner_objects=
-for partner_source in "$partner_dir"/src/nginx/*/*.cpp; do
-    partner_source=${partner_source#"$partner_dir"/src/nginx/}
+for partner_source in $partner_sources; do
+    partner_source=${partner_source#"${partner_source%/*/*}"/}
     partner_objects="$partner_objects $NGX_OBJS/addon/${partner_source%.cpp}.o"
 done
 

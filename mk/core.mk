@@ -1,6 +1,12 @@
 # Everything that does not see nginx: the core library, partnerctl and the unit tests.
 
-objects_of = $(patsubst %.cpp,$(BUILD)/obj/%.o,$(sort $(shell find $1 -name '*.cpp')))
+sources_in = $(sort $(shell find $1 -name '*.cpp'))
+
+# Most of a file's compile time goes on the standard library, so a folder is compiled as one unit, but for its
+# main.cpp. SPLIT=1 compiles each file alone, which is quicker after a small edit.
+unit_of    = $(if $(or $(SPLIT),$(filter %/main.cpp,$1)),$(basename $1),$(dir $1)all)
+units_of   = $(sort $(foreach source,$(call sources_in,$1),$(call unit_of,$(source))))
+objects_of = $(patsubst %,$(BUILD)/obj/%.o,$(call units_of,$1))
 
 CORE         := $(BUILD)/libpartner.a
 CORE_OBJECTS := $(call objects_of,$(filter-out src/nginx src/cli,$(wildcard src/*)))
@@ -30,10 +36,24 @@ $(BUILD)/obj/src/cli/main.o: ALL_CXXFLAGS += -DPARTNER_VERSION='"$(VERSION)"'
 $(BUILD)/obj/src/cli/main.o: VERSION
 $(UNIT_OBJECTS): INCLUDES += -iquote t/unit
 
+define compile
+@mkdir -p $(@D)
+@echo "CXX $*"
+@$(CXX) $(ALL_CXXFLAGS) $(INCLUDES) -MMD -MP -c -o $@ $<
+endef
+
 $(BUILD)/obj/%.o: %.cpp | $(EMBEDDED)
+	$(compile)
+
+$(BUILD)/obj/%/all.o: $(BUILD)/obj/%/all.cpp | $(EMBEDDED)
+	$(compile)
+
+# Changes only when the folder gains or loses a file.
+.PRECIOUS: $(BUILD)/obj/%/all.cpp
+$(BUILD)/obj/%/all.cpp: FORCE
 	@mkdir -p $(@D)
-	@echo "CXX $<"
-	@$(CXX) $(ALL_CXXFLAGS) $(INCLUDES) -MMD -MP -c -o $@ $<
+	@printf '#include "%s"\n' $(abspath $(filter-out %/main.cpp,$(sort $(wildcard $*/*.cpp)))) > $@.new
+	@$(replace_if_changed)
 
 # A page or script becomes a string literal: #include "gate/page.html.inc"
 .SECONDARY: $(EMBEDDED)

@@ -23,3 +23,5 @@ INCLUDES     := -iquote src -iquote $(BUILD)/embed
 ALL_CXXFLAGS  = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CXXFLAGS) $(SANITIZERS)
 
 CORE_LIBS := -lcurl -ljansson -lcrypto -lz
+
+replace_if_changed = cmp -s $@.new $@ && rm $@.new || mv $@.new $@

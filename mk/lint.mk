@@ -1,8 +1,8 @@
 # make lint                           installs what is missing and runs every linter
-# make lint-tidy T='src/gate/*.cpp'   one linter; clang-tidy takes a choice of files
+# make lint-tidy T=src/gate           one linter; clang-tidy takes a choice of folders
 
 sources    = $(sort $(shell find $(wildcard src t) -name '$1'))
-TIDY_FILES = $(if $(T),$(wildcard $(T)),$(call sources,*.cpp))
+TIDY_UNITS = $(call units_of,$(or $(T),src t))
 TIDY_FLAGS = $(LANGUAGE) -Wall -Wextra $(INCLUDES) -iquote t/unit -DPARTNER_VERSION='"lint"'
 LINTERS   := lint-format lint-js lint-types lint-perl lint-shell lint-tidy
 
@@ -29,15 +29,18 @@ lint-shell:
 	@grep -rlIE --exclude-dir={.git,build,node_modules} --exclude='*.md' '^#!.*\b(ba)?sh$$' . | xargs shellcheck
 lint-shell: SHELL := bash
 
-lint-tidy: $(addprefix tidy/,$(TIDY_FILES))
+lint-tidy: $(addprefix tidy/,$(TIDY_UNITS))
 
-tidy/%: % FORCE | $(EMBEDDED)
-	@echo "TIDY $<"
-	@clang-tidy --quiet $< -- $(TIDY_FLAGS) -fno-caret-diagnostics
+define tidy
+@echo "TIDY $*"
+@clang-tidy --quiet --config-file=.clang-tidy $< -- $(TIDY_FLAGS) $(NGINX_INCLUDES) -fno-caret-diagnostics
+endef
 
-tidy/src/nginx/%: src/nginx/% FORCE | $(EMBEDDED) lint-nginx-headers
-	@echo "TIDY $<"
-	@clang-tidy --quiet $< -- $(TIDY_FLAGS) $(NGINX_INCLUDES) -fno-caret-diagnostics
+tidy/%: %.cpp FORCE | $(EMBEDDED) lint-nginx-headers
+	$(tidy)
+
+tidy/%/all: $(BUILD)/obj/%/all.cpp FORCE | $(EMBEDDED) lint-nginx-headers
+	$(tidy)
 
 # module.mk is read after this file, so its variable is looked up in a second pass.
 .PHONY: lint-nginx-headers

@@ -33,8 +33,9 @@ $(NGINX_BUILD)/inputs: FORCE
 	@test -d $(NGINX_TREE)/auto || { echo "No nginx sources in $(NGINX_TREE):" \
 	    "run scripts/need build, or set NGINX_SRC to an unpacked nginx."; exit 1; }
 	@mkdir -p $(@D)
-	@echo $(CURDIR) $(NGINX_TREE) $(sort $(wildcard src/nginx/*/*.cpp)) $$(cksum < $(NGINX_TREE)/src/core/nginx.h) > $@.new
-	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+	@echo $(CURDIR) $(NGINX_TREE) $(SPLIT) $(call sources_in,src/nginx) \
+	    $$(cksum < $(NGINX_TREE)/src/core/nginx.h) > $@.new
+	@$(replace_if_changed)
 
 # configure writes into its own folder, so it runs among links to the tree.
 $(NGINX_CONFIGURED): $(NGINX_BUILD)/inputs config config.make

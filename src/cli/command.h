@@ -40,7 +40,7 @@ public:
 
 std::vector<std::unique_ptr<Command>>& commands();
 
-// A command's file ends with `const Registered<ItsCommand> registered;`.
+// A command's file ends with `const Registered<ItsCommand> its_command;`.
 template <class SomeCommand>
 struct Registered {
     Registered() { commands().push_back(std::make_unique<SomeCommand>()); }

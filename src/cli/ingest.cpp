@@ -84,7 +84,7 @@ private:
     std::vector<std::string> logs_;
 };
 
-const Registered<Ingest> registered;
+const Registered<Ingest> ingest_command;
 
 } // namespace
 } // namespace partner::cli

@@ -101,7 +101,7 @@ private:
     std::string timeout_ = "10s";
 };
 
-const Registered<Jwks> registered;
+const Registered<Jwks> jwks_command;
 
 } // namespace
 } // namespace partner::cli

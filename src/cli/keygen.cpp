@@ -37,7 +37,7 @@ class Keygen final : public Command {
     std::string path_;
 };
 
-const Registered<Keygen> registered;
+const Registered<Keygen> keygen_command;
 
 } // namespace
 } // namespace partner::cli

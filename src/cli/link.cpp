@@ -94,7 +94,7 @@ class MakeLink final : public Command {
     bool signed_only_ = false;
 };
 
-const Registered<MakeLink> registered;
+const Registered<MakeLink> link_command;
 
 } // namespace
 } // namespace partner::cli

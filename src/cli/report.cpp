@@ -126,7 +126,7 @@ private:
     std::string format_ = "table";
 };
 
-const Registered<Report> registered;
+const Registered<Report> report_command;
 
 } // namespace
 } // namespace partner::cli

@@ -87,7 +87,7 @@ class Rotate final : public Command {
     bool drop_old_ = false;
 };
 
-const Registered<Rotate> registered;
+const Registered<Rotate> rotate_command;
 
 } // namespace
 } // namespace partner::cli

@@ -21,7 +21,7 @@ class NewSecret final : public Command {
     }
 };
 
-const Registered<NewSecret> registered;
+const Registered<NewSecret> secret_command;
 
 } // namespace
 } // namespace partner::cli

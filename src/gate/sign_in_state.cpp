@@ -6,13 +6,13 @@
 namespace partner::gate {
 namespace {
 
-constexpr size_t time_width = 6;
+constexpr size_t started_width = 6;
 
 } // namespace
 
 std::string SignInState::seal(const KeyRing& keys, crypto::Random& random) const {
     ByteWriter record(128 + page.size());
-    record.integer(started.time_since_epoch().count(), time_width);
+    record.integer(started.time_since_epoch().count(), started_width);
     record.integer(restarted ? 1 : 0, 1);
     for (const std::string* text : {&partner_name, &page, &browser, &seed}) {
         record.text(*text);
@@ -24,7 +24,7 @@ std::optional<SignInState> SignInState::open(const KeyRing& keys, std::string_vi
     const std::string record = keys.open(Purpose::sign_in, {}, sealed).value_or("");
     ByteReader reader(record);
     SignInState state;
-    state.started = Time(Duration(reader.integer(time_width)));
+    state.started = Time(Duration(reader.integer(started_width)));
     state.restarted = reader.integer(1) != 0;
     for (std::string* text : {&state.partner_name, &state.page, &state.browser, &state.seed}) {
         *text = reader.text();

@@ -11,7 +11,6 @@
 namespace partner::html {
 namespace {
 
-constexpr size_t npos = std::string_view::npos;
 constexpr std::string_view spaces = " \t\n\r\f";
 
 constexpr auto url_attributes = std::to_array<std::string_view>(
@@ -75,7 +74,9 @@ std::string LinkResolver::url(std::string_view reference) const {
         return concat({std::string_view(origin_).substr(0, origin_.find('/')), rest});
     }
     const std::string_view path = take(rest, rest.find_first_of("?#"));
-    const size_t kept = path.empty() ? npos : path.starts_with('/') ? 0 : path_.rfind('/') + 1;
+    const size_t kept = path.empty()            ? std::string_view::npos
+                        : path.starts_with('/') ? 0
+                                                : path_.rfind('/') + 1;
     return concat(
         {origin_, remove_dot_segments(concat({std::string_view(path_).substr(0, kept), path})), rest});
 }

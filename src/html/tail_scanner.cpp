@@ -9,8 +9,6 @@
 namespace partner::html {
 namespace {
 
-constexpr size_t npos = std::string_view::npos;
-
 // End tags with nothing to end are ignored, except that they lead from after </body> back into the body.
 constexpr std::string_view raw_text_closers = "</script></style></textarea>";
 constexpr std::string_view back_into_body = "</partner>";
@@ -51,7 +49,7 @@ bool may_follow_footer(std::string_view text) {
 
 // A window may begin inside a script, where "<" and quotes mislead. After its end tag, markup is markup.
 size_t first_sure_offset(std::string_view window) {
-    for (size_t at = 0; (at = window.find("</", at)) != npos; at += 2) {
+    for (size_t at = 0; (at = window.find("</", at)) != std::string_view::npos; at += 2) {
         for (const std::string_view end_tag : {"</script", "</style", "</textarea"}) {
             if (starts_with_nocase(window.substr(at), end_tag)) {
                 return at;
@@ -149,9 +147,10 @@ size_t TailScanner::undecided() const {
     std::string_view last = window_;
     last.remove_prefix(last.size() - std::min(last.size(), max_undecided));
     const size_t last_tag_end = last.rfind('>');
-    for (size_t at = 0; (at = last.find('<', at)) != npos; ++at) {
+    for (size_t at = 0; (at = last.find('<', at)) != std::string_view::npos; ++at) {
         const std::string_view rest = last.substr(at);
-        const bool worth_a_look = last_tag_end == npos || at > last_tag_end || begins_closing_tag(rest);
+        const bool worth_a_look =
+            last_tag_end == std::string_view::npos || at > last_tag_end || begins_closing_tag(rest);
         if (worth_a_look && may_follow_footer(rest)) {
             return rest.size();
         }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <check.h>
+#undef fail // also a member of the standard streams
 
 #include <string>
 #include <string_view>
