@@ -77,7 +77,11 @@ class Inspect final : public Command {
         if (const auto read = read_keys(*partner_.links); !read) {
             return fail(read.error());
         }
-        query_ = query_in(link_ == "-" ? read_standard_input() : link_);
+        const std::string link = link_ == "-" ? read_standard_input() : link_;
+        if (trim(link).empty()) {
+            return wrong_usage("the link is empty; give a link or a token");
+        }
+        query_ = query_in(link);
         return judge();
     }
 

@@ -21,12 +21,15 @@ test('troubleshooting.md has a row for each value of $partner_reason, and no oth
 
 test('partnerctl.md has each command, with flags that exist, and each --help has an example', async () => {
   const commands = captures((await partnerctlOk(['--help'])).split('Subcommands:')[1].split('\n\n')[0], /^ {2}(\w+)/gm);
-  const sections = Object.fromEntries(read('docs/partnerctl.md').split(/^## /m).map((text) => [text.split('\n')[0], text]));
+  const sections = Object.fromEntries(
+    read('docs/partnerctl.md').split(/^## /m).map((text) => [text.split('\n')[0], text]));
   assert.deepEqual(Object.keys(sections).filter((title) => /^[a-z]+$/.test(title)).sort(), commands.sort());
   for (const command of commands) {
     const help = await partnerctlOk([command, '--help']);
     assert.match(help, new RegExp(`Example:\n.*partnerctl ${command}`));
     const flags = captures(help, /(--[a-z-]+)/g);
-    for (const flag of captures(sections[command], /(--[a-z][a-z-]+)/g)) assert.ok(flags.includes(flag), `${command} ${flag}`);
+    for (const flag of captures(sections[command], /(--[a-z][a-z-]+)/g)) {
+      assert.ok(flags.includes(flag), `${command} ${flag}`);
+    }
   }
 });

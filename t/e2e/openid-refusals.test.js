@@ -42,6 +42,7 @@ async function assertRefused(partner, status, logged) {
 }
 
 const signWith = (key, options) => (claims) => jsonwebtoken.sign(JSON.stringify(claims), key, options);
+const signAs = ({ privateKey, kid }) => signWith(privateKey, { algorithm: 'ES256', keyid: kid });
 
 test('asks for openid with a new nonce each time, and discovers and fetches keys once', async () => {
   const partner = unused.pop();
@@ -53,10 +54,10 @@ test('asks for openid with a new nonce each time, and discovers and fetches keys
 });
 
 for (const [name, twist, logged] of [
-  ['signed by another key', () => ({ sign: signWith(signingKey().privateKey, { algorithm: 'ES256', keyid: mock.key.kid }) }),
-    /signature matches no key/],
+  ['signed by another key', () => ({ sign: signAs(signingKey(mock.key.kid)) }), /signature matches no key/],
   ['not signed', () => ({ sign: signWith(null, { algorithm: 'none' }) }), /"none" is not accepted/],
-  ['signed with the public key as a secret', () => ({ sign: signWith(JSON.stringify(mock.key.jwk)) }), /signature matches no key/],
+  ['signed with the public key as a secret', () => ({ sign: signWith(JSON.stringify(mock.key.jwk)) }),
+    /signature matches no key/],
   ['that is missing', () => ({ sign: () => undefined }), /no "id_token"/],
   ['of another issuer', () => ({ claims: { iss: `${mock.url}/other` } }), /"iss" is not the issuer/],
   ['for another client', () => ({ claims: { aud: 'other' } }), /"aud"/],
@@ -127,7 +128,7 @@ test('takes up a new key at once, and then refuses the withdrawn one', async () 
   const old = mock.key;
   mock.key = signingKey();
   await site.profileAt('/usual/');
-  mock.twist = { sign: signWith(old.privateKey, { algorithm: 'ES256', keyid: old.kid }) };
+  mock.twist = { sign: signAs(old) };
   await assertRefused('usual', 502, /signature matches no key/);
 });
 
@@ -139,7 +140,7 @@ test('takes up a new key under the old "kid"', async () => {
 
 test('a failed fetch of the keys refuses that sign-in, and keeps the keys that are known', async () => {
   await site.profileAt('/usual/');
-  mock.twist = { sign: signWith(signingKey().privateKey, { algorithm: 'ES256', keyid: 'new' }) };
+  mock.twist = { sign: signAs(signingKey()) };
   for (const reply of [{ status: 500, body: '' }, { json: { keys: [] } }]) {
     mock.on('/keys', reply);
     await assertRefused('usual', 502, /the keys call/);

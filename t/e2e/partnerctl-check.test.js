@@ -4,8 +4,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { test } from 'node:test';
 import {
-  Client, PARTNERCTL, PROFILE, SANITIZER_REPORT, freePort, makeCertificates, partnerctl, sleep, startPartner, startServer,
-  tempDir, testConfig, waitFor,
+  Client, PARTNERCTL, PROFILE, SANITIZER_REPORT, freePort, makeCertificates, partnerctl, sleep, startPartner,
+  startServer, tempDir, testConfig, waitFor,
 } from './lib/index.js';
 import { logIn, signingKey, startAuthlib, startOpenIdMock } from './lib/openid.js';
 import { startProvider } from './lib/provider.js';
@@ -26,10 +26,13 @@ const loopbackUri = async () => `http://127.0.0.1:${await freePort()}/partneraut
 
 /** Runs a check. `browse` gets the URL that it prints; a string that it gives is pasted. */
 async function check(args, { browse = (url) => new Client().follow(url), redirectUri } = {}) {
-  const child = spawn(PARTNERCTL, ['check', '--redirect-uri', redirectUri ?? await loopbackUri(), ...args], { cwd: dir, timeout: 60_000 });
+  const uri = redirectUri ?? await loopbackUri();
+  const child = spawn(PARTNERCTL, ['check', '--redirect-uri', uri, ...args], { cwd: dir, timeout: 60_000 });
   const closed = once(child, 'close');
   let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => { output += text; });
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding('utf8').on('data', (text) => { output += text; });
+  }
   const printedUrl = () => /^(http\S+)\n/m.exec(output)?.[1];
   await waitFor(() => printedUrl() || child.exitCode !== null);
   const pasted = printedUrl() && await browse(printedUrl());
@@ -63,47 +66,61 @@ const callbackWith = (change) => (partner) => partner.on('/oauth/auth', (request
 const profileOf = (profile) => (partner) => { partner.profile = profile; };
 
 for (const [name, spoil, step, says, flags = []] of [
-  ['has no authorization endpoint', route('/oauth/auth', { status: 404, body: '' }), 'authorize', /404.*--authorize-url/],
-  ['has not registered the redirect URI', route('/oauth/auth', { status: 400, body: '' }), 'authorize', /register the redirect URI http/],
-  ['does not know the scopes', callbackWith((query) => query.set('error', 'invalid_scope')), 'authorize', /invalid_scope.*--oauth-scope/],
+  ['has no authorization endpoint', route('/oauth/auth', { status: 404, body: '' }),
+    'authorize', /404.*--authorize-url/],
+  ['has not registered the redirect URI', route('/oauth/auth', { status: 400, body: '' }),
+    'authorize', /register the redirect URI http/],
+  ['does not know the scopes', callbackWith((query) => query.set('error', 'invalid_scope')),
+    'authorize', /invalid_scope.*--oauth-scope/],
   ['turns the member away', callbackWith((query) => query.set('error', 'access_denied')), 'callback', /access_denied/],
   ['forgets the state', callbackWith((query) => query.delete('state')), 'callback', /no "state"/],
-  ['cuts the state', callbackWith((query) => query.set('state', query.get('state').slice(0, 255))), 'callback', /cut to 255/],
-  ['changes the state', callbackWith((query) => query.set('state', query.get('state').toLowerCase())), 'callback', /not the one/],
+  ['cuts the state', callbackWith((query) => query.set('state', query.get('state').slice(0, 255))),
+    'callback', /cut to 255/],
+  ['changes the state', callbackWith((query) => query.set('state', query.get('state').toLowerCase())),
+    'callback', /not the one/],
   ['sends no code', callbackWith((query) => query.delete('code')), 'callback', /no "code"/],
-  ['never sends the member back', route('/oauth/auth', 'Welcome'), 'callback', /did not come back/, ['--wait', '300ms']],
-  ['has another secret', route('/oauth/token', { status: 401, json: { error: 'invalid_client' } }), 'token', /check the client ID and secret/],
-  ['gets PKCE wrong', route('/oauth/token', { status: 400, json: { error: 'invalid_grant' } }), 'token', /invalid_grant.*PKCE/],
+  ['never sends the member back', route('/oauth/auth', 'Welcome'),
+    'callback', /did not come back/, ['--wait', '300ms']],
+  ['has another secret', route('/oauth/token', { status: 401, json: { error: 'invalid_client' } }),
+    'token', /check the client ID and secret/],
+  ['gets PKCE wrong', route('/oauth/token', { status: 400, json: { error: 'invalid_grant' } }),
+    'token', /invalid_grant.*PKCE/],
   ['wants JSON posted', route('/oauth/token', { status: 415, body: '' }), 'token', /form-encoded body, not JSON/],
-  ['redirects its token endpoint', route('/oauth/token', { status: 301, headers: { location: '/oauth/token/?k=raw-id' }, body: '' }),
+  ['redirects its token endpoint',
+    route('/oauth/token', { status: 301, headers: { location: '/oauth/token/?k=raw-id' }, body: '' }),
     'token', /redirect.*leads to "http.*\/oauth\/token\/".*--token-url/],
   ['misnames the access token', route('/oauth/token', { json: { token: 'x' } }), 'token', /no "access_token"/],
   ['crashes', route('/oauth/token', { status: 500, body: `<pre>${clientSecret}</pre>` }), 'token', /500.*its log/],
   ['hangs', route('/oauth/token', () => {}), 'token', /timed out.*--timeout/, ['--timeout', '2s']],
-  ['loses the Authorization header', route('/oauth/profile', { status: 401, body: '' }), 'profile', /401.*Authorization: Bearer/],
+  ['loses the Authorization header', route('/oauth/profile', { status: 401, body: '' }),
+    'profile', /401.*Authorization: Bearer/],
   ['serves a page as the profile', route('/oauth/profile', '<html>Log in</html>'), 'profile', /web page/],
   ['serves a huge profile', profileOf({ ...PROFILE, photo: 'x'.repeat(300_000) }), 'profile', /256 KB/],
-  ['hides the user ID', profileOf({ data: { member: { no: 'raw-id' } } }), 'profile', /--field "user_id=data.member.no"/],
+  ['hides the user ID', profileOf({ data: { member: { no: 'raw-id' } } }),
+    'profile', /--field "user_id=data.member.no"/],
   ['sends no user ID', profileOf({ specialty: 'Cardiology' }), 'profile', /no user ID.*only "specialty"/],
   ['gives the profile to anyone', route('/oauth/profile', { json: PROFILE }), 'profile', /without any token/],
   ['has no header', route('/header', { status: 404, body: '' }), 'header', /404.*--header/],
   ['cuts its header short', route('/header', '<p>\n<script>a'), 'header', /line 2: <script> is never closed/],
   ['wraps its header in JSON', route('/header', { json: { html: '<p>' } }), 'header', /must be HTML/],
   ['serves a huge header', route('/header', 'x'.repeat(600_000)), 'header', /512 KB/],
-  ['refuses the token for its header', route('/header', ({ headers }) => (headers.authorization ? { status: 403, body: '' } : 'Hello')),
+  ['refuses the token for its header',
+    route('/header', ({ headers }) => (headers.authorization ? { status: 403, body: '' } : 'Hello')),
     'header', /with the token.*403/, ['--personal-header']],
 ]) {
   test(`names the fault of a partner that ${name}`, async (t) => {
     const partner = await partnerFor(t, { routes: { '/header': '<header>Sample</header>' } });
     spoil(partner);
-    assertFault(await check(['--oauth-url', partner.url, ...CLIENT, '--header', `${partner.url}/header`, ...flags]), step, says);
+    const args = ['--oauth-url', partner.url, ...CLIENT, '--header', `${partner.url}/header`, ...flags];
+    assertFault(await check(args), step, says);
   });
 }
 
 for (const [name, spoil, step, says] of [
   ['names another issuer', () => ({ discovery: { issuer: 'https://other.example' } }), 'discovery', /other.example/],
   ['has no keys', (mock) => ({ discovery: { jwks_uri: `${mock.url}/absent` } }), 'keys', /404.*jwks_uri/],
-  ['publishes the wrong key', (mock) => mock.on('/keys', { json: { keys: [signingKey().jwk] } }), 'id_token', /signature/],
+  ['publishes the wrong key', (mock) => mock.on('/keys', { json: { keys: [signingKey().jwk] } }),
+    'id_token', /signature/],
   ['leaves out the nonce', () => ({ claims: { nonce: undefined } }), 'id_token', /"nonce"/],
   ['leaves out "iss"', () => ({ iss: null }), 'callback', /"iss"/],
   ['has two names for one member', () => ({ claims: { sub: 'other' } }), 'profile', /same "sub"/],
@@ -116,7 +133,8 @@ for (const [name, spoil, step, says] of [
 }
 
 test('names the fault of a partner that is down', async () => {
-  assertFault(await check(['--oauth-url', `http://127.0.0.1:${await freePort()}`, ...CLIENT]), 'authorize', /host name and the port/);
+  const url = `http://127.0.0.1:${await freePort()}`;
+  assertFault(await check(['--oauth-url', url, ...CLIENT]), 'authorize', /host name and the port/);
 });
 
 test('names an untrusted certificate, and passes with the authority and a client certificate', async (t) => {
@@ -126,7 +144,8 @@ test('names an untrusted certificate, and passes with the authority and a client
   assertFault(await check(args), 'authorize', /certificate.*--ssl-trusted-certificate/);
 
   const { block, output } = await check(
-    [...args, '--ssl-trusted-certificate', ca.certFile, '--ssl-certificate', client.certFile, '--ssl-certificate-key', client.keyFile],
+    [...args, '--ssl-trusted-certificate', ca.certFile,
+      '--ssl-certificate', client.certFile, '--ssl-certificate-key', client.keyFile],
     { browse: (url) => new Client({ tls: { ca: ca.cert, cert: client.cert, key: client.key } }).follow(url) },
   );
   assert.match(block ?? output, /ssl_trusted_certificate .*\n +ssl_certificate .*\n +ssl_certificate_key /);
@@ -138,12 +157,15 @@ test('the block for an awkward partner passes nginx -t, and signs its members in
   const partner = await partnerFor(t, {
     clientId,
     clientAuth: 'basic',
-    profile: { data: { no: 'raw-id', work: { area: 'Cardiology' }, groups: ['north east', 'vip'], email: 'pat@example.org' } },
+    profile: {
+      data: { no: 'raw-id', work: { area: 'Cardiology' }, groups: ['north east', 'vip'], email: 'pat@example.org' },
+    },
     routes: { '/header': (request) => `<header>Hello ${partner.memberOf(request) ? 'member' : 'guest'}</header>` },
   });
   const { status, output, block } = await check([
     '--name', 'heart-net', '--oauth-url', partner.url, '--client-id', clientId, '--client-secret-file', 'windows',
-    '--scopes', 'specialty,groups', '--field', 'user_id=data.no', '--field', 'specialty=data.work.area', '--keep-groups', 'north east',
+    '--scopes', 'specialty,groups', '--field', 'user_id=data.no', '--field', 'specialty=data.work.area',
+    '--keep-groups', 'north east',
     '--oauth-scope', 'read profile', '--authorize-arg', 'realm=a b', '--no-pkce', '--timeout', '20s',
     '--header', `${partner.url}/header`, '--personal-header', '--footer', 'our "new" footer;.html',
   ]);
@@ -164,10 +186,14 @@ test('the block for an awkward partner passes nginx -t, and signs its members in
   assert.deepEqual([specialty, groups], ['Cardiology', 'north east']);
   const { scope, realm, code_challenge: challenge } = partner.seen('/oauth/auth').at(-1).query;
   assert.deepEqual([scope, realm, challenge], ['read profile', 'a b', undefined]);
-  await waitFor(async () => /Hello member[^]*Sample footer/.test((await client.request(`${site.url}/heart-net/`)).text));
+  const page = () => client.request(`${site.url}/heart-net/`);
+  await waitFor(async () => /Hello member[^]*Sample footer/.test((await page()).text));
 });
 
-for (const [name, start, kept] of [['oidc-provider', startProvider, 'Cardiology'], ['Authlib', startAuthlib, 'Oncology']]) {
+for (const [name, start, kept] of [
+  ['oidc-provider', startProvider, 'Cardiology'],
+  ['Authlib', startAuthlib, 'Oncology'],
+]) {
   test(`passes ${name}`, async (t) => {
     const redirectUri = await loopbackUri();
     const provider = await partnerFor(t, { port: await freePort(), redirectUri, clientSecret }, start);
@@ -202,7 +228,8 @@ test('a gateway at the redirect URI leaves the code for the check', async (t) =>
     assert.match(page.text, /Please start again/);
     return page.url;
   };
-  const { status, output } = await check(['--oauth-url', partner.url, ...CLIENT], { redirectUri: `${site.url}/partnerauth/callback`, browse });
+  const redirectUri = `${site.url}/partnerauth/callback`;
+  const { status, output } = await check(['--oauth-url', partner.url, ...CLIENT], { redirectUri, browse });
   assert.equal(status, 0, output);
 });
 
@@ -222,7 +249,8 @@ test('warns of what is lost, without failing', async (t) => {
     routes: { '/header': 'The same', '/footer': () => sleep(1100, 'Slow') },
   });
   const { status, output } = await check([
-    '--oauth-url', partner.url, ...CLIENT, '--header', `${partner.url}/header`, '--personal-header', '--footer', `${partner.url}/footer`,
+    '--oauth-url', partner.url, ...CLIENT,
+    '--header', `${partner.url}/header`, '--personal-header', '--footer', `${partner.url}/footer`,
   ]);
   for (const says of [
     /^warn +authorize .*nobody had logged in/m, /^warn +specialty .*postcode/m, /^warn +doctor .*\n.*true or false/m,

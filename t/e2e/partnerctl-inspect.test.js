@@ -41,6 +41,7 @@ const STRICT = ['--partner', 'strict', '--require-encryption', '--require-doctor
 const part = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
 const claims = (more) => ({ ...member, iat: nowSeconds(), exp: nowSeconds() + 300, ...more });
 const shifted = (seconds) => ({ iat: nowSeconds() + seconds, exp: nowSeconds() + seconds + 300 });
+const signInDer = (text) => sign('sha256', Buffer.from(text), pair.privateKey).toString('base64url');
 const hmac = (text) => createHmac('sha256', secret).update(text);
 
 /** For tokens that a library would decline to make. */
@@ -63,46 +64,57 @@ function withoutAdditionalData() {
 for (const [name, token, reason, says, flags = ['--partner', 'gp']] of [
   ['a signed link', () => signedToken(member, secret), 'link_accepted', /signed \(HS256\)[^]*can read the user ID/],
   ['an encrypted link', () => encryptedToken(member, secret), 'link_accepted', /encrypted, from the partner "gp"/],
-  ['a public key\'s link', () => signedToken(member, pair.privateKey, { algorithm: 'ES256' }), 'link_accepted', /ES256/],
+  ['a public key\'s link', () => signedToken(member, pair.privateKey, { algorithm: 'ES256' }),
+    'link_accepted', /ES256/],
   ['a link within the clocks\' leeway', () => byHand(shifted(-305)), 'link_accepted', /expires/],
 
   ['a secret decoded as hex', () => signedToken(member, Buffer.from(secret, 'hex')), 'link_forged', /decoded as hex/],
-  ['a secret decoded as base64', () => signedToken(member, Buffer.from(secret, 'base64')), 'link_forged', /decoded as base64/],
+  ['a secret decoded as base64', () => signedToken(member, Buffer.from(secret, 'base64')),
+    'link_forged', /decoded as base64/],
   ['a secret with its newline', () => signedToken(member, `${secret}\n`), 'link_forged', /kept the newline/],
   ['a secret in quotes', () => encryptedToken(member, `"${secret}"`), 'link_forged', /kept the quotes/],
   ['another secret', () => signedToken(member, 'y'.repeat(32)), 'link_forged', /has another secret/],
   ['a signature in hex', () => byHand({}, (text) => btoa(hmac(text).digest('hex'))), 'link_forged', /HMAC as hex text/],
   ['a signature cut off', () => byHand().slice(0, -11), 'link_forged', /cut off/],
-  ['a signature in DER', () => byHand({}, (text) => sign('sha256', Buffer.from(text), pair.privateKey).toString('base64url'), 'ES256'),
-    'link_forged', /in DER/],
+  ['a signature in DER', () => byHand({}, signInDer, 'ES256'), 'link_forged', /in DER/],
   ['plain base64', () => byHand({}, () => 'abcd+efg/hij'), 'link_forged', /base64url/],
-  ['the secret as the AES key', () => encryptWith(Buffer.from(secret.slice(0, 32))), 'link_forged', /secret itself was used/],
-  ['its hash as the AES key', () => encryptWith(createHash('sha256').update(secret).digest()), 'link_forged', /SHA-256 of the secret was/],
-  ['a swapped HMAC', () => encryptWith(createHmac('sha256', 'link-encryption').update(secret).digest()), 'link_forged', /swapped/],
+  ['the secret as the AES key', () => encryptWith(Buffer.from(secret.slice(0, 32))),
+    'link_forged', /secret itself was used/],
+  ['its hash as the AES key', () => encryptWith(createHash('sha256').update(secret).digest()),
+    'link_forged', /SHA-256 of the secret was/],
+  ['a swapped HMAC', () => encryptWith(createHmac('sha256', 'link-encryption').update(secret).digest()),
+    'link_forged', /swapped/],
   ['no additional data', withoutAdditionalData, 'link_forged', /additional data/],
-  ['two partner IDs', () => encryptedToken({ ...member, partnerid: 'x' }, secret, { kid: 'gp' }), 'link_forged', /same partner ID/],
+  ['two partner IDs', () => encryptedToken({ ...member, partnerid: 'x' }, secret, { kid: 'gp' }),
+    'link_forged', /same partner ID/],
   ['a JWT inside a JWE', () => encryptWith(encryptionKey(secret), byHand()), 'link_bad_claims', /not a signed token/],
 
-  ['"exp" in milliseconds', () => byHand({ iat: undefined, exp: Date.now() }), 'link_bad_claims', /"exp" is in milliseconds/],
-  ['"exp" in milliseconds, bounded by "iat"', () => byHand({ exp: Date.now() }), 'link_accepted', /warn .*"exp" is in milliseconds/],
+  ['"exp" in milliseconds', () => byHand({ iat: undefined, exp: Date.now() }),
+    'link_bad_claims', /"exp" is in milliseconds/],
+  ['"exp" in milliseconds, bounded by "iat"', () => byHand({ exp: Date.now() }),
+    'link_accepted', /warn .*"exp" is in milliseconds/],
   ['"iat" in milliseconds', () => byHand({ iat: Date.now() }), 'link_bad_claims', /"iat" is in milliseconds/],
   ['"exp" as a date', () => byHand({ exp: new Date() }), 'link_bad_claims', /not a JSON number/],
   ['"exp" as a length of time', () => byHand({ exp: 3600 }), 'link_expired', /add the present time/],
   ['no "exp"', () => byHand({ exp: undefined }), 'link_bad_claims', /add "exp"/],
-  ['a far "exp" and no "iat"', () => byHand({ iat: undefined, exp: nowSeconds() + 86400 }), 'link_bad_claims', /add "iat"/],
-  ['a clock ahead', () => byHand(shifted(1220)), 'link_bad_claims', /clock is 20 minutes ahead of this machine's; keep/],
+  ['a far "exp" and no "iat"', () => byHand({ iat: undefined, exp: nowSeconds() + 86400 }),
+    'link_bad_claims', /add "iat"/],
+  ['a clock ahead', () => byHand(shifted(1220)),
+    'link_bad_claims', /clock is 20 minutes ahead of this machine's; keep/],
   ['local time', () => byHand(shifted(7210)), 'link_bad_claims', /2 hours ahead .* local time/],
   ['a clock behind', () => byHand(shifted(-1190)), 'link_expired', /clock is 20 minutes behind/],
   ['a link over link_max_age', () => byHand({ iat: nowSeconds() - 9000 }), 'link_expired', /link_max_age/],
 
-  ['no user ID', () => byHand({ userid: undefined, member_id: 'raw-id' }), 'link_bad_claims', /--field "user_id=member_id"/],
+  ['no user ID', () => byHand({ userid: undefined, member_id: 'raw-id' }),
+    'link_bad_claims', /--field "user_id=member_id"/],
   ['no partner ID', () => byHand({ partnerid: undefined }), 'link_unknown_partner', /ID in the "partnerid" claim/, []],
   ['a wrong partner ID', () => byHand({ partnerid: 'GP' }), 'link_unknown_partner', /put "gp" in the "partnerid"/],
   ['no "kid"', () => encryptedToken(member, secret, { kid: undefined }), 'link_unknown_partner', /in the "kid" header/],
   ['"alg": "none"', () => byHand({}, () => '', 'none'), 'link_malformed', /"none" is not accepted/],
   ['half a token', () => byHand().slice(0, 40), 'link_malformed', /cut short/],
   ['no encryption where required', () => byHand({ partnerid: 'strict' }), 'link_not_encrypted', /send a JWE/, STRICT],
-  ['no doctor where required', () => encryptedToken({ ...member, partnerid: 'strict' }, secret), 'not_doctor', /"doctor": true/, STRICT],
+  ['no doctor where required', () => encryptedToken({ ...member, partnerid: 'strict' }, secret),
+    'not_doctor', /"doctor": true/, STRICT],
 ]) {
   test(`${name}: ${reason}`, async () => {
     const link = linkTo(site.url, encodeURIComponent(await token()));
@@ -140,6 +152,7 @@ test('answers bad input with the cause and the fix', async () => {
   for (const [args, status, says] of [
     [[token], 2, /--secret-file/],
     [['--secret-file', 'secret'], 2, /LINK/],
+    [[...KEYS, '-'], 2, /the link is empty/],
     [['--secret', secret, token], 2, /inspect --help/],
     [[...KEYS, '--max-age', 'soon', token], 2, /--max-age takes a time/],
     [[...KEYS, '--scopes', 'email', token], 2, /unknown scope "email"/],

@@ -11,11 +11,15 @@ import { ALL_SCOPES, linkSettings, startSite } from './lib/site.js';
 
 const WORKERS = 3;
 const read = (file) => fs.readFileSync(path.join(ROOT, file), 'utf8');
+const promtool = (args, options) => run(findProgram('promtool'), ['check', ...args], options);
 let site, partner, account, statusUrl, spreadPort;
 
 before(async () => {
   partner = await startPartner({ routes: { '/header': '<header>Sample</header>' } });
-  account = await startServer({ '/keys': { json: { keys: [signingKey().jwk] } }, '/flagpole': { json: { state: 'RED' } } });
+  account = await startServer({
+    '/keys': { json: { keys: [signingKey().jwk] } },
+    '/flagpole': { json: { state: 'RED' } },
+  });
   const [statusPort, deadRedisPort] = await Promise.all([freePort(), freePort()]);
   // With reuseport, the kernel spreads connections over the workers.
   spreadPort = await freePort();
@@ -76,7 +80,7 @@ test('every worker reports the sum over all of them, also after a reload', async
   const pages = await askEveryWorker(statusUrl);
   await site.nginx.reload();
   for (const { text } of [...pages, await request(statusUrl)]) {
-    assert.deepEqual(Object.fromEntries(Object.keys(expected).map((series) => [series, valueIn(text, series)])), expected);
+    for (const [series, value] of Object.entries(expected)) assert.equal(valueIn(text, series), value, series);
   }
 });
 
@@ -109,7 +113,7 @@ test('shows sign-ins, calls, snippets, events, keys, the flagpole, dials and Red
 
 test('passes promtool, is never cached, and says nothing of a member', async () => {
   const { text, headers } = await request(statusUrl);
-  assert.deepEqual(await run(findProgram('promtool'), ['check', 'metrics'], { input: text }), { status: 0, stdout: '', stderr: '' });
+  assert.deepEqual(await promtool(['metrics'], { input: text }), { status: 0, stdout: '', stderr: '' });
   assert.match(headers['content-type'], /^text\/plain; version=0\.0\.4/);
   assert.match(headers['cache-control'], /no-store/);
   assert.doesNotMatch(text, /raw-id|Cardiology|pat@/);
@@ -130,7 +134,7 @@ test('operations.md lists exactly the metrics that there are, with their labels'
 
 test('the alerts in operations.md pass promtool, and use metrics that exist', async () => {
   const rules = /```yaml\n([^]*?)```/.exec(read('docs/operations.md'))[1];
-  const checked = await run(findProgram('promtool'), ['check', 'rules', 'rules.yml'], { cwd: tempDir({ 'rules.yml': rules }) });
+  const checked = await promtool(['rules', 'rules.yml'], { cwd: tempDir({ 'rules.yml': rules }) });
   assert.equal(checked.status, 0, checked.stderr);
   const text = await scrape();
   for (const [name] of rules.matchAll(/(?<!["|])\bpartner_\w+/g)) assert.ok(text.includes(`# TYPE ${name} `), name);

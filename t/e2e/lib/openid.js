@@ -23,7 +23,8 @@ export function signingKey(kid = randomUUID()) {
  */
 export async function startOpenIdMock(options = {}) {
   const nonces = new Map();
-  const sign = (claims) => jsonwebtoken.sign(JSON.stringify(claims), mock.key.privateKey, { algorithm: 'ES256', keyid: mock.key.kid });
+  const sign = (claims) => jsonwebtoken
+    .sign(JSON.stringify(claims), mock.key.privateKey, { algorithm: 'ES256', keyid: mock.key.kid });
   const routes = {
     [DISCOVERY]: () => ({
       json: {
@@ -82,5 +83,7 @@ export async function logIn(client, url, login) {
 }
 
 export const postForm = (client, url, fields) => client.follow(url, {
-  method: 'POST', headers: { 'content-type': 'application/x-www-form-urlencoded' }, body: String(new URLSearchParams(fields)),
+  method: 'POST',
+  headers: { 'content-type': 'application/x-www-form-urlencoded' },
+  body: String(new URLSearchParams(fields)),
 });
