@@ -17,7 +17,7 @@ EMBEDDED     := $(patsubst src/%,$(BUILD)/embed/%.inc,$(shell find src -name '*.
 .PHONY: core
 core: $(CORE)
 
-# The module takes from the archive only what it calls, so SQLite stays out of nginx.
+# The module takes from the archive only the units that it calls, so SQLite stays out of nginx.
 $(CORE): $(CORE_OBJECTS)
 	@rm -f $@
 	@$(AR) qcs $@ $^

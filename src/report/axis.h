@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "report/event.h"
+#include "report/log/event.h"
 #include "report/query.h"
 #include "report/sqlite.h"
 

@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "report/event.h"
+#include "report/log/event.h"
 #include "report/sqlite.h"
 
 namespace partner::report {

@@ -3,7 +3,7 @@
 #include "nginx/runtime/ngx.h"
 
 #include "nginx/gate/visit.h"
-#include "report/click.h"
+#include "report/log/click.h"
 
 namespace partner::nginx::events {
 

@@ -6,8 +6,8 @@
 #include "nginx/events/counters.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/timer.h"
-#include "report/click.h"
-#include "report/event_buffer.h"
+#include "report/log/click.h"
+#include "report/log/event_buffer.h"
 
 namespace partner::nginx::events {
 

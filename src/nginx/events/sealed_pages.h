@@ -5,7 +5,7 @@
 #include <unordered_map>
 
 #include "gate/key_ring.h"
-#include "report/click.h"
+#include "report/log/click.h"
 
 namespace partner::nginx::events {
 

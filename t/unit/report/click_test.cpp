@@ -1,4 +1,4 @@
-#include "report/click.h"
+#include "report/log/click.h"
 
 #include "base/encoding.h"
 #include "unit.h"

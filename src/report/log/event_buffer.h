@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "report/event.h"
+#include "report/log/event.h"
 
 namespace partner::report {
 

@@ -1,4 +1,4 @@
-#include "report/event.h"
+#include "report/log/event.h"
 
 #include "base/bytes.h"
 #include "base/json.h"

@@ -1,4 +1,4 @@
-#include "report/event_buffer.h"
+#include "report/log/event_buffer.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "report/click.h"
+#include "report/log/click.h"
 
 #include <algorithm>
 
@@ -11,7 +11,7 @@ namespace partner::report {
 namespace {
 
 constexpr std::string_view script =
-#include "report/track.js.inc"
+#include "report/log/track.js.inc"
     ;
 static_assert(script.size() < 2000, "every gated page loads this");
 
