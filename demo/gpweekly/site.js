@@ -43,13 +43,17 @@ function encrypt(claims, secret) {
  * @returns {import('../lib/web.js').Routes}
  */
 export function gpweekly(sites, linkSecret, branding) {
-  /** @param {string} main */
-  const page = (main) => layout({ title: 'GP Weekly', main, ...branding });
+  // The publisher shows the header to members alone. Here a visitor may have nothing to sign out of.
+  const visitorsHeader = branding.header.replace(/<a [^>]*>Sign out<\/a>/, '');
+  /** @type {(main: string, account?: import('../lib/logins.js').Account) => string} */
+  const page = (main, account) => layout({
+    title: 'GP Weekly', header: account ? branding.header : visitorsHeader, main, footer: branding.footer,
+  });
   const logins = new Logins({ title: 'GP Weekly', origin: sites.gpweekly, accounts, page });
 
   return {
     ...styleSheet,
-    'GET /': () => html(page(render('gpweekly/home.html', sites))),
+    'GET /': (request) => html(page(render('gpweekly/home.html', sites), logins.accountOf(request))),
     'POST /login': (request) => logins.logIn(request),
     'GET /logout': (request) => redirect('/', [logins.logOut(request)]),
 
