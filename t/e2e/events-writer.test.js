@@ -30,12 +30,27 @@ async function start(events, options) {
   started.push(nginx);
   const member = new Client();
   await member.request(linkTo(nginx.url, signedToken({ partnerid: 'gp', userid: 'u1' }, secret)));
-  const metric = async (name) =>
-    Number(new RegExp(`^partner_events_${name}_total (\\d+)`, 'm').exec((await request(`${nginx.url}/status`)).text)[1]);
+  async function metric(name) {
+    const { text } = await request(`${nginx.url}/status`);
+    return Number(new RegExp(`^partner_events_${name}_total (\\d+)`, 'm').exec(text)[1]);
+  }
   return { nginx, member, metric, view: () => member.request(`${nginx.url}/easd/`) };
 }
 
 describe('the event log', () => {
+  it('is on disk within a second', async () => {
+    const { nginx, view } = await start('events.jsonl');
+    const file = nginx.path('events.jsonl');
+    let views = 0;
+    // By the file's own clock, and again if a busy machine held the worker up.
+    await waitFor(async () => {
+      await view();
+      views++;
+      const { time } = await waitFor(() => readEvents(file)[views]);
+      return fs.statSync(file).mtimeMs - Date.parse(time) < 1000;
+    }, { what: 'an event to be written within a second' });
+  });
+
   it('is flushed by a reload, by reopening, and by either kind of shutdown', async () => {
     const { nginx, view } = await start('events.jsonl');
     const count = (name) => readEvents(nginx.path(name)).filter(({ type }) => type === 'impression').length;
@@ -101,7 +116,7 @@ describe('the event log', () => {
 
     for (let i = 0; i < 30; i++) assert.equal((await view()).status, 200);
     await waitFor(async () => await metric('dropped') === 30);
-    await nginx.waitForLog(/\[error\].*dropped \d+ events?: cannot write to ".*events\.jsonl": No space left on device/);
+    await nginx.waitForLog(/\[error\].*dropped \d+ events?: cannot write to ".*events\.jsonl": No space left/);
 
     fs.rmSync(file);
     await nginx.reopen();

@@ -49,7 +49,8 @@ describe("the sponsor's page", () => {
     const small = '(small groups) 7 7 0';
     assert.deepEqual(await rows('by-content'), ['easd 22 19 3', 'esc 6 6 0']);
     assert.deepEqual(await rows('by-specialty'), ['Cardiology 13 10 3', `${MARKUP} 8 8 0`, small]);
-    for (const [scope, value] of Object.entries({ seniority: 'Consultant', country: 'GB', doctor: 'Yes', group: '40s' })) {
+    const commonest = { seniority: 'Consultant', country: 'GB', doctor: 'Yes', group: '40s' };
+    for (const [scope, value] of Object.entries(commonest)) {
       assert.deepEqual(await rows(`by-${scope}`), [`${value} 21 18 3`, small]);
     }
     assert.deepEqual(await rows('by-target'), ['/talk.mp3 3 3']);

@@ -46,7 +46,8 @@ describe('a report against a naive count of random events', () => {
       [['--doctors-only'], (each) => each.doctor]];
 
     for (let round = 0; round < 44; round++) {
-      const by = [...new Set([dimensions[round % 11], ...Array.from({ length: random(3) }, () => pick(...dimensions))])];
+      const others = Array.from({ length: random(3) }, () => pick(...dimensions));
+      const by = [...new Set([dimensions[round % 11], ...others])];
       const chosen = filters.filter(() => random(4) === 0);
       const least = pick(1, 5, 12);
       const args = ['--by', by.join(), '--min-members', String(least), ...chosen.flatMap(([words]) => words)];
@@ -146,7 +147,8 @@ describe('partnerctl report', () => {
 
 describe('docs/reporting.md', () => {
   it('has commands that run as they are written', async () => {
-    const cwd = tempDir({ 'partner-events.jsonl': asLog([...crowd(6, { content: 'easd-2019' }), event({ type: 'login' })]) });
+    const events = [...crowd(6, { content: 'easd-2019' }), event({ type: 'login' })];
+    const cwd = tempDir({ 'partner-events.jsonl': asLog(events) });
     const script = ['Reporting', 'Ingesting'].flatMap((heading) => documentedCommands(heading, cwd)).join('\n');
     const { stdout, stderr } = await run('sh', ['-ec', script], { cwd, env: { PATH: `${BUILD}:${process.env.PATH}` } });
     assert.equal(stderr, '');

@@ -16,29 +16,23 @@ bool is_document(const ngx_http_request_t* r) {
     return is_one_of(trim(take_until(type, ';')), {"text/html", "application/pdf", "application/xhtml+xml"});
 }
 
-// A prefetch, which the member may never see, or a frame in a page of this site, which is counted itself.
-bool is_incidental(const ngx_http_request_t* r) {
-    bool prefetch = false;
-    bool framed = false;
-    bool same_origin = false;
+// The member may never see such a page.
+bool is_prefetch(const ngx_http_request_t* r) {
+    bool found = false;
     for_each_header(r->headers_in.headers, [&](const ngx_table_elt_t& header) {
-        const std::string_view value = view(header.value);
-        if (is_named(header, "Sec-Fetch-Dest")) {
-            framed = is_one_of(value, {"iframe", "frame", "fencedframe", "embed", "object"});
-        } else if (is_named(header, "Sec-Fetch-Site")) {
-            same_origin = equal_nocase(value, "same-origin");
-        } else if (is_one_of(view(header.key), {"Sec-Purpose", "Purpose", "X-Purpose", "X-Moz"})) {
-            prefetch =
-                prefetch || starts_with_nocase(value, "prefetch") || starts_with_nocase(value, "preview");
+        if (is_one_of(view(header.key), {"Sec-Purpose", "Purpose", "X-Purpose", "X-Moz"})) {
+            const std::string_view value = view(header.value);
+            found = found || starts_with_nocase(value, "prefetch") || starts_with_nocase(value, "preview");
         }
     });
-    return prefetch || (framed && same_origin);
+    return found;
 }
 
 bool is_impression(const ngx_http_request_t* r) {
     // The request line, because error_page and X-Accel-Redirect turn any method into GET.
     return r->headers_out.status == NGX_HTTP_OK && r->header_sent != 0 && is_document(r) &&
-           view(r->request_line).starts_with("GET ") && is_navigation(r) && !is_incidental(r);
+           view(r->request_line).starts_with("GET ") && is_navigation(r) && !is_prefetch(r) &&
+           !is_inner_frame(r);
 }
 
 } // namespace
