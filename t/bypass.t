@@ -9,6 +9,7 @@ fixture('site/gated/secret.html', "secret\n");
 fixture('site/gated/index.html',  "secret\n");
 fixture('site/files/report.txt',  "report\n");
 fixture('site/ssi/page.html',     qq{[<!--# include virtual="/gated/secret.html" -->]\n});
+fixture('site/ssi/early.html',    qq{[<!--# include virtual="/early/last" -->]\n});
 fixture('site/users',             "admin:{PLAIN}password\n");
 
 defaults(
@@ -17,6 +18,7 @@ defaults(
         END
     config => <<~'END',
         root $TEST_NGINX_FIXTURES/site;
+        add_header X-Content $partner_content;
         location ^~ /partnerauth { partner_endpoints; }
         location /gated/ { partner_access beta; }
         location @gated  { partner_access beta; proxy_pass http://origin; }
@@ -49,6 +51,13 @@ defaults(
             proxy_pass http://127.0.0.1:$TEST_NGINX_SERVER_PORT/accel/files/report.txt;
         }
         location /from/gamma  { partner_access gamma; try_files /none /gated/secret.html; }
+
+        location /early/last  { partner_access beta;  rewrite ^ /files/report.txt last; }
+        location /early/named { partner_access beta;  error_page 418 = @open; return 418; }
+        location /early/twice { partner_access gamma; rewrite ^ /early/last last; }
+        location /early/login { partner_access beta;  rewrite ^ /partnerauth/login?partner=gamma last; }
+        location /early/gone  { partner_access beta;  error_page 410 /files/report.txt; return 410; }
+        location /early/error { error_page 410 /early/last; return 410; }
 
         location /self/  { partner_access beta; error_page 401 403 =200 /gated/secret.html; }
         location /if/    { partner_access beta; if ($arg_x) { set $y 1; } proxy_pass http://origin; }
@@ -135,3 +144,27 @@ secret
 --- request eval: each_of(2, 'GET /any/page.html')
 --- more_headers eval: [map { 'Cookie: ' . session_cookie($_) } qw(beta gamma)]
 --- response_body_like eval: ['\A\[secret', '\A\[(?!secret)']
+
+=== TEST 15: leaving a gated location before the access phase does not skip its check
+--- request eval: [map { "GET /early/$_" } qw(last named twice error)]
+--- error_code eval: each_of(4, 401)
+--- response_body_unlike eval: each_of(4, '\A(report|origin)')
+
+=== TEST 16: a member passes, and the content keeps its name and stays private
+--- request eval: [map { "GET /early/$_" } qw(last named twice)]
+--- more_headers eval: 'Cookie: ' . session_cookie('gamma') . '; ' . session_cookie('beta')
+--- response_body eval: ["report\n", "origin /early/named\n", "report\n"]
+--- response_headers_like eval: [map { "X-Content: /early/$_\nCache-Control: .*private.*" } qw(last named twice)]
+
+=== TEST 17: each gate on the way counts
+--- request eval: each_of(2, 'GET /early/twice')
+--- more_headers eval: [map { "Sec-Fetch-Mode: cors\nCookie: " . session_cookie($_) } qw(beta gamma)]
+--- error_code eval: each_of(2, 401)
+
+=== TEST 18: in a subrequest too
+--- request: GET /ssi/early.html
+--- response_body_unlike: \[report
+
+=== TEST 19: the endpoints and the site's error pages stay open
+--- request eval: ['GET /early/login', 'GET /early/gone']
+--- error_code eval: [302, 410]

@@ -21,9 +21,24 @@ namespace {
 
 ngx_http_output_header_filter_pt next_header_filter;
 
-std::string_view content_name(ngx_http_request_t* r) {
+// A request's stay in a gated location. "rewrite" can move it on before any access check has run there.
+struct Stay {
+    explicit Stay(ngx_http_request_t* r, Stay* earlier = nullptr)
+        : request(r), location(location_conf(r)), name(core_location(r).name), path(r->uri),
+          error_status(r->err_status), earlier(earlier) {}
+
+    const ngx_http_request_t* request;
+    const LocationConf& location;
+    ngx_str_t name;
+    ngx_str_t path;
+    ngx_uint_t error_status;
+    Stay* earlier;
+    bool settled = false;
+};
+
+std::string_view content_name(ngx_http_request_t* r, const Stay& stay) {
     ngx_str_t name{};
-    if (ngx_http_complex_value_t* content = location_conf(r).content;
+    if (ngx_http_complex_value_t* content = stay.location.content;
         content != nullptr && ngx_http_complex_value(r, content, &name) != NGX_OK) {
         throw std::bad_alloc();
     }
@@ -32,14 +47,14 @@ std::string_view content_name(ngx_http_request_t* r) {
         name = copy_to(r->pool, escape_unsafe(view(name)));
     }
     if (name.len == 0) {
-        name = core_location(r).name;
+        name = stay.name;
     }
     return name.len > 0 ? view(name) : "/";
 }
 
 // After an internal redirect, the visit keeps the name and path of what the member asked for.
-void let_in(ngx_http_request_t* r, Visit& visit, const gate::Held& held) {
-    const LocationConf& location = location_conf(r);
+void let_in(ngx_http_request_t* r, Visit& visit, const Stay& stay, const gate::Held& held) {
+    const LocationConf& location = stay.location;
     const bool first = visit.session == nullptr;
     visit.partner = held.partner;
     visit.session = &*held.session;
@@ -48,8 +63,8 @@ void let_in(ngx_http_request_t* r, Visit& visit, const gate::Held& held) {
     visit.branding = visit.branding && location.branding.value_or(true);
     if (first) {
         visit.reason = gate::word_for(gate::Reason::session);
-        visit.path = view(r->uri);
-        visit.content = content_name(r);
+        visit.path = view(stay.path);
+        visit.content = content_name(r, stay);
         counters_of(gate_conf(r), held.partner).count(gate::Reason::session);
     }
 }
@@ -75,7 +90,8 @@ ngx_int_t guard_subrequest(ngx_http_request_t* r, Visit& visit, const gate::Acce
 
 // A refusal finalizes the request here: "satisfy any" would let another handler overrule a returned 401 or
 // 403.
-ngx_int_t guard_request(ngx_http_request_t* r, Visit& visit, const gate::Access& access) {
+ngx_int_t guard_request(ngx_http_request_t* r, Visit& visit, const Stay& stay) {
+    const gate::Access& access = *stay.location.access;
     if (visit.refusal_status != 0) {
         ngx_http_finalize_request(r, deliver_first_refusal(r));
         return NGX_DONE;
@@ -90,15 +106,38 @@ ngx_int_t guard_request(ngx_http_request_t* r, Visit& visit, const gate::Access&
         return NGX_DONE;
     }
     // An internal redirect stays with its partner wherever it can.
-    const bool stays = visit.session != nullptr && access.includes(*visit.partner);
-    const gate::Partner* only = stays ? visit.partner : gate::named_partner(query, gate_conf(r).partners);
+    const bool keeps = visit.session != nullptr && access.includes(*visit.partner);
+    const gate::Partner* only = keeps ? visit.partner : gate::named_partner(query, gate_conf(r).partners);
     if (const gate::Held* held = find_admission(r, access, only)) {
-        let_in(r, visit, *held);
+        let_in(r, visit, stay, *held);
         return NGX_DECLINED;
     }
     gate::Context& context = make_context(r);
     carry_out(r, context, gate::turn_away(context, access));
     return NGX_DONE;
+}
+
+ngx_int_t guard(ngx_http_request_t* r, const Stay& stay) {
+    Visit& visit = visit_of(r);
+    if (visit.admitted_by == stay.location.access) {
+        return NGX_DECLINED;
+    }
+    return r == r->main ? guard_request(r, visit, stay) : guard_subrequest(r, visit, *stay.location.access);
+}
+
+// Makes up the checks of the locations that were left early, oldest first. An error page, such as the one for
+// limit_req, is none of their content.
+ngx_int_t guard_left_behind(ngx_http_request_t* r, Stay* stay) {
+    while (stay != nullptr && stay->request != r) {
+        stay = stay->earlier;
+    }
+    if (stay == nullptr || std::exchange(stay->settled, true)) {
+        return NGX_DECLINED;
+    }
+    const ngx_int_t rc = guard_left_behind(r, stay->earlier);
+    const bool left = stay->location.access != location_conf(r).access;
+    const bool failed = r->err_status >= NGX_HTTP_BAD_REQUEST && r->err_status != stay->error_status;
+    return rc == NGX_DECLINED && left && !failed ? guard(r, *stay) : rc;
 }
 
 ngx_int_t privacy_filter(ngx_http_request_t* r) noexcept {
@@ -116,16 +155,20 @@ ngx_int_t privacy_filter(ngx_http_request_t* r) noexcept {
 
 } // namespace
 
+ngx_int_t note_location(ngx_http_request_t* r) {
+    if (location_conf(r).access != nullptr) {
+        make_in<Stay>(r->pool, r, find_in<Stay>(r->pool));
+    }
+    return NGX_DECLINED;
+}
+
 ngx_int_t guard_location(ngx_http_request_t* r) {
-    const gate::Access* access = location_conf(r).access;
-    if (access == nullptr) {
+    const LocationConf& location = location_conf(r);
+    if (location.is_endpoints) {
         return NGX_DECLINED;
     }
-    Visit& visit = visit_of(r);
-    if (visit.admitted_by == access) {
-        return NGX_DECLINED;
-    }
-    return r == r->main ? guard_request(r, visit, *access) : guard_subrequest(r, visit, *access);
+    const ngx_int_t rc = guard_left_behind(r, find_in<Stay>(r->pool));
+    return rc == NGX_DECLINED && location.access != nullptr ? guard(r, Stay(r)) : rc;
 }
 
 void install_privacy_filter() {

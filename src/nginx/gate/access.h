@@ -4,6 +4,9 @@
 
 namespace partner::nginx {
 
+// For the rewrite phase: remembers a gated location, so that leaving it does not skip its check.
+ngx_int_t note_location(ngx_http_request_t* r);
+
 // The handler of the access phase, and again of the precontent phase: "satisfy any" and subrequests skip the
 // first.
 ngx_int_t guard_location(ngx_http_request_t* r);

@@ -19,6 +19,7 @@ void finish_configuration(ngx_conf_t* cf) {
     GateConf& conf = gate_conf(cf);
     if (conf.partners.size() > 0) {
         share_counters(cf, conf);
+        add_phase_handler(cf, NGX_HTTP_REWRITE_PHASE, request_handler<note_location>);
         add_phase_handler(cf, NGX_HTTP_ACCESS_PHASE, request_handler<guard_location>);
         add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<guard_location>);
     }
