@@ -151,20 +151,7 @@ origin /open/choose
 --- response_headers_like
 Cache-Control: .*(no-store|private).*
 
-=== TEST 17: a refused body is discarded, and the connection goes on
---- raw_request eval
-"POST /beta/a HTTP/1.1\r\nHost: localhost\r\nContent-Length: 5\r\n\r\nhello"
-    . "GET /open/next HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n"
---- error_code: 401
---- response_body_like: origin /open/next
-
-=== TEST 18: a session counts for its own request, not for the next on the connection
---- raw_request eval
-"GET /beta/a HTTP/1.1\r\nHost: localhost\r\nCookie: " . session_cookie('beta') . "\r\n\r\n"
-    . "GET /beta/b HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n"
---- response_body_like: \Aorigin /beta/a\nHTTP/1.1 302
-
-=== TEST 19: conditional and Range requests get nothing without a session
+=== TEST 17: conditional and Range requests get nothing without a session
 --- request: GET /beta/a
 --- more_headers
 Sec-Fetch-Mode: no-cors

@@ -1,5 +1,6 @@
 #include "gate/pages.h"
 
+#include "base/url.h"
 #include "gate/page_url.h"
 
 namespace partner::gate {
@@ -30,16 +31,15 @@ Wording wording_for(Reason reason) {
             "This page is shared with the members of these communities. Continue with the one you belong to.",
             ""};
     case Reason::no_session:
-        return {401, "Please sign in", "This is shared with members of {{partner}}. Sign in there to see it.",
-                "Sign in"};
+        return {401, "Please sign in",
+                "This content is shared with members only. Sign in with {{partner}} to see it.", "Sign in"};
     case Reason::not_agreed:
         return {403, "This page is not shared with you",
                 "It is not part of what is shared with members of {{partner}}.", ""};
     case Reason::not_doctor:
         return {403, "This content is for doctors",
-                "Your profile at {{partner}} does not show that you are a doctor. If you are one, update it "
-                "there "
-                "and try again.",
+                "Your profile at {{partner}} does not show that you are a doctor. "
+                "If you are one, update it there and try again.",
                 "Try again"};
     case Reason::partner_off:
         return {403, "Access is paused", "This content is not open to members of {{partner}} at the moment.",
@@ -54,9 +54,8 @@ Wording wording_for(Reason reason) {
         return {200, "Continue to the page", "This link from {{partner}} works in one browser only.", ""};
     case Reason::link_loop:
         return {403, "The links keep expiring",
-                "Each new link from {{partner}} has expired, or been used, by the time it arrives. A clock "
-                "may be "
-                "wrong on their side. Please let them know, or try again later.",
+                "Each new link from {{partner}} has expired, or been used, by the time it arrives. "
+                "A clock may be wrong on their side. Please let them know, or try again later.",
                 "Try again"};
     case Reason::link_malformed:
     case Reason::link_unknown_partner:
@@ -74,7 +73,8 @@ Wording wording_for(Reason reason) {
     case Reason::bad_state:
     case Reason::sign_in_expired:
         return {400, "Please start again",
-                "This sign-in is out of date or has been used already. Starting again takes only a moment.",
+                "This sign-in is out of date or has been used already. Start again with {{partner}}; it "
+                "takes only a moment.",
                 "Start again"};
     case Reason::sign_in_denied:
         return {403, "You are not signed in", "The sign-in at {{partner}} was cancelled or not allowed.",
@@ -128,6 +128,12 @@ std::string home_button(const Partner& partner, bool second) {
                   second ? R"( class="second" target="_top")" : R"( target="_top")");
 }
 
+std::string chooser_button(const Context& context, std::string_view page) {
+    page = portable_page(page);
+    return button("Choose your community", concat({context.site.endpoints, "/login",
+                                                   page.empty() ? "" : "?url=", percent_encode(page, "/")}));
+}
+
 } // namespace
 
 Answer redirect(Reason reason, const Partner& partner, std::string location) {
@@ -138,10 +144,9 @@ Answer show_page(const Context& context, Reason reason, const Partner* partner, 
                  std::string problem) {
     Answer answer;
     if (partner == nullptr) {
-        const auto& known = context.site.partners;
-        answer =
-            show_choice(context, reason,
-                        std::span(known).first(known.size() > most_suggestions ? 0 : known.size()), page);
+        answer = context.site.partners.size() <= most_suggestions
+                     ? show_choice(context, reason, context.site.partners, page)
+                     : answer_with(reason, nullptr, button_list(chooser_button(context, page)));
     } else {
         const std::string_view retry = wording_for(reason).retry;
         // A frame that is denied cookies will be denied them again.
@@ -156,14 +161,17 @@ Answer show_page(const Context& context, Reason reason, const Partner* partner, 
 
 Answer show_choice(const Context& context, Reason reason, std::span<const Partner* const> partners,
                    std::string_view page) {
+    // Among several, no one is the obvious choice.
+    const bool several = partners.size() > 1;
     std::string buttons;
     for (const Partner* partner : partners) {
         const bool way_in = reason != Reason::signed_out && !context.ledger.is_switched_off(*partner);
         if (way_in) {
             buttons +=
-                button("Continue with " + partner->title, endpoint_url(context, "/login", *partner, page));
+                button(several ? partner->title : "Continue with " + partner->title,
+                       endpoint_url(context, "/login", *partner, page), several ? R"( class="choice")" : "");
         } else if (reason != Reason::choose_partner) {
-            buttons += home_button(*partner, false);
+            buttons += home_button(*partner, several);
         }
     }
     return answer_with(reason, nullptr, button_list(buttons));

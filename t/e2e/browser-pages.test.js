@@ -22,10 +22,12 @@ describe("the gateway's pages", () => {
     link_missing: [400, '/partnerauth'],
     link_malformed: [403, '/partnerauth?payload=x'],
     link_forged: [403, () => `${site.link('gp')}AAAA`],
+    link_confirm: [200, () => site.link('once')],
     link_loop: [403, expired],
     cookies_blocked: [403, '/partnerauth/check?partner=gp'],
     bad_state: [400, '/partnerauth/callback'],
     sign_in_denied: [403, '/denied/a'],
+    partner_timeout: [504, '/silent/a'],
     partner_error: [502, '/heart/a'],
     signed_out: [200, '/partnerauth/logout?partner=gp'],
   };
@@ -34,6 +36,7 @@ describe("the gateway's pages", () => {
     const redirect = (location) => ({ status: 302, headers: { location } });
     partner = await startPartner({ routes: {
       '/go': () => redirect(expired()),
+      '/silence': () => {},
       '/deny': ({ query }) => redirect(`${query.redirect_uri}?error=access_denied&state=${query.state}`),
     } });
     site = await startSite({
@@ -42,6 +45,8 @@ describe("the gateway's pages", () => {
       doctors: `title "Berufsverband niedergelassener Diabetologinnen"; ${linkSettings()}
         scopes doctor; require_doctor on;`,
       denied: `title "Renal Forum"; ${partner.settings} authorize_url ${partner.url}/deny;`,
+      silent: `title Nephron; ${partner.settings} token_url ${partner.url}/silence; timeout 50ms;`,
+      once: `title Rota; ${linkSettings()} link_once on;`,
       paused: `title "Ward Round"; ${linkSettings()}`,
     }, {
       http: 'partner_dials dials.json;',
@@ -49,7 +54,7 @@ describe("the gateway's pages", () => {
       files: { 'dials.json': '{"partner.paused":"off"}' },
     });
     browser = await launchBrowser();
-    page = await browser.newPage({ viewport: PHONE });
+    page = await browser.newPage({ viewport: PHONE, javaScriptEnabled: false });
   });
   after(() => Promise.all([browser.close(), site.stop(), partner.close()]));
 
@@ -69,9 +74,9 @@ describe("the gateway's pages", () => {
         reference: document.querySelector('small').textContent,
         titled: document.title === document.querySelector('main h1').textContent,
         overflows: document.documentElement.scrollWidth > innerWidth,
-        fetched: performance.getEntriesByType('resource').length,
-        lowestButton: Math.min(...[...document.links].map((link) => link.offsetHeight)),
-        buttons: document.links.length,
+        fetched: performance.getEntriesByType('resource').filter(({ name }) => !name.endsWith('/continue.js')).length,
+        lowestButton: Math.min(...[...document.querySelectorAll('a, button')].map((it) => it.offsetHeight)),
+        buttons: document.querySelectorAll('a, button').length,
       }));
       const { lowestButton, buttons, ...rest } = facts;
       assert.equal(reply.status(), status);

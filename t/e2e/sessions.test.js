@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { after, before, describe, it } from 'node:test';
-import { Client, XHR, partnerctlOk, request, sleep, startPartner, waitFor } from './lib/index.js';
-import { ALL_SCOPES, linkSettings, startSite } from './lib/site.js';
+import { Client, XHR, partnerctlOk, rawRequest, request, sleep, startPartner, waitFor } from './lib/index.js';
+import { ALL_SCOPES, linkSettings, linksOf, startSite } from './lib/site.js';
 
 const noise = (length) => randomBytes(length).toString('base64url').replace(/[^a-z]/gi, 'x').slice(0, length);
 const sizeOf = ({ name, value }) => name.length + 1 + value.length;
@@ -55,6 +55,16 @@ describe('sessions', () => {
     }
   });
 
+  it('counts for its own request only, on a connection that goes on after a refused body', async () => {
+    const head = (method, more) => `${method} /gp/a HTTP/1.1\r\nHost: localhost\r\n${more}\r\n\r\n`;
+    const replies = await rawRequest(site.nginx.port, [
+      head('GET', `Cookie: ${await cookieOf('gp')}`),
+      head('POST', 'Content-Length: 5'), 'hello',
+      head('GET', 'Connection: close'),
+    ].join(''));
+    assert.deepEqual(replies.match(/(?<=HTTP\/1.1 )\d+/g), ['200', '401', '302']);
+  });
+
   it('ends at session_timeout however often it is used, whatever the browser keeps', async () => {
     const cookie = await cookieOf('brief');
     await waitFor(async () => await statusWith(cookie, '/brief/a') === 401, { interval: 100 });
@@ -70,6 +80,12 @@ describe('sessions', () => {
     }
     assert.equal((await site.profileAt('/all/a?partner=p0', client)).name, 'p0');
     assert.equal((await site.profileAt('/p2/a', client)).name, 'p2');
+  });
+
+  it('leads a stray visitor of a site with many partners to the choice, by one button', async () => {
+    const links = linksOf(await request(`${site.url}/partnerauth`));
+    assert.equal(links.length, 1);
+    assert.ok(linksOf(await request(links[0])).length > CROWD.length);
   });
 
   it('keeps a cookie under 4,000 bytes by leaving out the access token before the groups', async () => {
