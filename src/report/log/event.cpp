@@ -1,5 +1,7 @@
 #include "report/log/event.h"
 
+#include <algorithm>
+
 #include "base/bytes.h"
 #include "base/json.h"
 #include "base/text.h"
@@ -18,11 +20,60 @@ void write_hex(char* out, size_t digits, uint64_t value) {
     }
 }
 
-void append_field(std::string& out, std::string_view before, std::string_view value) {
-    if (!value.empty()) {
-        out += before;
-        append_json_string(out, value);
+// For each byte, whether a JSON string needs more than a copy of it.
+constexpr auto needs_care = [] {
+    std::array<uint8_t, 256> table{};
+    for (size_t byte = 0; byte < table.size(); ++byte) {
+        table.at(byte) = byte < ' ' || byte > '~' || byte == '"' || byte == '\\' ? 1 : 0;
     }
+    return table;
+}();
+
+// Writes into room made beforehand: appending each small piece to a string was most of an event's cost.
+class LineBuilder {
+public:
+    explicit LineBuilder(char* room) : end_(room) {}
+
+    const char* end() const { return end_; }
+
+    void raw(std::string_view text) { end_ = std::copy(text.begin(), text.end(), end_); }
+
+    void string(std::string_view text) {
+        unsigned care = 0;
+        char* out = end_;
+        *out++ = '"';
+        for (const char c : text) {
+            care |= needs_care[static_cast<uint8_t>(c)];
+            *out++ = c;
+        }
+        *out++ = '"';
+        if (care != 0) {
+            return raw(quote_json(text));
+        }
+        end_ = out;
+    }
+
+    void field(std::string_view before, std::string_view value) {
+        if (!value.empty()) {
+            raw(before);
+            string(value);
+        }
+    }
+
+private:
+    char* end_;
+};
+
+size_t longest_line(const Event& event) {
+    constexpr size_t names_id_and_time = 512;
+    constexpr size_t longest_escape = 6;
+    size_t text = event.partner.size() + event.content.size() + event.path.size() + event.member.size() +
+                  event.target.size() + event.specialty.size() + event.seniority.size() +
+                  event.country.size();
+    for (const std::string_view group : event.groups) {
+        text += group.size() + 1;
+    }
+    return names_id_and_time + longest_escape * text;
 }
 
 } // namespace
@@ -34,7 +85,7 @@ void EventEncoder::set_time(Time time) {
     std::string id(time_digits + seed_digits + counter_digits, '0');
     write_hex(id.data(), time_digits, static_cast<uint64_t>(time.time_since_epoch().count()));
     write_hex(id.data() + time_digits, seed_digits, seed_high_);
-    line_start_ = concat({before_id, id, R"(","time":")", format_time(time), R"(","type":")"});
+    line_start_ = concat({before_id, id, R"(","time":")", format_time(time), R"(","type":)"});
     time_ = time;
 }
 
@@ -43,29 +94,27 @@ void EventEncoder::append(std::string& out, const Event& event) {
         set_time(event.time);
     }
     write_hex(&line_start_[before_id.size() + time_digits + seed_digits], counter_digits, counter_++);
-    out += line_start_;
-    out += event_type_names[static_cast<size_t>(event.type)];
-    out += '"';
-    append_field(out, R"(,"partner":)", event.partner);
-    append_field(out, R"(,"content":)", event.content);
-    append_field(out, R"(,"path":)", event.path);
-    append_field(out, R"(,"member":)", event.member);
-    append_field(out, R"(,"target":)", event.target);
-    append_field(out, R"(,"specialty":)", event.specialty);
-    append_field(out, R"(,"seniority":)", event.seniority);
-    append_field(out, R"(,"country":)", event.country);
+    room_.resize(std::max(room_.size(), longest_line(event)));
+    LineBuilder line(room_.data());
+    line.raw(line_start_);
+    line.string(event_type_names[static_cast<size_t>(event.type)]);
+    line.field(R"(,"partner":)", event.partner);
+    line.field(R"(,"content":)", event.content);
+    line.field(R"(,"path":)", event.path);
+    line.field(R"(,"member":)", event.member);
+    line.field(R"(,"target":)", event.target);
+    line.field(R"(,"specialty":)", event.specialty);
+    line.field(R"(,"seniority":)", event.seniority);
+    line.field(R"(,"country":)", event.country);
     if (event.doctor) {
-        out += *event.doctor ? R"(,"doctor":true)" : R"(,"doctor":false)";
+        line.raw(*event.doctor ? R"(,"doctor":true)" : R"(,"doctor":false)");
     }
-    if (!event.groups.empty()) {
-        out += R"(,"groups":[)";
-        for (const std::string_view group : event.groups) {
-            append_json_string(out, group);
-            out += ',';
-        }
-        out.back() = ']';
+    for (size_t i = 0; i < event.groups.size(); ++i) {
+        line.raw(i == 0 ? R"(,"groups":[)" : ",");
+        line.string(event.groups[i]);
     }
-    out += "}\n";
+    line.raw(event.groups.empty() ? "}\n" : "]}\n");
+    out.append(room_.data(), static_cast<size_t>(line.end() - room_.data()));
 }
 
 } // namespace partner::report

@@ -54,6 +54,7 @@ private:
     uint64_t counter_;
     std::optional<Time> time_;
     std::string line_start_; // up to the type's value; under load only the counter in it changes
+    std::string room_;
 };
 
 } // namespace partner::report

@@ -101,6 +101,19 @@ TEST(awkward_text_survives_the_round_trip) {
     EXPECT((*read)->time == morning && (*read)->groups == event.groups);
 }
 
+TEST(a_line_has_room_for_text_that_is_all_escapes) {
+    const std::string text(1024, '\x01');
+    Event event = click();
+    event.partner = event.content = event.path = event.member = event.target = text;
+    event.specialty = event.seniority = event.country = text;
+    event.groups.assign(50, text);
+    event.groups.resize(500);
+    EventParser parser;
+    const std::string line = encode(event);
+    const auto read = parser.parse(trim(line));
+    EXPECT(read && (*read)->country == text && (*read)->groups == event.groups);
+}
+
 // A leading space sends a line to the JSON library instead.
 TEST(the_short_cut_agrees_with_the_json_library_on_damaged_lines) {
     const std::string whole(trim(encode(click())));
