@@ -54,6 +54,7 @@ class Inspect final : public Command {
              {"--key-file", &key_files_, "FILE", "The partner's public key, as PEM or JWKS. Repeatable."},
              {"--partner", &partner_id_, "ID", "The partner's ID. Without it, any ID will do."},
              {"--max-age", &max_age_, "TIME", "The partner's link_max_age."},
+             {"--audience", &audience_, "TEXT", "The partner's link_audience, if it has one."},
              {"--require-encryption", &require_encryption_, "", "As link_encryption required."},
              {"--require-doctor", &partner_.require_doctor, "", "As require_doctor on."}});
     }
@@ -73,6 +74,7 @@ class Inspect final : public Command {
         }
         partner_.profile = std::move(*rules);
         partner_.links.emplace().max_age = *max_age;
+        partner_.links->audience = audience_;
         partner_.links->encryption_required = require_encryption_;
         if (const auto read = read_keys(*partner_.links); !read) {
             return fail(read.error());
@@ -194,7 +196,7 @@ class Inspect final : public Command {
         onboard::list_fields(out, seen_.claims, link.partner->profile, gate::Source::link, link.profile);
     }
 
-    std::string link_, partner_id_;
+    std::string link_, partner_id_, audience_;
     std::string max_age_ = "1h";
     std::vector<std::string> secret_files_, key_files_;
     bool require_encryption_ = false;

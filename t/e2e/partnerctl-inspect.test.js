@@ -23,7 +23,11 @@ let site;
 before(async () => {
   const keys = `link_secret_file ${dir}/secret; link_key_file ${dir}/key.pem; link_refresh_url https://gp.example/go;`;
   site = await startSite(
-    { gp: `${keys} ${ALL_SCOPES}`, strict: `${keys} ${ALL_SCOPES} link_encryption required; require_doctor on;` },
+    {
+      gp: keys + ALL_SCOPES,
+      strict: `${keys} ${ALL_SCOPES} link_encryption required; require_doctor on;`,
+      shared: `${keys} link_audience us;`,
+    },
     { server: 'add_header X-Reason $partner_reason always;' },
   );
 });
@@ -112,6 +116,8 @@ for (const [name, token, reason, says, flags = ['--partner', 'gp']] of [
   ['no "kid"', () => encryptedToken(member, secret, { kid: undefined }), 'link_unknown_partner', /in the "kid" header/],
   ['"alg": "none"', () => byHand({}, () => '', 'none'), 'link_malformed', /"none" is not accepted/],
   ['half a token', () => byHand().slice(0, 40), 'link_malformed', /cut short/],
+  ['another audience', () => byHand({ partnerid: 'shared', aud: 'them' }),
+    'link_bad_claims', /link_audience "us"/, ['--audience', 'us']],
   ['no encryption where required', () => byHand({ partnerid: 'strict' }), 'link_not_encrypted', /send a JWE/, STRICT],
   ['no doctor where required', () => encryptedToken({ ...member, partnerid: 'strict' }, secret),
     'not_doctor', /"doctor": true/, STRICT],
