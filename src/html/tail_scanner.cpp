@@ -1,7 +1,7 @@
 #include "html/tail_scanner.h"
 
 #include <algorithm>
-#include <array>
+#include <bitset>
 #include <vector>
 
 #include "base/text.h"
@@ -69,6 +69,8 @@ public:
                 on_tag();
             } else if (token == Token::text && closing_run_ && !trim(tokenizer_.text()).empty()) {
                 closing_run_.reset();
+            } else if (token == Token::text) {
+                last_text_ = tokenizer_.token_start();
             }
         }
     }
@@ -77,8 +79,11 @@ public:
     std::optional<size_t> closing_run() const { return closing_run_; }
     bool has_body_end() const { return has_body_end_; }
 
-    // White space after the footer would reopen these, and so put an element after it.
-    bool leaves_formatting_open() const { return open_formatting_ > 0; }
+    // A browser adds the closing run's white space to the element that was left open. After the footer, it
+    // would reopen a <b> or a link, or miss a paragraph that the footer had ended.
+    bool needs_closing_run_first() const {
+        return closing_run_ && last_text_ > *closing_run_ && (open_formatting_ > 0 || open_paragraphs_[0]);
+    }
 
     // A table moves what is not in a cell to before itself; <select>, <video> and the like hide it.
     std::string closers() const {
@@ -99,6 +104,7 @@ private:
             return;
         }
         closing_run_.reset();
+        follow_paragraphs(name, end_tag);
         if (tokenizer_.has(is_formatting)) {
             open_formatting_ = end_tag ? std::max(open_formatting_, size_t{1}) - 1 : open_formatting_ + 1;
         } else if (tokenizer_.has(is_table_frame | is_table_cell)) {
@@ -113,8 +119,19 @@ private:
         }
     }
 
+    // In quirks mode, a paragraph stays open around a table. Another element's end tag may be a stray.
+    void follow_paragraphs(std::string_view name, bool end_tag) {
+        if (name == "table") {
+            open_paragraphs_ = end_tag ? open_paragraphs_ >> 1 : open_paragraphs_ << 1;
+        } else if (name == "p" || (!end_tag && tokenizer_.has(closes_paragraph))) {
+            open_paragraphs_[0] = name == "p" && !end_tag;
+        }
+    }
+
     Tokenizer tokenizer_;
     std::optional<size_t> closing_run_;
+    size_t last_text_ = 0;
+    std::bitset<32> open_paragraphs_; // one for each table that is open, innermost first
     std::vector<std::string> open_hiding_;
     size_t open_formatting_ = 0;
     bool between_cells_ = false;
@@ -171,7 +188,7 @@ std::optional<FooterPlace> TailScanner::place() const {
         return fits_before_run && ending.has_body_end() ? std::optional(FooterPlace{window.size() - run})
                                                         : std::nullopt;
     }
-    if (fits_before_run && !ending.leaves_formatting_open() && ending.closers().empty()) {
+    if (fits_before_run && !ending.needs_closing_run_first() && ending.closers().empty()) {
         return FooterPlace{window.size() - run};
     }
     if (tokenizer.in_plaintext()) {

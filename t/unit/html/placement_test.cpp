@@ -68,6 +68,14 @@ TEST(what_would_move_or_hide_the_footer_is_closed) {
     expect_places("<body>[H]<p><b>x</body>\n{{</partner>}}[F]");
 }
 
+TEST(white_space_after_the_body_stays_in_a_paragraph_that_was_left_open) {
+    expect_places("<body>[H]<p>x</body>\n{{</partner>}}[F]");
+    expect_places("<body>[H]<p><table><td><p>x</p></table></body>\n{{</partner>}}[F]");
+    expect_places("<body>[H]<p>x\n[F]</body></html>");
+    expect_places("<body>[H]<p>x<div></div>[F]</body>\n");
+    expect_places("<body>[H]<table><td><p>x</table>[F]</body>\n");
+}
+
 TEST(a_page_that_is_cut_off_still_gets_its_footer) {
     expect_places("<body>[H]x[F]<a href=\"y");
     expect_places("<body>[H]x<a title=\">{{\"></a>}}[F]");
