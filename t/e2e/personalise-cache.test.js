@@ -1,6 +1,8 @@
 // proxy_cache on personalised routes, the anonymous fallback, and what caches further out are told.
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import net from 'node:net';
 import { after, before, describe, test } from 'node:test';
 import { ISSUER_SETTINGS, keySet, makeKey, metric, signedIn, userOf } from './lib/account.js';
 import { listen, request, startNginx, startServer, waitFor } from './lib/index.js';
@@ -293,6 +295,38 @@ describe('caches further out', () => {
     const reply = await newPage('/trial/').get(bob);
     assert.deepEqual([reply.text, reply.headers['cache-control']], ['anonymous', 'private, max-age=600']);
   });
+});
+
+test('the rules hold for fastcgi_cache, uwsgi_cache and scgi_cache too', async (t) => {
+  const protocols = ['fastcgi', 'uwsgi', 'scgi'];
+  const record = (type, body) => Buffer.concat([Buffer.from([1, type, 0, 1, 0, body.length, 0, 0]), Buffer.from(body)]);
+  let status;
+  const application = net.createServer((socket) => socket.on('error', () => {}).once('data', (data) => {
+    const user = data.includes('Bearer') ? 'personal' : 'anonymous';
+    const reply = `Status: ${status}\r\nCache-Control: ${user === 'anonymous' ? 'public, ' : ''}max-age=60\r\n\r\n${user}`;
+    socket.end(data.includes('fastcgi') ? Buffer.concat([record(6, reply), record(6, ''), record(3, Buffer.alloc(8))]) : reply);
+  })).unref();
+  await once(application.listen(0, '127.0.0.1'), 'listening');
+  const site = await startNginx(({ port }) => `
+    partner_issuer account { jwks_file jwks.json; ${ISSUER_SETTINGS} }
+    ${protocols.map((name) => `${name}_cache_path ${name} keys_zone=${name}:1m;`).join(' ')}
+    server {
+      ${listen(port)}
+      partner_personalise account;
+      ${protocols.map((name) => `location /${name} {
+        ${name}_cache ${name}; ${name}_cache_key $uri; ${name}_param PROTOCOL ${name};
+        ${name}_pass 127.0.0.1:${application.address().port};
+      }`).join(' ')}
+    }`, { files: { 'jwks.json': keySet(key) } });
+  t.after(() => site.stop({ graceful: true }));
+  for (const name of protocols) {
+    const texts = [];
+    for (const [originStatus, user] of [[200, alice], [200, {}], [200, bob], [503, alice]]) {
+      status = originStatus;
+      texts.push((await request(`${site.url}/${name}`, user)).text);
+    }
+    assert.deepEqual(texts, ['personal', 'anonymous', 'personal', 'anonymous'], name);
+  }
 });
 
 test('under mixed load, with the origin failing now and then, nobody receives another\'s page', async () => {
