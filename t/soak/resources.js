@@ -1,0 +1,35 @@
+// Memory and descriptors, as /proc shows them.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { SANITIZE } from '../e2e/lib/index.js';
+
+// The heap keeps the pages of its busiest moment, and libcurl keeps some connections for the next call.
+const MEMORY_SLACK_KB = 1536;
+const SOCKET_SLACK = 12;
+
+/** One process at rest. Shared zones are left out: they have a fixed size, and fill as they should. */
+export function measure(pid) {
+  const targets = fs.readdirSync(`/proc/${pid}/fd`).flatMap((fd) => {
+    try {
+      return fs.readlinkSync(`/proc/${pid}/fd/${fd}`);
+    } catch {
+      return [];
+    }
+  });
+  const sockets = targets.filter((target) => target.startsWith('socket:')).length;
+  const memory = Number(/^RssAnon:\s*(\d+)/m.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
+  return { pid, memory, sockets, files: targets.length - sockets };
+}
+
+/** Measures each process again, and gives a line on each. A sanitizer holds freed memory back, so only counts then. */
+export function assertFlat(earlier, socketSlack = SOCKET_SLACK) {
+  return earlier.map((before) => {
+    const after = measure(before.pid);
+    const line = `process ${before.pid}: ${before.memory} to ${after.memory} KB, ` +
+      `${before.files} to ${after.files} files, ${before.sockets} to ${after.sockets} sockets`;
+    assert.ok(SANITIZE || after.memory <= before.memory + MEMORY_SLACK_KB, `memory grew in ${line}`);
+    assert.ok(after.files <= before.files && after.sockets <= before.sockets + socketSlack,
+      `descriptors grew in ${line}`);
+    return line;
+  });
+}
