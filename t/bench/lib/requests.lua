@@ -1,0 +1,24 @@
+-- For wrk: sends the requests in a file in turn. With "once" it stops at the end instead of starting again.
+-- It reads no answers, which would make wrk slower than the server that it has to keep busy.
+local requests, sent, once = {}, 0, false
+
+function init(args)
+  for text in assert(io.open(args[1])):read("*a"):gmatch(".-\r\n\r\n") do
+    requests[#requests + 1] = text
+  end
+  once = args[2] == "once"
+end
+
+function request()
+  sent = sent + 1
+  if once and sent == #requests then
+    wrk.thread:stop()
+  end
+  return requests[(sent - 1) % #requests + 1]
+end
+
+function done(summary, latency)
+  local e = summary.errors
+  io.write(string.format('{"requests":%d,"bytes":%d,"errors":%d,"p99":%d}\n', summary.requests, summary.bytes,
+    e.connect + e.read + e.write + e.status + e.timeout, latency:percentile(99)))
+end

@@ -1,0 +1,42 @@
+// A proxied page with its header and footer, beside sub_filter.
+import { Load, interleave, showCost } from './lib/load.js';
+import { heading, ratio } from './lib/results.js';
+import { BRANDED, SNIPPETS, article, membersAsk, startGate, startPlain } from './lib/servers.js';
+import { CLIENT_CORE, pin } from './lib/usage.js';
+
+const WRAPPED = /^HTTP\/1.1 200 .*<header>.*<main>.*<footer>/s;
+
+/** An origin for `files` on wrk's core. Gives the `upstream` block for it, and the directives that `pass` to it. */
+export async function startOrigin(files) {
+  const origin = await startPlain('root .; default_type text/html; sendfile on; tcp_nopush on;', { files });
+  pin(origin.worker(), CLIENT_CORE);
+  return {
+    upstream: `upstream origin { server 127.0.0.1:${origin.port}; keepalive 64; keepalive_requests 100000000; }`,
+    pass: 'proxy_pass http://origin; proxy_http_version 1.1; proxy_set_header Connection "";',
+  };
+}
+
+export default async function () {
+  heading('A proxied page of 100 KB');
+  const { upstream, pass } = await startOrigin({ 'c/page': article(100_000) });
+  const startBranded = (http) => startGate(`location /c/ { partner_access gpweekly; ${pass} }`,
+    { http: `${upstream} ${http}`, partner: BRANDED, files: SNIPPETS });
+  const branded = await startBranded('');
+  const counted = await startBranded('partner_events events.jsonl;');
+  const plain = await startPlain(`location /c/ { ${pass} }`, { http: upstream });
+  const substituted = await startPlain(`location /c/ { ${pass}
+    sub_filter '<body class="article">' '<body class="article">${SNIPPETS['header.html']}';
+    sub_filter '</body>' '${SNIPPETS['footer.html']}</body>'; }`, { http: upstream });
+  const requests = await membersAsk(branded, '/c/page');
+
+  const cost = await interleave({
+    branded: new Load(branded, requests, WRAPPED),
+    plain: new Load(plain, requests, /^HTTP\/1.1 200 .*<main>/s),
+    counted: new Load(counted, requests, /^HTTP\/1.1 200 (?=.*track\.js).*<header>.*<main>.*<footer>/s),
+    substituted: new Load(substituted, requests, WRAPPED),
+  });
+  showCost('a plain proxy_pass', cost.plain);
+  ratio('gate, header and footer / plain', cost.branded, cost.plain, 1.2);
+  ratio('gate, header, footer and event / plain', cost.counted, cost.plain, 1.1);
+  ratio('peer: sub_filter with two patterns / plain', cost.substituted, cost.plain);
+}

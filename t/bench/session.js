@@ -1,0 +1,59 @@
+// A request with a session, beside the peers, and with much more to look through.
+import { createHash } from 'node:crypto';
+import { request, waitFor } from '../e2e/lib/index.js';
+import { revokeMany, startRedis } from '../e2e/lib/redis.js';
+import { manyLocations, manyPartners } from './config.js';
+import { Load, get, interleave, showCost } from './lib/load.js';
+import { startApache } from './lib/peers.js';
+import { heading, ratio } from './lib/results.js';
+import { GIF, manage, membersAsk, startGate, startPlain } from './lib/servers.js';
+
+const GATED = 'location /c/ { partner_access gpweekly; empty_gif; }';
+
+const SECURE_LINK = `location /signed/ {
+  secure_link $arg_md5,$arg_expires;
+  secure_link_md5 "$secure_link_expires$uri secret";
+  if ($secure_link != 1) { return 403; }
+  empty_gif; }`;
+
+function secureLink() {
+  const md5 = createHash('md5').update('4000000000/signed/ secret').digest('base64url');
+  return get(`/signed/?md5=${md5}&expires=4000000000`);
+}
+
+async function startWithRevoked(count) {
+  const redis = await startRedis();
+  manage({ stop: redis.kill });
+  await revokeMany(redis, count);
+  const gate = await startGate(`${GATED} location /status { partner_status; }`, { http: `partner_store ${redis.url};` });
+  await waitFor(async () => (await request(`${gate.url}/status`)).text.includes(`entries{kind="logout"} ${count}`));
+  redis.signal('SIGSTOP');
+  return gate;
+}
+
+export default async function () {
+  heading('A request with a session, 10,000 members in turn');
+  const plain = await startPlain(`location /c/ { empty_gif; } ${SECURE_LINK}`);
+  const gate = await startGate(GATED);
+  const revoked = await startWithRevoked(100_000);
+  const crowded = await startGate(`${GATED} ${manyLocations(true)}`, { http: manyPartners() });
+  const apache = await startApache();
+  const requests = await membersAsk(gate, '/c/');
+  const fromApache = (target) => new Load(apache, [get(target, `Cookie: ${apache.cookie}`)], /^HTTP\/1.1 200 .*ok$/s);
+
+  const cost = await interleave({
+    secureLink: new Load(plain, [secureLink()], GIF),
+    bare: new Load(plain, requests, GIF),
+    session: new Load(gate, requests, GIF),
+    revoked: new Load(revoked, requests, GIF),
+    crowded: new Load(crowded, requests, GIF),
+    bareApache: fromApache('/bare'),
+    openidc: fromApache('/gated'),
+  });
+  showCost('a bare request', cost.bare);
+  ratio('with a session / bare', cost.session, cost.bare, 1.1);
+  ratio('100,000 revoked sessions and Redis hung / none', cost.revoked, cost.session, 1.03);
+  ratio('1,000 partners and 5,000 locations / one of each', cost.crowded, cost.session, 1.05);
+  ratio('peer: secure_link / bare', cost.secureLink, cost.bare);
+  ratio('peer: mod_auth_openidc / a bare Apache request', cost.openidc, cost.bareApache);
+}
