@@ -8,6 +8,8 @@
 // Bytes are held in std::string and std::string_view, like text.
 namespace partner {
 
+constexpr size_t megabyte = size_t{1024} * 1024;
+
 inline const unsigned char* as_bytes(const char* data) {
     return reinterpret_cast<const unsigned char*>(data);
 }

@@ -266,7 +266,7 @@ class Check final : public Command {
     gate::Partner partner_;
 };
 
-const Registered<Check> registered;
+const Registered<Check> check_command;
 
 } // namespace
 } // namespace partner::cli

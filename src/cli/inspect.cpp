@@ -208,7 +208,7 @@ class Inspect final : public Command {
     onboard::Glimpse seen_;
 };
 
-const Registered<Inspect> registered;
+const Registered<Inspect> inspect_command;
 
 } // namespace
 } // namespace partner::cli

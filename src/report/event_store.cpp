@@ -1,6 +1,7 @@
 #include "report/event_store.h"
 
 #include "base/base64.h"
+#include "base/bytes.h"
 #include "base/json.h"
 #include "base/text.h"
 #include "report/schema.h"
@@ -9,7 +10,6 @@ namespace partner::report {
 namespace {
 
 constexpr size_t events_per_transaction = 200'000;
-constexpr size_t megabyte = size_t{1024} * 1024;
 constexpr size_t cache_entry_overhead = 96;
 
 std::string placeholders(size_t count) {

@@ -2,6 +2,7 @@
 
 #include "nginx/runtime/module.h"
 
+#include "base/bytes.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "html/snippet_source.h"
@@ -14,7 +15,6 @@
 namespace partner::nginx::branding {
 namespace {
 
-constexpr size_t megabyte = size_t{1024} * 1024;
 constexpr size_t default_personal_cache_size = 32 * megabyte;
 
 void read_cache_size(const Directive& directive, BrandingConf& conf) {

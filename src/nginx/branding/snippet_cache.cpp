@@ -13,7 +13,6 @@
 namespace partner::nginx::branding {
 namespace {
 
-constexpr size_t megabyte = size_t{1024} * 1024;
 constexpr size_t max_member_copies_size = 4 * megabyte;
 constexpr size_t member_copy_overhead = 512;
 constexpr Duration retry_pause = 1s;

@@ -6,7 +6,6 @@
 #include "gate/dials.h"
 #include "nginx/dials/dials.h"
 #include "nginx/dials/watched_file.h"
-#include "nginx/gate/conf.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/timer.h"
@@ -105,8 +104,8 @@ void finish_configuration(ngx_conf_t* cf) {
         return;
     }
     conf.names.emplace_back("personalisation");
-    for (const gate::Partner& partner : gate_conf(cf).partners) {
-        conf.names.push_back("partner." + partner.name);
+    for (const std::string& name : runtime_conf(cf).partner_names) {
+        conf.names.push_back("partner." + name);
     }
     conf.off.resize(conf.names.size());
     for (size_t i = 0; i < conf.names.size(); ++i) {

@@ -312,6 +312,7 @@ void read_partner(const Directive& opening, GateConf& conf) {
     if (conf.partners.size() == 0) {
         conf.first_partner_at = opening.place();
     }
+    runtime_conf(opening.conf()).partner_names.push_back(partner.name);
     conf.partners.add(std::move(partner));
 }
 

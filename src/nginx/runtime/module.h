@@ -26,6 +26,7 @@ constexpr ngx_module_t http_module(ngx_http_module_t& context, ngx_command_t* co
 struct RuntimeConf {
     std::vector<BlockRequest> blocks;
     std::vector<MetricsSource> metrics;
+    std::vector<std::string> partner_names; // by index, for the modules that the gate itself calls
 };
 
 inline RuntimeConf& runtime_conf(ngx_conf_t* cf) {

@@ -2,8 +2,8 @@
 
 #include "nginx/store/store.h"
 
-#include "nginx/gate/conf.h"
 #include "nginx/runtime/directive.h"
+#include "nginx/runtime/module.h"
 #include "nginx/runtime/timer.h"
 #include "nginx/store/fleet.h"
 
@@ -92,7 +92,7 @@ void read_size(const Directive& directive, StoreConf& conf) {
 void finish_configuration(ngx_conf_t* cf) {
     auto& conf =
         *static_cast<StoreConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_store_module));
-    conf.in_use = gate_conf(cf).partners.size() > 0;
+    conf.in_use = !runtime_conf(cf).partner_names.empty();
     if (!conf.in_use) {
         return;
     }
