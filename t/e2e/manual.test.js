@@ -33,3 +33,33 @@ test('partnerctl.md has each command, with flags that exist, and each --help has
     }
   }
 });
+
+test('architecture.md lists every folder, and each includes only those above it', () => {
+  const tables = read('docs/architecture.md').split(/^\| `(src\/[a-z/]*)` \|.*/m).slice(1);
+  assert.equal(tables.length, 4);
+  for (let at = 0; at < tables.length; at += 2) {
+    const [parent, folders] = [tables[at], captures(tables[at + 1].split('\n\n')[0], /^\| `(\w+)` \|/gm)];
+    const below = (folder, options) => fs.readdirSync(path.join(ROOT, folder), options);
+    assert.deepEqual([...folders].sort(), below(parent).filter((name) => !name.includes('.')).sort());
+    const includes = new RegExp(`^#include "${parent.replace('src/', '')}(\\w+)/`, 'gm');
+    for (const [place, folder] of folders.entries()) {
+      for (const file of below(parent + folder, { recursive: true }).filter((name) => /\.(h|cpp)$/.test(name))) {
+        const later = captures(read(`${parent}${folder}/${file}`), includes).filter((to) => folders.indexOf(to) > place);
+        assert.deepEqual(later, [], `${parent}${folder}/${file}`);
+      }
+    }
+  }
+});
+
+test('every link between the pages leads to a file and a heading', () => {
+  const pages = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+  const anchorOf = (heading) => heading.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-');
+  for (const page of pages.filter((name) => name.endsWith('.md'))) {
+    for (const link of captures(read(page), /\]\(((?!https?:)[^)]+)\)/g)) {
+      const [file, anchor] = link.split('#');
+      const target = file ? path.join(path.dirname(page), file) : page;
+      assert.ok(fs.existsSync(path.join(ROOT, target)), `${page}: ${link}`);
+      assert.ok(!anchor || captures(read(target), /^#+ (.*)/gm).map(anchorOf).includes(anchor), `${page}: ${link}`);
+    }
+  }
+});
