@@ -1,15 +1,10 @@
-// How fast `partnerctl ingest` and `partnerctl report` are, as ratios of processor time within one run.
-//
-//   node t/bench/report.js                  a million events
-//   node t/bench/report.js --ten-million    also ten million, to show how time grows (3 GB in the temporary folder)
-//
-// PARTNER_BUILD names the build folder. The exit status is 1 if a target is missed.
+// `partnerctl ingest` and `partnerctl report`, beside jq. Ten million events take 4 GB in the temporary folder.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseArgs } from 'node:util';
 import { PARTNERCTL, tempDir } from '../e2e/lib/environment.js';
+import { heading, judge, show } from './lib/results.js';
 
 const MILLION = 1_000_000;
 const EVENTS_PER_MEMBER = 20;
@@ -17,7 +12,6 @@ const YEAR = 365 * 24 * 3600 * 1000;
 const DIMENSIONS = ['partner', 'content', 'path', 'target', 'day', 'month', 'specialty', 'seniority', 'country',
   'doctor', 'group'];
 
-const { values: flags } = parseArgs({ options: { 'ten-million': { type: 'boolean' } } });
 const folder = tempDir();
 
 let seed = 1;
@@ -66,35 +60,30 @@ function writeLog(path, count) {
 // The targets are judged by processor time, because a busy machine stretches elapsed time.
 function measure(command, args, stdout = 'ignore') {
   const usage = join(folder, 'usage');
-  const start = performance.now();
   const run = spawnSync('/usr/bin/time', ['-o', usage, '-f', '%U %S %M', command, ...args],
     { stdio: ['ignore', stdout, 'inherit'], encoding: 'utf8' });
-  const seconds = (performance.now() - start) / 1000;
   if (run.status !== 0) throw new Error(`${command} failed: ${run.error ?? `exit status ${run.status}`}`);
   const [user, system, kilobytes] = readFileSync(usage, 'utf8').split(' ').map(Number);
-  return { seconds, cpu: user + system, megabytes: kilobytes / 1024, output: run.stdout };
+  return { cpu: user + system, megabytes: kilobytes / 1024, output: run.stdout };
 }
 
 const fastest = (runs, run) => Array.from({ length: runs }, run).sort((a, b) => a.cpu - b.cpu)[0];
 
-function show(name, { seconds, cpu, megabytes }) {
-  console.log(`${name.padEnd(44)}${seconds.toFixed(2).padStart(8)} s${cpu.toFixed(2).padStart(8)} s CPU`
-    + `${megabytes.toFixed(0).padStart(6)} MB`);
-}
+const showUsage = (name, { cpu, megabytes }) => show(name, `${cpu.toFixed(2)} s, ${megabytes.toFixed(0)} MB`);
 
 function measureSize(count, dimensions) {
   const log = join(folder, 'events.jsonl');
   const database = join(folder, 'events.db');
   writeLog(log, count);
-  console.log(`\n${count.toLocaleString('en')} events, ${(count / EVENTS_PER_MEMBER).toLocaleString('en')} members`);
+  heading(`${count.toLocaleString('en')} events, ${(count / EVENTS_PER_MEMBER).toLocaleString('en')} members`);
 
   const jq = count === MILLION ? measure('jq', ['-c', '.', log]) : undefined;
-  if (jq) show('jq -c .', jq);
+  if (jq) showUsage('jq -c .', jq);
   const ingest = fastest(count === MILLION ? 3 : 1, () => {
     rmSync(database, { force: true });
     return measure(PARTNERCTL, ['ingest', '--db', database, log]);
   });
-  show('ingest', ingest);
+  showUsage('ingest', ingest);
 
   const reports = {};
   for (const by of dimensions) {
@@ -102,30 +91,26 @@ function measureSize(count, dimensions) {
     reports[by] = fastest(3, () => measure(PARTNERCTL, args, 'pipe'));
     const { impressions, clicks } = JSON.parse(reports[by].output).totals;
     if (impressions + clicks !== count) throw new Error(`the report has ${impressions + clicks} of ${count} events`);
-    show(`report --by ${by}`, reports[by]);
   }
-  show('report --format html', measure(PARTNERCTL, ['report', '--db', database, '--format', 'html']));
-  return { jq, ingest, reports };
+  const [slowest, report] = Object.entries(reports).sort(([, a], [, b]) => b.cpu - a.cpu)[0];
+  showUsage(`the slowest report, --by ${slowest}`, report);
+  showUsage('report --format html', measure(PARTNERCTL, ['report', '--db', database, '--format', 'html']));
+  [log, database].forEach((file) => rmSync(file));
+  return { jq, ingest, reports, slowest: report };
 }
 
-function judge(name, value, unit, comparison, target) {
-  const met = comparison === 'at least' ? value >= target : value < target;
-  console.log(`${name.padEnd(58)}${value.toFixed(1).padStart(7)}${unit.padEnd(4)}`
-    + `${comparison} ${target}${unit}: ${met ? 'met' : 'MISSED'}`);
-  if (!met) process.exitCode = 1;
+function compare(name, { cpu }, base, most) {
+  judge(name, `${(cpu / base.cpu).toFixed(2)}x`, cpu / base.cpu <= most, `${most.toFixed(2)}x`);
 }
 
-const one = measureSize(MILLION, DIMENSIONS);
-const ten = flags['ten-million'] ? measureSize(10 * MILLION, ['specialty']) : undefined;
-const [slowest, report] = Object.entries(one.reports).sort(([, a], [, b]) => b.cpu - a.cpu)[0];
+export default async function () {
+  const one = measureSize(MILLION, DIMENSIONS);
+  compare('ingest / jq -c .', one.ingest, one.jq, 1);
+  compare('the slowest report / ingest', one.slowest, one.ingest, 0.2);
 
-console.log();
-judge('ingest is faster than jq -c . by', one.jq.cpu / one.ingest.cpu, 'x', 'at least', 1);
-judge('ingest peaks at', (ten ?? one).ingest.megabytes, ' MB', 'under', 200);
-judge(`the slowest report (${slowest}) is faster than ingest by`, one.ingest.cpu / report.cpu, 'x',
-  'at least', 5);
-if (ten) {
-  judge('ten times the events and members: ingest takes', ten.ingest.cpu / one.ingest.cpu, 'x', 'under', 15);
-  judge('ten times the events and members: a report takes',
-    ten.reports.specialty.cpu / one.reports.specialty.cpu, 'x', 'under', 15);
+  // Ten times the members outgrow the processor's caches, so "linear" has some room.
+  const ten = measureSize(10 * MILLION, ['specialty']);
+  judge("ingest's memory", `${ten.ingest.megabytes.toFixed(0)} MB`, ten.ingest.megabytes < 200, 'under 200 MB');
+  compare('ingest / a million events', ten.ingest, one.ingest, 15);
+  compare('that report / a million events', ten.reports.specialty, one.reports.specialty, 15);
 }

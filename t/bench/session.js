@@ -25,7 +25,8 @@ async function startWithRevoked(count) {
   const redis = await startRedis();
   manage({ stop: redis.kill });
   await revokeMany(redis, count);
-  const gate = await startGate(`${GATED} location /status { partner_status; }`, { http: `partner_store ${redis.url};` });
+  const gate = await startGate(`${GATED} location /status { partner_status; }`,
+    { http: `partner_store ${redis.url};` });
   await waitFor(async () => (await request(`${gate.url}/status`)).text.includes(`entries{kind="logout"} ${count}`));
   redis.signal('SIGSTOP');
   return gate;

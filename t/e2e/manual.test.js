@@ -44,8 +44,8 @@ test('architecture.md lists every folder, and each includes only those above it'
     const includes = new RegExp(`^#include "${parent.replace('src/', '')}(\\w+)/`, 'gm');
     for (const [place, folder] of folders.entries()) {
       for (const file of below(parent + folder, { recursive: true }).filter((name) => /\.(h|cpp)$/.test(name))) {
-        const later = captures(read(`${parent}${folder}/${file}`), includes).filter((to) => folders.indexOf(to) > place);
-        assert.deepEqual(later, [], `${parent}${folder}/${file}`);
+        const name = `${parent}${folder}/${file}`;
+        assert.deepEqual(captures(read(name), includes).filter((to) => folders.indexOf(to) > place), [], name);
       }
     }
   }

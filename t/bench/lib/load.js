@@ -59,8 +59,9 @@ export class Load {
     pin(worker, SERVER_CORE);
 
     const before = cpuMicroseconds(worker);
-    const { stdout, stderr } = await run('taskset', ['-c', CLIENT_CORE, 'wrk', '-t1', `-c${CONNECTIONS}`, `-d${seconds}s`,
-      '-s', SCRIPT, `http://127.0.0.1:${this.server.port}`, '--', this.file, this.fresh ? 'once' : 'again'].map(String));
+    const { stdout, stderr } = await run('taskset', [
+      '-c', String(CLIENT_CORE), 'wrk', '-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '-s', SCRIPT,
+      `http://127.0.0.1:${this.server.port}`, '--', this.file, this.fresh ? 'once' : 'again']);
     const spent = cpuMicroseconds(worker) - before;
     const { requests, bytes, errors, p99 } = JSON.parse(/^\{.*/m.exec(stdout)?.[0] ?? assert.fail(stderr));
 

@@ -43,11 +43,12 @@ export async function startApache() {
   const url = `http://publisher.localhost:${port}`;
   const clientSecret = 'client-secret-of-the-benchmark';
   const provider = await startProvider({ port: await freePort(), redirectUri: `${url}/gated/back`, clientSecret });
-  const modules = ['mpm_event', 'authn_core', 'authz_core', 'authz_user', 'auth_openidc'];
+  const modules = ['mpm_event', 'authn_core', 'authz_core', 'authz_user', 'auth_openidc']
+    .map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`);
   const dir = tempDir({
     'site/bare': 'ok',
     'site/gated': 'ok',
-    'apache.conf': `${modules.map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`).join('\n')}
+    'apache.conf': `${modules.join('\n')}
       ServerName publisher.localhost
       Listen 127.0.0.1:${port}
       ${process.getuid() === 0 ? 'User nobody\nGroup nogroup' : ''}

@@ -19,7 +19,8 @@ export function judge(name, figure, met, target) {
 export function ratio(name, series, base, most) {
   const ratios = series.map((value, round) => value / base[round]).sort((a, b) => a - b);
   const quarter = ratios.length >> 2;
-  const figure = `${median(ratios).toFixed(2)}x (${ratios[quarter].toFixed(2)} to ${ratios.at(-1 - quarter).toFixed(2)})`;
+  const [low, high] = [ratios[quarter], ratios.at(-1 - quarter)];
+  const figure = `${median(ratios).toFixed(2)}x (${low.toFixed(2)} to ${high.toFixed(2)})`;
   if (most === undefined) show(name, figure);
   else judge(name, figure, median(ratios) <= most, `${most.toFixed(2)}x`);
 }

@@ -72,8 +72,8 @@ export async function membersAsk(gate, target) {
 
 /** An article of about this many bytes. */
 export function article(size) {
-  const paragraph = '<p>The trial met its <a href="/c/endpoints">primary endpoint</a>, with <em>fewer</em> admissions to '
-    + 'hospital in the group that was treated early than in the group that had usual care.</p>\n';
+  const paragraph = '<p>The trial met its <a href="/c/endpoints">primary endpoint</a>, with <em>fewer</em> '
+    + 'admissions to hospital in the group that was treated early than in the group that had usual care.</p>\n';
   return '<!doctype html>\n<html lang="en"><head><meta charset="utf-8"><title>Highlights</title>\n'
     + '<link rel="stylesheet" href="/site.css"></head>\n<body class="article"><main>\n'
     + `${paragraph.repeat(size / paragraph.length)}</main></body></html>\n`;
