@@ -15,8 +15,14 @@ const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
 let site, partner, browser, page;
 before(async () => {
   partner = await startServer({
-    '/legacy': { headers: { 'content-type': 'text/html; charset=Shift_JIS' }, body: latin1('<nav id=header>\x93\xfa\x96\x7b</nav>') },
-    '/meta': { headers: { 'content-type': 'text/html' }, body: latin1('<meta charset=koi8-r><p id=footer>\xcd\xc9\xd2</p>') },
+    '/legacy': {
+      headers: { 'content-type': 'text/html; charset=Shift_JIS' },
+      body: latin1('<nav id=header>\x93\xfa\x96\x7b</nav>'),
+    },
+    '/meta': {
+      headers: { 'content-type': 'text/html' },
+      body: latin1('<meta charset=koi8-r><p id=footer>\xcd\xc9\xd2</p>'),
+    },
   });
   site = await startBranded({
     files: FROM_FILES,
@@ -56,16 +62,17 @@ async function show(name, body, headers = {}, prefix = '') {
 
 const textOf = (selector) => page.locator(selector).textContent();
 const styleOf = (selector, property, pseudo) => page.locator(selector)
-  .evaluate((element, [name, part]) => element.ownerDocument.defaultView.getComputedStyle(element, part)[name], [property, pseudo]);
+  .evaluate((element, [name, part]) => getComputedStyle(element, part)[name], [property, pseudo]);
 
 test('the page and the snippets read right in whatever encoding the page has, however it says so', async () => {
   const html = (head, text) => `<!doctype html><head>${head}</head><body><h1>${text}</h1></body>`;
+  const httpEquiv = '<meta http-equiv=Content-Type content="text/html; charset=sjis">';
   for (const [encoding, type, body, text] of [
     ['UTF-8', 'text/html', html('<meta charset=utf-8>', 'né'), 'né'],
     ['UTF-8', 'text/html; charset=iso-8859-1', `\ufeff${html('', 'né')}`, 'né'],
     ['windows-1252', 'text/html; charset=ISO-8859-1', latin1(html('<meta charset=utf-8>', 'n\xe9')), 'né'],
     ['windows-1252', 'text/html', html('', 'plain'), 'plain'],
-    ['Shift_JIS', 'text/html', latin1(html('<meta http-equiv=Content-Type content="text/html; charset=sjis">', '\x95\x5c')), '表'],
+    ['Shift_JIS', 'text/html', latin1(html(httpEquiv, '\x95\x5c')), '表'],
     ['UTF-16LE', 'text/html', utf16(html('', 'né 😀')), 'né 😀'],
     ['UTF-16BE', 'text/html; charset=utf-8', utf16(html('', 'né')).swap16(), 'né'],
   ]) {
@@ -78,14 +85,20 @@ test('the page and the snippets read right in whatever encoding the page has, ho
       style: await styleOf('#header', 'content', '::after'),
       script: await page.evaluate('greeting'),
     }, {
-      encoding, mode: 'CSS1Compat', texts: ['Café ❤ 😀', text, '© Partner'], title: 'naïve', style: '"→é"', script: 'grüß 😀',
+      encoding,
+      mode: 'CSS1Compat',
+      texts: ['Café ❤ 😀', text, '© Partner'],
+      title: 'naïve',
+      style: '"→é"',
+      script: 'grüß 😀',
     });
   }
 });
 
 test('a <meta charset> in the body still counts behind a long header', async () => {
   await show('long', latin1('<body><meta charset=iso-8859-5><h1>\xd0</h1>'), { 'content-type': 'text/html' });
-  assert.deepEqual([await page.evaluate('document.characterSet'), await textOf('h1'), await textOf('#header')], ['ISO-8859-5', 'а', 'é']);
+  assert.equal(await page.evaluate('document.characterSet'), 'ISO-8859-5');
+  assert.deepEqual([await textOf('h1'), await textOf('#header')], ['а', 'é']);
 });
 
 test('fetched snippets are read in their own encodings', async () => {
@@ -100,9 +113,10 @@ test('fetched snippets are read in their own encodings', async () => {
 
 test('under a policy with nonces, the snippet and the click script still run', async () => {
   const policy = "default-src 'none'; script-src 'nonce-c2NyaXB0'; style-src 'nonce-c3R5bGU='";
+  const content = '<h1>x</h1><script>window.unsigned = 1</script>';
   for (const [body, headers] of [
-    [htmlPage('<h1>x</h1><script>window.unsigned = 1</script>'), { 'content-security-policy': policy }],
-    [`<meta http-equiv="Content-Security-Policy" content="${policy}"><h1>x</h1><script>window.unsigned = 1</script>`, {}],
+    [htmlPage(content), { 'content-security-policy': policy }],
+    [`<meta http-equiv="Content-Security-Policy" content="${policy}">${content}`, {}],
   ]) {
     const loaded = page.waitForResponse(/track\.js/);
     await show('rich', body, headers);
@@ -114,7 +128,8 @@ test('under a policy with nonces, the snippet and the click script still run', a
 
 test('isolate keeps the styles of the partner and of the page apart', async () => {
   const body = htmlPage('<style>nav { margin-left: 7px } body { font-style: italic }</style><h1>x</h1>');
-  const styles = async () => [await styleOf('h1', 'color'), await styleOf('#header', 'marginLeft'), await styleOf('#header', 'fontStyle')];
+  const styles = async () =>
+    [await styleOf('h1', 'color'), await styleOf('#header', 'marginLeft'), await styleOf('#header', 'fontStyle')];
   await show('rich', body);
   assert.deepEqual(await styles(), ['rgb(4, 5, 6)', '7px', 'italic']);
   await show('isolated', body);
@@ -141,7 +156,8 @@ test('XHTML stays well-formed', async () => {
 test('a frame and a fragment inside a page are left bare', async () => {
   site.origin.on('/inner', htmlPage('<p>inner</p>'));
   await show('files', htmlPage('<iframe src="/inner"></iframe>'));
-  assert.equal(await page.frames()[1].evaluate('document.documentElement.outerHTML'), htmlPage('<p>inner</p>').slice(15));
+  const framed = await page.frames()[1].evaluate('document.documentElement.outerHTML');
+  assert.equal(framed, htmlPage('<p>inner</p>').slice(15));
   assert.equal(await page.evaluate('fetch("/inner").then((reply) => reply.text())'), htmlPage('<p>inner</p>'));
 });
 
@@ -150,7 +166,8 @@ test('the click script goes into the head, with branding on or off, whatever the
     const loaded = page.waitForResponse(`${site.nginx.url}/partnerauth/track.js`);
     await show(name, '<base href="http://elsewhere.localhost/"><h1>x</h1>', {}, prefix);
     assert.ok((await loaded).ok());
-    assert.deepEqual([await page.locator('head > script').count(), await page.locator('#header').count()], [1, headers]);
+    assert.equal(await page.locator('head > script').count(), 1);
+    assert.equal(await page.locator('#header').count(), headers);
   }
   assert.doesNotMatch((await (await site.member('files'))('/x', { headers: XHR })).text, /<script/);
 });

@@ -15,13 +15,15 @@ let site, partner;
 before(async () => {
   partner = await startPartner();
   const gone = `http://127.0.0.1:${await freePort()}`;
-  const byLink = (name, options = '', more = '') => [name, `${linkSettings()} header ${partner.url}/${name} ${options}; ${more}`];
-  const byOAuth = (name, options = '') => [name, `${partner.settings} header ${partner.url}/${name} personal ${options};`];
+  const byLink = (name, options = '', more = '') =>
+    [name, `${linkSettings()} header ${partner.url}/${name} ${options}; ${more}`];
+  const byOAuth = (name, options = '') =>
+    [name, `${partner.settings} header ${partner.url}/${name} personal ${options};`];
   site = await startBranded(Object.fromEntries([
     byLink('crowd'), byLink('relative'), byLink('reload'), byLink('lazy'),
     byLink('pair', '', `footer ${partner.url}/pair-footer;`),
-    byLink('refresh', 'ttl=50ms', SLOW), byLink('broken', 'ttl=50ms'), byLink('hung', '', SLOW), byLink('left', '', SLOW),
-    byLink('handover', '', SLOW),
+    byLink('refresh', 'ttl=50ms', SLOW), byLink('broken', 'ttl=50ms'),
+    byLink('hung', '', SLOW), byLink('left', '', SLOW), byLink('handover', '', SLOW),
     ['gone', `${linkSettings()} header ${gone}/header?key=query-secret; footer footer.html;`],
     byLink('many', 'personal'), byLink('twin', 'personal'), byLink('jwt', 'personal'), byLink('large', 'personal'),
     byLink('stuck', 'personal', SLOW),
@@ -33,8 +35,9 @@ after(async () => {
   await site.stop();
 });
 
-const fetches = (name, result) => site.metric('partner_snippet_fetches_total', { partner: name, part: 'header', result });
-const lookups = (name, result) => site.metric('partner_snippet_lookups_total', { partner: name, part: 'header', result });
+const headerCount = (what) => (name, result) =>
+  site.metric(`partner_snippet_${what}_total{partner="${name}",part="header",result="${result}"}`);
+const [fetches, lookups] = [headerCount('fetches'), headerCount('lookups')];
 
 async function headerOf(open, options) {
   const reply = await open('/page', options);
@@ -52,7 +55,8 @@ describe('a fetched snippet', { concurrency: true }, () => {
     partner.on('/crowd', () => sleep(100, '<nav>Crowd</nav>'));
     const open = await site.member('crowd');
     const first = await Promise.all(Array.from({ length: 30 }, () => headerOf(open)));
-    assert.equal(first.filter((header) => header === '<nav>Crowd</nav>').length + await lookups('crowd', 'missing'), 30);
+    const branded = first.filter((header) => header === '<nav>Crowd</nav>');
+    assert.equal(branded.length + await lookups('crowd', 'missing'), 30);
     await eventualHeader(open);
     const fresh = await lookups('crowd', 'fresh');
     for (let i = 0; i < 10; i++) assert.equal(await headerOf(open), '<nav>Crowd</nav>');
@@ -60,7 +64,8 @@ describe('a fetched snippet', { concurrency: true }, () => {
     assert.equal(await fetches('crowd', 'ok'), 1);
 
     const [{ headers }, ...more] = partner.seen('/crowd');
-    assert.deepEqual([headers.cookie, headers.authorization, headers.referer, more], [undefined, undefined, undefined, []]);
+    assert.deepEqual([headers.cookie, headers.authorization, headers.referer], [undefined, undefined, undefined]);
+    assert.deepEqual(more, []);
   });
 
   test('is not fetched for what could not show it', async () => {
@@ -132,10 +137,12 @@ describe('a fetched snippet', { concurrency: true }, () => {
     partner.on('/hung', () => answer);
     const open = await site.member('hung');
     const posted = { method: 'POST', body: 'x'.repeat(100_000) };
-    const headers = await Promise.all([{}, { http2: true }, posted, { ...posted, http2: true }].map((how) => headerOf(open, how)));
+    const ways = [{}, { http2: true }, posted, { ...posted, http2: true }];
+    const headers = await Promise.all(ways.map((how) => headerOf(open, how)));
     assert.deepEqual(headers, [undefined, undefined, undefined, undefined]);
     assert.equal(await headerOf(open), undefined);
-    assert.deepEqual([partner.seen('/hung').length, await fetches('hung', 'failed'), await lookups('hung', 'missing')], [1, 0, 5]);
+    assert.equal(partner.seen('/hung').length, 1);
+    assert.deepEqual([await fetches('hung', 'failed'), await lookups('hung', 'missing')], [0, 5]);
     answer.open('Late');
     await waitForHeader(open, 'Late');
   });
@@ -163,8 +170,8 @@ describe('a fetched snippet', { concurrency: true }, () => {
   });
 });
 
-const claimsOf = ({ headers }) => headers.authorization &&
-  jsonwebtoken.verify(headers.authorization.replace('Bearer ', ''), SECRET, { audience: 'snippet', algorithms: ['HS256'] });
+const claimsOf = ({ headers: { authorization } }) => authorization &&
+  jsonwebtoken.verify(authorization.replace('Bearer ', ''), SECRET, { audience: 'snippet', algorithms: ['HS256'] });
 
 describe('a personal snippet', () => {
   const greet = (request) => {
@@ -202,7 +209,8 @@ describe('a personal snippet', () => {
     const open = await signIn('expiring');
     await waitForHeader(open, 'Hello raw-id-4711');
     const expired = partner.seen('/expiring')[0].headers.authorization;
-    partner.on('/expiring', (call) => (call.headers.authorization === expired ? { status: 401, body: 'No' } : greet(call)));
+    const refusal = { status: 401, body: 'No' };
+    partner.on('/expiring', (call) => (call.headers.authorization === expired ? refusal : greet(call)));
     await waitForHeader(open, 'Welcome');
     assert.ok(await fetches('expiring', 'token_refused') >= 1 && await lookups('expiring', 'anonymous') >= 1);
     await site.nginx.waitForLog("refused a member's token with status 401");

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
 import zlib from 'node:zlib';
 import { partOf, startBranded } from './lib/branded.js';
-import { startServer, testConfig, waitFor } from './lib/index.js';
+import { cutShort, startServer, testConfig, waitFor } from './lib/index.js';
 import { SECRET, linkSettings } from './lib/site.js';
 
 const TEXT = '<nav>Café\n“menu”</nav>';
@@ -25,7 +25,7 @@ const REFUSED = {
   tag: ['<nav>\n<a href="x', /line 2: a tag is never closed/],
   comment: ['<nav></nav><!-- old', /a comment is never closed/],
   script: ['<script>menu()', /<script> is never closed/],
-  cut: [(_request, response) => { response.writeHead(200, { 'content-length': 99 }).write('<p>', () => response.destroy()); }, /./],
+  cut: [cutShort('<p>'), /./],
   slow: [() => new Promise(() => {}), /time|within/],
 };
 
@@ -73,7 +73,8 @@ test('a mistake fails nginx -t with its place and its fix', async () => {
     ['', 'partner_snippet_cache 10k;', /at least 1m/],
     ['', 'partner_snippet_cache 2m; partner_snippet_cache 4m;', /duplicate/],
   ]) {
-    const { ok, output } = await testConfig(`partner_keys keys.json; ${more} partner a { ${linkSettings()} ${setting} }`, { files });
+    const http = `partner_keys keys.json; ${more} partner a { ${linkSettings()} ${setting} }`;
+    const { ok, output } = await testConfig(http, { files });
     assert.equal(ok, false);
     assert.match(output, message);
     assert.match(output, /nginx\.conf:\d+/);

@@ -139,7 +139,8 @@ describe('what is wrapped', () => {
   });
 
   test('not with branding off, outside the gate, or for a partner with no snippets', async () => {
-    for (const reply of [await open('/off/page'), await open('/open/page'), await (await site.member('bare'))('/page')]) {
+    const openBare = await site.member('bare');
+    for (const reply of [await open('/off/page'), await open('/open/page'), await openBare('/page')]) {
       assert.ok(reply.text === PAGE);
       assert.equal(reply.headers.etag, VALIDATORS.etag);
     }
@@ -222,7 +223,8 @@ describe('HTTP', () => {
           assert.equal(part.status, 206, path);
           assert.ok(part.body.equals(AUDIO.subarray(70_000, 70_100)), path);
         }
-        for (const headers of [{ 'if-none-match': whole.headers.etag }, { 'if-modified-since': whole.headers['last-modified'] }]) {
+        const { etag, 'last-modified': modified } = whole.headers;
+        for (const headers of [{ 'if-none-match': etag }, { 'if-modified-since': modified }]) {
           assert.equal((await open(path, { headers })).status, 304, path);
         }
         assert.equal((await open(path, { headers: { 'if-none-match': '"older"' } })).status, 200, path);

@@ -29,7 +29,8 @@ async function openStream(path, overHttp2 = false) {
     const session = http2.connect(`http://127.0.0.1:${site.nginx.ports[1]}`);
     return session.request({ ':path': path, cookie }).on('close', () => session.close());
   }
-  const [incoming] = await once(http.get({ host: '127.0.0.1', port: site.nginx.port, path, headers: { cookie }, agent: false }), 'response');
+  const outgoing = http.get({ host: '127.0.0.1', port: site.nginx.port, path, headers: { cookie }, agent: false });
+  const [incoming] = await once(outgoing, 'response');
   return incoming;
 }
 
@@ -53,7 +54,10 @@ test('the start of a page reaches the member while the origin is still working',
   }
 });
 
-const kilobytesInUse = () => Number(/RssAnon:\s*(\d+)/.exec(fs.readFileSync(`/proc/${site.nginx.workers()[0]}/status`, 'utf8'))[1]);
+function kilobytesInUse() {
+  const status = fs.readFileSync(`/proc/${site.nginx.workers()[0]}/status`, 'utf8');
+  return Number(/RssAnon:\s*(\d+)/.exec(status)[1]);
+}
 
 // The most that the worker held while a reader, who stalls now and then, took the page.
 async function peakWhileReading(megabytes, { gzip, path = '/page', overHttp2 }) {
@@ -64,7 +68,8 @@ async function peakWhileReading(megabytes, { gzip, path = '/page', overHttp2 }) 
     Readable.from([pack(START), ...middle(pack(MEGABYTE)), pack(END)]).pipe(response);
   });
   const [expected, actual] = [createHash('sha1'), createHash('sha1')];
-  for (const piece of [START, marked('header', HEADER), ...middle(MEGABYTE), marked('footer', FOOTER), END]) expected.update(piece);
+  const pieces = [START, marked('header', HEADER), ...middle(MEGABYTE), marked('footer', FOOTER), END];
+  for (const piece of pieces) expected.update(piece);
 
   let [peak, received, nextStall] = [0, 0, 0];
   for await (const piece of await openStream(path, overHttp2)) {

@@ -67,7 +67,8 @@ test('a file is read as people save it', async () => {
 test('a malformed, empty, oversized or missing file keeps the last good state, through a reload too', async () => {
   const state = 'personalisation_off, heartnet 403';
   await turn('{"personalisation":"off","partner.heartnet":"off"}', state);
-  for (const content of ['{"personalisation":', '', '[]', '{"personalisation":"of"}', `{}${' '.repeat(1 << 18)}`, null]) {
+  const oversized = `{}${' '.repeat(1 << 18)}`;
+  for (const content of ['{"personalisation":', '', '[]', '{"personalisation":"of"}', oversized, null]) {
     const mark = nginx.log().length;
     if (content === null) fs.rmSync(nginx.path('dials.json'));
     else nginx.write('dials.json', content);

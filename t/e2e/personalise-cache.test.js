@@ -8,6 +8,7 @@ import { ISSUER_SETTINGS, keySet, makeKey, metric, signedIn, userOf } from './li
 import { listen, request, startNginx, startServer, waitFor } from './lib/index.js';
 
 const PUBLIC = { 'cache-control': 'public, max-age=600' };
+const UNMARKED = { 'cache-control': 'max-age=600' };
 // Stored, and stale from the start.
 const STALE = { ...PUBLIC, 'x-accel-expires': '@1' };
 
@@ -21,7 +22,9 @@ before(async () => {
   nginx = await startNginx(({ port, ports }) => `
     partner_issuer account { jwks_file jwks.json; ${ISSUER_SETTINGS} }
     partner_issuer trial { jwks_file jwks.json; ${ISSUER_SETTINGS} allow_users alice; }
-    partner_issuer cookies { jwks_file jwks.json; token_cookie atkn; signed_in_cookie id; sign_in_url https://a.example/; }
+    partner_issuer cookies {
+      jwks_file jwks.json; token_cookie atkn; signed_in_cookie id; sign_in_url https://a.example/;
+    }
     proxy_cache_path cache keys_zone=pages:1m;
     upstream twice { server 127.0.0.1:${origin.port} max_fails=0; server 127.0.0.1:${origin.port} max_fails=0; }
     upstream kept { server 127.0.0.1:${origin.port}; keepalive 8; }
@@ -52,7 +55,8 @@ before(async () => {
       location /ssi/ { ssi on; ${proxy} }
       location /open/ { partner_personalise off; ${proxy} }
       location /load/ {
-        proxy_http_version 1.1; proxy_set_header Connection ""; proxy_cache_valid any 1s; proxy_cache_background_update on;
+        proxy_http_version 1.1; proxy_set_header Connection "";
+        proxy_cache_valid any 1s; proxy_cache_background_update on;
         proxy_pass http://kept;
       }
       location /status { partner_status; }
@@ -61,9 +65,9 @@ before(async () => {
 after(() => nginx.stop({ graceful: true }));
 
 /** A new page that names its user. By default the anonymous one is public, and the others do not say so. */
-function newPage(prefix = '/my/', { anonymous = PUBLIC, personal = { 'cache-control': 'max-age=600' }, server = origin } = {}) {
+function newPage(prefix = '/my/', { anonymous = PUBLIC, personal = UNMARKED, server = origin } = {}) {
   const path = prefix + randomUUID();
-  const serve = (incoming) => ({ body: userOf(incoming), headers: incoming.headers.authorization ? personal : anonymous });
+  const serve = ({ headers }) => ({ body: userOf({ headers }), headers: headers.authorization ? personal : anonymous });
   server.on(path, serve);
   const get = (options, port = nginx.port) => request(`http://127.0.0.1:${port}${path}`, options);
   return {
@@ -80,6 +84,7 @@ function newPage(prefix = '/my/', { anonymous = PUBLIC, personal = { 'cache-cont
 
 const error = (status) => ({ status, body: `error ${status}` });
 const hangUp = ({ socket }) => { socket.destroy(); };
+const brokenHeader = ({ socket }) => { socket.end('HTTP/1.1 200 OK\r\n\0\r\n\r\n'); };
 
 function assertFallback({ status, text, headers }) {
   assert.deepEqual([status, text, headers['x-outcome'], headers['cache-control']],
@@ -101,7 +106,9 @@ describe('the cache', () => {
   });
 
   test('is not fooled by what only looks public', async () => {
-    for (const value of ['public, private', ['public', 'no-store'], 'x-public', 'x="a, public, b"', 'public, private="x"', 's-maxage=60']) {
+    for (const value of [
+      'public, private', ['public', 'no-store'], 'x-public', 'x="a, public, b"', 'public, private="x"', 's-maxage=60',
+    ]) {
       const page = newPage('/eager/', { personal: { 'cache-control': value, 'x-accel-expires': '60' } });
       assert.match((await page.get(alice)).headers['cache-control'], /^private/);
       assert.equal(await page.text(), 'anonymous');
@@ -150,14 +157,15 @@ describe('when the origin fails', () => {
     test(`a ${age} anonymous copy answers any 5xx, a hang-up and a broken header`, async () => {
       const page = newPage('/my/', { anonymous });
       await page.warm();
-      const earlier = await metric(nginx, 'partner_personalise_fallbacks_total{issuer="account"}');
-      const failures = [...[500, 501, 502, 503, 504, 599].map(error), hangUp, ({ socket }) => { socket.end('HTTP/1.1 200 OK\r\n\0\r\n\r\n'); }];
+      const fallbacks = () => metric(nginx, 'partner_personalise_fallbacks_total{issuer="account"}');
+      const earlier = await fallbacks();
+      const failures = [...[500, 501, 502, 503, 504, 599].map(error), hangUp, brokenHeader];
       for (const failure of failures) {
         page.fail(failure);
         assertFallback(await page.get(alice));
         assert.equal(await page.text(), 'anonymous');
       }
-      assert.equal(await metric(nginx, 'partner_personalise_fallbacks_total{issuer="account"}'), earlier + failures.length);
+      assert.equal(await fallbacks(), earlier + failures.length);
       page.fail(page.serve);
       assert.equal(await page.text(alice), 'alice');
       assert.match((await page.get()).headers['x-outcome'], age === 'fresh' ? /^HIT/ : /^EXPIRED/);
@@ -188,7 +196,8 @@ describe('when the origin fails', () => {
       await page.get(bob);
       page.fail(error(status));
       const reply = await page.get(alice);
-      assert.deepEqual([reply.status, reply.text, reply.headers['cache-control'], page.calls()], [status, `error ${status}`, 'private', 2]);
+      assert.deepEqual([reply.status, reply.text, reply.headers['cache-control'], page.calls()],
+        [status, `error ${status}`, 'private', 2]);
     }
   });
 
@@ -232,8 +241,11 @@ describe('when the origin fails', () => {
 
   test('the copy is found whatever the key or Vary make of being signed in', async () => {
     const signedInByHeader = { headers: { ...alice.headers, 'x-signed-in': '1' } };
-    for (const [prefix, vary, headers] of [['/keyed/', 'Accept'], ['/threads/', 'Accept'], ['/tried/', 'Accept'], ['/eager/', 'Accept'],
-      ['/my/', 'Authorization, X-Authentication-Provider'], ['/my/', 'Cookie'], ['/my/', 'X-Signed-In'], ['/my/', 'X-Signed-In', { 'x-signed-in': '0' }]]) {
+    for (const [prefix, vary, headers] of [
+      ['/keyed/', 'Accept'], ['/threads/', 'Accept'], ['/tried/', 'Accept'], ['/eager/', 'Accept'],
+      ['/my/', 'Authorization, X-Authentication-Provider'], ['/my/', 'Cookie'],
+      ['/my/', 'X-Signed-In'], ['/my/', 'X-Signed-In', { 'x-signed-in': '0' }],
+    ]) {
       const page = newPage(prefix, { anonymous: { ...PUBLIC, vary } });
       await page.warm({ headers });
       page.fail(error(500));
@@ -279,16 +291,20 @@ describe('caches further out', () => {
   });
 
   test('get a personalised answer as private, and an anonymous one as it is', async () => {
-    const personal = { 'cache-control': 'max-age=5, s-maxage=60', 'surrogate-control': 'max-age=60', 'cdn-cache-control': 'max-age=60' };
+    const personal = {
+      'cache-control': 'max-age=5, s-maxage=60', 'surrogate-control': 'max-age=60', 'cdn-cache-control': 'max-age=60',
+    };
     const page = newPage('/my/', { personal });
     const { headers } = await page.get(alice);
-    assert.deepEqual([headers['cache-control'], headers['surrogate-control'], headers['cdn-cache-control']], ['private, max-age=5', undefined, undefined]);
+    assert.deepEqual([headers['cache-control'], headers['surrogate-control'], headers['cdn-cache-control']],
+      ['private, max-age=5', undefined, undefined]);
     assert.equal((await page.get()).headers['cache-control'], PUBLIC['cache-control']);
     assert.equal((await newPage('/my/', { personal: {} }).get(alice)).headers['cache-control'], 'private');
   });
 
   test('take nobody\'s word for "public" but the origin\'s', async () => {
-    assert.equal((await newPage('/expires/', { personal: {} }).get(alice)).headers['cache-control'], 'private, max-age=3600');
+    const { headers } = await newPage('/expires/', { personal: {} }).get(alice);
+    assert.equal(headers['cache-control'], 'private, max-age=3600');
   });
 
   test('may not keep one signed-in user\'s anonymous page for all signed-in users', async () => {
@@ -300,11 +316,13 @@ describe('caches further out', () => {
 test('the rules hold for fastcgi_cache, uwsgi_cache and scgi_cache too', async (t) => {
   const protocols = ['fastcgi', 'uwsgi', 'scgi'];
   const record = (type, body) => Buffer.concat([Buffer.from([1, type, 0, 1, 0, body.length, 0, 0]), Buffer.from(body)]);
+  const asFastcgi = (reply) => Buffer.concat([record(6, reply), record(6, ''), record(3, Buffer.alloc(8))]);
   let status;
   const application = net.createServer((socket) => socket.on('error', () => {}).once('data', (data) => {
     const user = data.includes('Bearer') ? 'personal' : 'anonymous';
-    const reply = `Status: ${status}\r\nCache-Control: ${user === 'anonymous' ? 'public, ' : ''}max-age=60\r\n\r\n${user}`;
-    socket.end(data.includes('fastcgi') ? Buffer.concat([record(6, reply), record(6, ''), record(3, Buffer.alloc(8))]) : reply);
+    const cacheControl = user === 'anonymous' ? 'public, max-age=60' : 'max-age=60';
+    const reply = `Status: ${status}\r\nCache-Control: ${cacheControl}\r\n\r\n${user}`;
+    socket.end(data.includes('fastcgi') ? asFastcgi(reply) : reply);
   })).unref();
   await once(application.listen(0, '127.0.0.1'), 'listening');
   const site = await startNginx(({ port }) => `

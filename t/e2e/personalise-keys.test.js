@@ -8,7 +8,9 @@ import path from 'node:path';
 import { describe, test } from 'node:test';
 import { Worker } from 'node:worker_threads';
 import { ISSUER_SETTINGS, keySet, makeKey, metric, signedIn, startKeyServer } from './lib/account.js';
-import { XHR, freePort, partnerctl, request, sleep, startNginx, tempDir, testConfig, waitFor } from './lib/index.js';
+import {
+  XHR, cutShort, freePort, partnerctl, request, sleep, startNginx, tempDir, testConfig, waitFor,
+} from './lib/index.js';
 
 const [first, second, third] = await Promise.all([makeKey(), makeKey(), makeKey()]);
 const tokens = new Map(await Promise.all([first, second, third].map(async (key) => [key, await key.sign()])));
@@ -55,7 +57,8 @@ async function startIssuer(t, settings, routes, { files, tls = (server) => serve
       const calls = server.seen(route).length;
       await waitFor(() => server.seen(route).length >= calls + 2);
     },
-    fetched: (result, count = 1) => waitFor(async () => await site.metric('jwks_fetches_total', `,result="${result}"`) >= count),
+    fetched: (result, count = 1) =>
+      waitFor(async () => await site.metric('jwks_fetches_total', `,result="${result}"`) >= count),
   };
   return site;
 }
@@ -113,10 +116,11 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
   });
 
   test('a failed, empty, garbage or oversized fetch keeps the set', async (t) => {
-    const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=50ms;', { '/jwks': keySet(first), '/moved': keySet(second) });
+    const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=50ms;',
+      { '/jwks': keySet(first), '/moved': keySet(second) });
     await site.until(first, 'personalised');
-    const cutShort = (_, response) => { response.writeHead(200, { 'content-length': 9999 }).write(keySet(second), () => response.destroy()); };
-    for (const reply of [...BAD_SETS, { status: 500, body: keySet(second) }, { status: 302, headers: { location: '/moved' } }, cutShort]) {
+    const moved = { status: 302, headers: { location: '/moved' } };
+    for (const reply of [...BAD_SETS, { status: 500, body: keySet(second) }, moved, cutShort(keySet(second))]) {
       const mark = site.nginx.log().length;
       await site.serve('/jwks', reply);
       await site.nginx.waitForLog(/\[error\].*the present set stays/, mark);
@@ -127,7 +131,8 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
   test('odd keys do not spoil a set, and keys may share a "kid"', async (t) => {
     const twin = await makeKey('ES256', { kid: first.jwk.kid });
     const odd = [{ kty: 'XYZ' }, 7, { kty: 'RSA', n: 'AQAB', e: 'AQAB' }, { ...third.jwk, use: 'enc' }];
-    const loose = { ...second.jwk, alg: undefined, use: undefined, x: Buffer.from(second.jwk.x, 'base64url').toString('base64') };
+    const inPlainBase64 = Buffer.from(second.jwk.x, 'base64url').toString('base64');
+    const loose = { ...second.jwk, alg: undefined, use: undefined, x: inPlainBase64 };
     const site = await startIssuer(t, 'jwks_url SERVER/jwks;', { '/jwks': keySet(...odd, twin, first, loose) });
     await site.until(first, 'personalised');
     await site.expect(second, 'personalised');
@@ -206,8 +211,8 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
   });
 
   test('a damaged jwks_file only warns if there is a jwks_url', async () => {
-    const { ok, output } = await testConfig(`partner_issuer a { ${ISSUER_SETTINGS} jwks_url https://a.example/; jwks_file jwks.json; }`,
-      { files: { 'jwks.json': '{' } });
+    const http = `partner_issuer a { ${ISSUER_SETTINGS} jwks_url https://a.example/; jwks_file jwks.json; }`;
+    const { ok, output } = await testConfig(http, { files: { 'jwks.json': '{' } });
     assert.ok(ok, output);
     assert.match(output, /\[warn\].*"jwks_file".*nginx\.conf:\d+/);
   });
@@ -224,8 +229,9 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
     await site.expect(first, 'personalised');
     assert.deepEqual(await gauges(), [1, 1]);
 
-    for (const reply of [{ ...RED, status: 500 }, '', 'RED?', { json: { other: 'RED' } }, JSON.stringify(RED.json) + ' '.repeat(1 << 18),
-      ({ socket }) => { socket.destroy(); }]) {
+    const oversized = JSON.stringify(RED.json) + ' '.repeat(1 << 18);
+    const hangUp = ({ socket }) => { socket.destroy(); };
+    for (const reply of [{ ...RED, status: 500 }, '', 'RED?', { json: { other: 'RED' } }, oversized, hangUp]) {
       await site.serve('/flag', RED);
       assert.equal(await site.reasonFor(tokens.get(first)), 'flagpole_red');
       const mark = site.nginx.log().length;
@@ -250,7 +256,10 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
       const server = await startKeyServer();
       t.after(server.close);
       const { ca, client } = server.certificates;
-      const tls = ['--ssl-trusted-certificate', ca.certFile, '--ssl-certificate', client.certFile, '--ssl-certificate-key', client.keyFile];
+      const tls = [
+        '--ssl-trusted-certificate', ca.certFile,
+        '--ssl-certificate', client.certFile, '--ssl-certificate-key', client.keyFile,
+      ];
       const file = path.join(tempDir({ 'jwks.json': 'old' }), 'jwks.json');
       const fetchSet = (reply, options = tls) => {
         server.on('/jwks', reply);
@@ -277,7 +286,10 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
       results.push(await fetchSet(keySet(first), tls.slice(0, 2)), await fetchSet(keySet(first), tls.slice(2)));
       results.push(await fetchSet(() => {}, [...tls, '--timeout', '200ms']));
       results.push(await partnerctl(['jwks', `http://127.0.0.1:${await freePort()}/`, file]));
-      for (const { status, stderr } of results) assert.deepEqual([status, /was left alone/.test(stderr)], [1, true], stderr);
+      for (const { status, stderr } of results) {
+        assert.equal(status, 1, stderr);
+        assert.match(stderr, /was left alone/);
+      }
       assert.equal(fs.readFileSync(file, 'utf8'), 'old');
       assert.equal((await partnerctl(['jwks', 'account.example', file])).status, 2);
     });

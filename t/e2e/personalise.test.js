@@ -83,15 +83,18 @@ describe('the decision', () => {
     for (const headers of [{ cookie: `id=1; atkn=${token}` }, { cookie: `atkn=${token}`, 'x-signed-in': '1' },
       { cookie: `id=1; atkn="${token}"`, 'x-signed-in': '0' }]) {
       const reply = await get({ headers });
-      assert.deepEqual([reply.text, reply.headers['x-reason'], reply.headers['x-personalised']], ['user-1', 'personalised', '1']);
+      assert.deepEqual([reply.text, reply.headers['x-reason'], reply.headers['x-personalised']],
+        ['user-1', 'personalised', '1']);
       assert.equal(sent().authorization, `Bearer ${token}`);
       assert.equal(sent()['x-authentication-provider'], 'idv5');
     }
   });
 
   test('whoever is not signed in is anonymous, token or not', async () => {
-    for (const headers of [{}, { cookie: `atkn=${token}` }, { cookie: `atkn=${expired}` }, { cookie: `id=; atkn=${token}` },
-      { cookie: `atkn=${token}`, 'x-signed-in': '0' }, { cookie: `atkn=${token}`, x_signed_in: '1' }]) {
+    for (const headers of [
+      {}, { cookie: `atkn=${token}` }, { cookie: `atkn=${expired}` }, { cookie: `id=; atkn=${token}` },
+      { cookie: `atkn=${token}`, 'x-signed-in': '0' }, { cookie: `atkn=${token}`, x_signed_in: '1' },
+    ]) {
       assertAnonymous(await get({ headers }), 'not_signed_in');
     }
   });
@@ -101,7 +104,9 @@ describe('the decision', () => {
   });
 
   test('allow_users lets only those users be personalised', async () => {
-    for (const sub of ['user-1', 'user-2', 77]) assert.equal(await reasonFor(key.sign({ sub }), '/trial/'), 'personalised');
+    for (const sub of ['user-1', 'user-2', 77]) {
+      assert.equal(await reasonFor(key.sign({ sub }), '/trial/'), 'personalised');
+    }
     for (const sub of ['user-3', undefined]) {
       assertAnonymous(await get(signedIn(await key.sign({ sub })), '/trial/'), 'user_not_allowed');
     }
@@ -113,9 +118,11 @@ describe('the decision', () => {
     for (const [cookie, reason] of cases) {
       const page = '/my/a%20b?x=1&y=%26+z';
       const reply = await get({ headers: { cookie, ...NAVIGATION } }, page);
-      assert.deepEqual([reply.status, reply.headers['x-reason'], reply.headers['cache-control']], [302, reason, 'no-store']);
+      assert.deepEqual([reply.status, reply.headers['x-reason'], reply.headers['cache-control']],
+        [302, reason, 'no-store']);
       assert.equal(reply.location, `${SIGN_IN_URL}?ptrt=${encodeURIComponent(nginx.url + page)}`);
-      for (const options of [{ headers: { cookie, ...XHR } }, { headers: { cookie, ...NAVIGATION }, method: 'POST', body: 'a=1' }]) {
+      const posted = { headers: { cookie, ...NAVIGATION }, method: 'POST', body: 'a=1' };
+      for (const options of [{ headers: { cookie, ...XHR } }, posted]) {
         const refusal = await get(options);
         assert.deepEqual([refusal.status, refusal.location, refusal.cookies], [401, undefined, {}]);
         assert.match(refusal.text, /href="https:\/\/session\.example\/session\?ptrt=/);
@@ -161,8 +168,11 @@ describe('tokens', () => {
       const otherAlg = encode({ alg: ALGORITHMS[(ALGORITHMS.indexOf(alg) + 1) % ALGORITHMS.length], kid: 'shared' });
       // First the good one, so that the twins meet it in the cache of verified tokens.
       assert.equal(await reasonFor(good), 'personalised');
-      for (const twin of [[header, otherUser, signature], [otherAlg, payload, signature], [header, payload, ''],
-        [header, payload, flipped.toString('base64url')], [header, payload, signature.slice(0, -4)], [header, payload, `${signature}=`]]) {
+      for (const twin of [
+        [header, otherUser, signature], [otherAlg, payload, signature],
+        [header, payload, ''], [header, payload, flipped.toString('base64url')],
+        [header, payload, signature.slice(0, -4)], [header, payload, `${signature}=`],
+      ]) {
         assert.equal(await reasonFor(twin.join('.')), 'token_invalid', twin.join('.'));
       }
       assert.equal(await reasonFor(good), 'personalised');
@@ -173,18 +183,27 @@ describe('tokens', () => {
     const payload = token.split('.')[1];
     const asHmac = `${encode({ alg: 'HS256', kid: 'shared' })}.${payload}`;
     const pem = key.pair.publicKey.export({ type: 'spki', format: 'pem' });
-    for (const bad of [`${encode({ alg: 'none' })}.${payload}.`, `${asHmac}.${createHmac('sha256', pem).update(asHmac).digest('base64url')}`,
-      key.sign({}, { crit: ['b64'], b64: true }), key.sign({}, { zip: 'DEF' }), key.sign({ padding: 'x'.repeat(6500) }), 'a.b.c.d.e', '.', '%00']) {
+    for (const bad of [
+      `${encode({ alg: 'none' })}.${payload}.`,
+      `${asHmac}.${createHmac('sha256', pem).update(asHmac).digest('base64url')}`,
+      key.sign({}, { crit: ['b64'], b64: true }), key.sign({}, { zip: 'DEF' }), key.sign({ padding: 'x'.repeat(6500) }),
+      'a.b.c.d.e', '.', '%00',
+    ]) {
       assert.equal(await reasonFor(bad), 'token_invalid');
     }
   });
 
   test('"exp" is required, times must be numbers, and each claim must hold', async () => {
-    for (const claims of [{ exp: undefined }, { exp: `${inSeconds(60)}` }, { exp: null }, { nbf: inSeconds(300) }, { iss: 'https://other.example' },
-      { aud: ['Other'] }, { aud: 'account' }, { tokenName: 'id_token' }, { tokenName: undefined }]) {
+    for (const claims of [
+      { exp: undefined }, { exp: `${inSeconds(60)}` }, { exp: null }, { nbf: inSeconds(300) },
+      { iss: 'https://other.example' }, { aud: ['Other'] }, { aud: 'account' },
+      { tokenName: 'id_token' }, { tokenName: undefined },
+    ]) {
       assert.equal(await reasonFor(key.sign(claims)), 'token_invalid', JSON.stringify(claims));
     }
-    for (const claims of [{ aud: ['Other', 'Account'] }, { nbf: inSeconds(30), iat: inSeconds(30) }, { exp: inSeconds(60) + 0.5 }]) {
+    for (const claims of [
+      { aud: ['Other', 'Account'] }, { nbf: inSeconds(30), iat: inSeconds(30) }, { exp: inSeconds(60) + 0.5 },
+    ]) {
       assert.equal(await reasonFor(key.sign(claims)), 'personalised', JSON.stringify(claims));
     }
   });
@@ -201,7 +220,8 @@ describe('tokens', () => {
     for (let reason = 'personalised'; reason === 'personalised';) {
       const asked = Date.now() / 1000;
       reason = (await get(signedIn(brief, XHR))).headers['x-reason'];
-      assert.ok(reason === 'personalised' ? asked < exp : reason === 'token_expired' && Date.now() / 1000 >= exp - 0.01);
+      if (reason === 'personalised') assert.ok(asked < exp, 'it worked after its "exp"');
+      else assert.ok(reason === 'token_expired' && Date.now() / 1000 >= exp - 0.01, `${reason} came too early`);
       await sleep(100);
     }
   });
@@ -214,18 +234,24 @@ describe('tokens', () => {
 });
 
 describe('what the origin is sent', () => {
-  const forged = { authorization: 'Bearer forged', 'X-Authentication-Provider': ['forged', 'forged'], x_authentication_provider: 'forged' };
+  const forged = {
+    authorization: 'Bearer forged',
+    'X-Authentication-Provider': ['forged', 'forged'],
+    x_authentication_provider: 'forged',
+  };
 
   test('never the client\'s own copies of the trusted headers', async () => {
     for (const path of ['/my/', '/any/', '/tried/']) {
       assertAnonymous(await get({ headers: forged }, path), 'not_signed_in');
       assert.equal((await get(signedIn(token, forged), path)).text, 'user-1');
-      assert.deepEqual(origin.requests.at(-1).rawHeaders.filter((text) => /forged|idv5|Bearer/.test(text)), [`Bearer ${token}`, 'idv5']);
+      const trusted = origin.requests.at(-1).rawHeaders.filter((text) => /forged|idv5|Bearer/.test(text));
+      assert.deepEqual(trusted, [`Bearer ${token}`, 'idv5']);
     }
   });
 
   test('nor among many other headers, which all arrive', async () => {
-    const many = Object.fromEntries(Array.from({ length: 60 }, (_, i) => (i % 7 ? [`x-${i}`, 'kept'] : [`x${'-_'[i % 2]}authentication-provider`, 'forged'])));
+    const header = (i) => (i % 7 ? [`x-${i}`, 'kept'] : [`x${'-_'[i % 2]}authentication-provider`, 'forged']);
+    const many = Object.fromEntries(Array.from({ length: 60 }, (_, i) => header(i)));
     await get({ headers: { ...many, ...signedIn(token, forged).headers } });
     assert.equal(origin.requests.at(-1).rawHeaders.filter((text) => text === 'kept').length, 51);
     assert.equal(sent()['x-authentication-provider'], 'idv5');
@@ -246,7 +272,8 @@ describe('what the origin is sent', () => {
 
   test('auth_basic still gets the client\'s password, and the origin does not', async () => {
     assert.equal((await get(signedIn(token), '/basic/')).status, 401);
-    assert.equal((await get(signedIn(token, { authorization: `Basic ${btoa('staff:secret')}` }), '/basic/')).text, 'user-1');
+    const authorization = `Basic ${btoa('staff:secret')}`;
+    assert.equal((await get(signedIn(token, { authorization }), '/basic/')).text, 'user-1');
   });
 
   test('a subrequest that comes before the decision is anonymous, and leaves the token to the page', async () => {
@@ -313,7 +340,12 @@ describe('the trip for a new token', () => {
 });
 
 describe('a mistake in the configuration names its place and the fix', () => {
-  const least = { keys: 'jwks_file jwks.json;', cookie: 'token_cookie t;', signedIn: 'signed_in_cookie s;', url: 'sign_in_url https://a.example/;' };
+  const least = {
+    keys: 'jwks_file jwks.json;',
+    cookie: 'token_cookie t;',
+    signedIn: 'signed_in_cookie s;',
+    url: 'sign_in_url https://a.example/;',
+  };
   const issuer = (changes) => `partner_issuer a { ${Object.values({ ...least, ...changes }).join(' ')} }`;
   const check = (http) => testConfig(http, { files: { 'jwks.json': keySet(key), 'empty.json': '{"keys":[]}' } });
 

@@ -27,7 +27,7 @@ function newPair(alg) {
 
 export const inSeconds = (seconds) => Math.floor(Date.now() / 1000) + seconds;
 
-/** A signing key: `{ jwk, pair, sign(claims, header) }`. Its tokens pass ISSUER_SETTINGS unless `claims` say otherwise. */
+/** A signing key: `{ jwk, pair, sign(claims, header) }`. By default its tokens pass ISSUER_SETTINGS. */
 export async function makeKey(alg = 'ES256', { kid = randomUUID(), pair = newPair(alg) } = {}) {
   const usual = { iss: ISSUER, aud: 'Account', tokenName: 'access_token', sub: 'user-1' };
   return {
@@ -44,7 +44,8 @@ export const keySet = (...keys) => JSON.stringify({ keys: keys.map((key) => key.
 export const signedIn = (token, headers) => ({ headers: { cookie: `id=1; atkn=${token}`, ...headers } });
 
 /** Whom a request to the origin is for. */
-export const userOf = ({ headers }) => (headers.authorization ? decodeJwt(headers.authorization.slice(7)).sub : 'anonymous');
+export const userOf = ({ headers: { authorization } }) =>
+  (authorization ? decodeJwt(authorization.slice(7)).sub : 'anonymous');
 
 let certificates;
 
@@ -56,7 +57,8 @@ export async function startKeyServer(routes, options) {
   return {
     ...await startServer(routes, { tls, ...options }),
     certificates,
-    settings: `ssl_trusted_certificate ${ca.certFile}; ssl_certificate ${client.certFile}; ssl_certificate_key ${client.keyFile};`,
+    settings: `ssl_trusted_certificate ${ca.certFile}; ` +
+      `ssl_certificate ${client.certFile}; ssl_certificate_key ${client.keyFile};`,
   };
 }
 

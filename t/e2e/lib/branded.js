@@ -48,7 +48,8 @@ export async function startBranded(partners, { locations = '', http = '', files,
     ...options,
   });
 
-  const link = (partnerid, claims) => linkTo(nginx.url, signedToken({ partnerid, userid: 'raw-id-4711', ...claims }, SECRET));
+  const link = (partnerid, claims) =>
+    linkTo(nginx.url, signedToken({ partnerid, userid: 'raw-id-4711', ...claims }, SECRET));
 
   /** A function that opens a path as the holder of this cookie. A header set to undefined is left out. */
   const withCookie = (cookie) => Object.assign((path, { headers, ...rest } = {}) => {

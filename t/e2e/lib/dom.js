@@ -17,12 +17,14 @@ function spell(node) {
   if (node.nodeName === '#text') return node.value;
   if (node.nodeName === '#comment') return `\0!${node.data}\0`;
   if (node.nodeName === '#documentType') return `\0doctype ${node.name} ${node.publicId} ${node.systemId}\0`;
-  return `\0${node.namespaceURI} ${node.tagName}${node.attrs.map(({ name, value }) => `\0${name}=${value}`).join('')}\0`;
+  const attributes = node.attrs.map(({ name, value }) => `\0${name}=${value}`).join('');
+  return `\0${node.namespaceURI} ${node.tagName}${attributes}\0`;
 }
 
 // Takes a snippet out of the list, giving where it was, its element, and what is left.
 function take(nodes, part) {
-  const [start, end] = [`partner-${part}`, `/partner-${part}`].map((mark) => nodes.findIndex((node) => node?.data === mark));
+  const indexOf = (mark) => nodes.findIndex((node) => node?.data === mark);
+  const [start, end] = [indexOf(`partner-${part}`), indexOf(`/partner-${part}`)];
   assert.ok(start >= 0 && end > start, `the ${part} is missing`);
   // A footer may end elements that the page left open. Those ends are the page's.
   const taken = nodes.slice(start + 1, end);

@@ -8,6 +8,11 @@ import { buffer } from 'node:stream/consumers';
 export const htmlPage = (content) =>
   `<!doctype html><html lang="en"><head><meta charset="utf-8"><title>Test</title></head><body>${content}</body></html>`;
 
+/** A route that promises more than `start`, and hangs up after sending it. */
+export const cutShort = (start) => (_request, response) => {
+  response.writeHead(200, { 'content-length': Buffer.byteLength(start) + 99 }).write(start, () => response.destroy());
+};
+
 function send(response, reply) {
   const { status = 200, headers, json, body = JSON.stringify(json) } =
     typeof reply === 'string' || Buffer.isBuffer(reply) ? { body: reply } : reply;
