@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import jsonwebtoken from 'jsonwebtoken';
-import { partOf, seeded, startBranded } from './lib/branded.js';
-import { Client, XHR, freePort, latch, linkTo, request, sleep, startPartner, waitFor } from './lib/index.js';
+import { partOf, startBranded } from './lib/branded.js';
+import { Client, XHR, freePort, latch, linkTo, request, seeded, sleep, startPartner, waitFor } from './lib/index.js';
 import { SECRET, linkSettings } from './lib/site.js';
 
 const NEVER = () => new Promise(() => {});

@@ -4,8 +4,8 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { after, before, beforeEach, describe, test } from 'node:test';
 import zlib from 'node:zlib';
-import { FOOTER, FROM_FILES, HEADER, inPieces, partOf, seeded, startBranded, wrapped } from './lib/branded.js';
-import { XHR, findProgram, freePort, htmlPage, rawRequest, waitFor } from './lib/index.js';
+import { FOOTER, FROM_FILES, HEADER, inPieces, partOf, startBranded, wrapped } from './lib/branded.js';
+import { XHR, findProgram, freePort, htmlPage, rawRequest, seeded, waitFor } from './lib/index.js';
 import { linkSettings } from './lib/site.js';
 
 const PAGE = htmlPage(`<h1>Title</h1>${'<p>Some text.</p>\n'.repeat(6000)}`);

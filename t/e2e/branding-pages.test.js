@@ -3,9 +3,9 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { after, before, test } from 'node:test';
-import { FROM_FILES, inPieces, seeded, startBranded, wrapped } from './lib/branded.js';
+import { FROM_FILES, inPieces, startBranded, wrapped } from './lib/branded.js';
 import { assertWrapped } from './lib/dom.js';
-import { htmlPage } from './lib/index.js';
+import { htmlPage, seeded } from './lib/index.js';
 
 const MANUALS = { 'apache2-doc': '/usr/share/doc/apache2-doc/manual', 'sqlite3-doc': '/usr/share/doc/sqlite3' };
 

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { after, before, test } from 'node:test';
-import { ISSUER_SETTINGS, keySet, makeKey, metric, signedIn } from './lib/account.js';
-import { Client, XHR, request, testConfig, waitFor } from './lib/index.js';
+import { ISSUER_SETTINGS, keySet, makeKey, signedIn } from './lib/account.js';
+import { Client, XHR, metric, request, testConfig, waitFor } from './lib/index.js';
 import { assertRefusal, linkSettings, startSite } from './lib/site.js';
 
 const members = { heartnet: new Client(), gpweekly: new Client() };

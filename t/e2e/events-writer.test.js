@@ -6,7 +6,7 @@ import { after, describe, it } from 'node:test';
 import { gzipSync } from 'node:zlib';
 import { ingestFiles, jsonReport, readEvents } from './lib/events.js';
 import {
-  Client, freePort, htmlPage, linkTo, listen, newSecret, request, signedToken, startNginx, waitFor,
+  Client, freePort, htmlPage, linkTo, listen, metric, newSecret, signedToken, startNginx, waitFor,
 } from './lib/index.js';
 
 const secret = newSecret();
@@ -30,11 +30,8 @@ async function start(events, options) {
   started.push(nginx);
   const member = new Client();
   await member.request(linkTo(nginx.url, signedToken({ partnerid: 'gp', userid: 'u1' }, secret)));
-  async function metric(name) {
-    const { text } = await request(`${nginx.url}/status`);
-    return Number(new RegExp(`^partner_events_${name}_total (\\d+)`, 'm').exec(text)[1]);
-  }
-  return { nginx, member, metric, view: () => member.request(`${nginx.url}/easd/`) };
+  const total = (name) => metric(nginx, `partner_events_${name}_total`);
+  return { nginx, member, total, view: () => member.request(`${nginx.url}/easd/`) };
 }
 
 describe('the event log', () => {
@@ -107,21 +104,21 @@ describe('the event log', () => {
   });
 
   it('drops, counts and logs events on a full disk, serves every page, and recovers', async () => {
-    const { nginx, view, metric } = await start('events.jsonl');
-    await waitFor(async () => await metric('written') === 1);
+    const { nginx, view, total } = await start('events.jsonl');
+    await waitFor(async () => await total('written') === 1);
     const file = nginx.path('events.jsonl');
     fs.rmSync(file);
     fs.symlinkSync('/dev/full', file);
     await nginx.reload();
 
     for (let i = 0; i < 30; i++) assert.equal((await view()).status, 200);
-    await waitFor(async () => await metric('dropped') === 30);
+    await waitFor(async () => await total('dropped') === 30);
     await nginx.waitForLog(/\[error\].*dropped \d+ events?: cannot write to ".*events\.jsonl": No space left/);
 
     fs.rmSync(file);
     await nginx.reopen();
     await view();
-    await waitFor(async () => await metric('written') === 2);
-    assert.deepEqual([readEvents(file).length, await metric('dropped')], [1, 30]);
+    await waitFor(async () => await total('written') === 2);
+    assert.deepEqual([readEvents(file).length, await total('dropped')], [1, 30]);
   });
 });

@@ -4,11 +4,11 @@ import { createCipheriv, createHmac, generateKeyPairSync, randomBytes } from 'no
 import { after, before, describe, it } from 'node:test';
 import { deflateRawSync } from 'node:zlib';
 import { SignJWT } from 'jose';
-import { encryptedToken, encryptionKey, linkTo, newSecret, nowSeconds, request, signedToken } from './lib/index.js';
+import {
+  base64url, encryptedToken, encryptionKey, linkTo, newSecret, nowSeconds, request, signedToken,
+} from './lib/index.js';
 import { SECRET, assertRefusal, linkSettings, startSite } from './lib/site.js';
 
-const base64url = (value) =>
-  Buffer.from(value.constructor === Object ? JSON.stringify(value) : value).toString('base64url');
 const claimsOf = (partnerid, more) => ({ partnerid, userid: 7, iat: nowSeconds(), exp: nowSeconds() + 600, ...more });
 const jwk = ({ publicKey }, more) => ({ ...publicKey.export({ format: 'jwk' }), ...more });
 const pem = ({ publicKey }) => publicKey.export({ type: 'spki', format: 'pem' });

@@ -4,7 +4,7 @@ import { createCipheriv, createHash, createHmac, generateKeyPairSync, randomByte
 import { after, before, test } from 'node:test';
 import { CompactEncrypt } from 'jose';
 import {
-  encryptedToken, encryptionKey, linkTo, nowSeconds, partnerctl, request, signedToken, tempDir,
+  base64url, encryptedToken, encryptionKey, linkTo, nowSeconds, partnerctl, request, signedToken, tempDir,
 } from './lib/index.js';
 import { ALL_SCOPES, startSite } from './lib/site.js';
 
@@ -42,7 +42,6 @@ async function inspect(args, options) {
 const KEYS = ['--secret-file', 'secret', '--key-file', 'key.pem'];
 const STRICT = ['--partner', 'strict', '--require-encryption', '--require-doctor'];
 
-const part = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
 const claims = (more) => ({ ...member, iat: nowSeconds(), exp: nowSeconds() + 300, ...more });
 const shifted = (seconds) => ({ iat: nowSeconds() + seconds, exp: nowSeconds() + seconds + 300 });
 const signInDer = (text) => sign('sha256', Buffer.from(text), pair.privateKey).toString('base64url');
@@ -50,7 +49,7 @@ const hmac = (text) => createHmac('sha256', secret).update(text);
 
 /** For tokens that a library would decline to make. */
 function byHand(more, signature = (text) => hmac(text).digest('base64url'), alg = 'HS256') {
-  const text = `${part({ alg })}.${part(claims(more))}`;
+  const text = `${base64url({ alg })}.${base64url(claims(more))}`;
   return `${text}.${signature(text)}`;
 }
 
@@ -62,7 +61,7 @@ function withoutAdditionalData() {
   const cipher = createCipheriv('aes-256-gcm', encryptionKey(secret), iv);
   const box = Buffer.concat([cipher.update(JSON.stringify(claims())), cipher.final()]);
   const parts = [iv, box, cipher.getAuthTag()].map((bytes) => bytes.toString('base64url'));
-  return [part({ alg: 'dir', enc: 'A256GCM', kid: 'gp' }), '', ...parts].join('.');
+  return [base64url({ alg: 'dir', enc: 'A256GCM', kid: 'gp' }), '', ...parts].join('.');
 }
 
 for (const [name, token, reason, says, flags = ['--partner', 'gp']] of [

@@ -4,8 +4,8 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import net from 'node:net';
 import { after, before, describe, test } from 'node:test';
-import { ISSUER_SETTINGS, keySet, makeKey, metric, signedIn, userOf } from './lib/account.js';
-import { listen, request, startNginx, startServer, waitFor } from './lib/index.js';
+import { ISSUER_SETTINGS, keySet, makeKey, signedIn, userOf } from './lib/account.js';
+import { listen, metric, request, startNginx, startServer, waitFor } from './lib/index.js';
 
 const PUBLIC = { 'cache-control': 'public, max-age=600' };
 const UNMARKED = { 'cache-control': 'max-age=600' };

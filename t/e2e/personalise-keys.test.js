@@ -7,9 +7,9 @@ import net from 'node:net';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { Worker } from 'node:worker_threads';
-import { ISSUER_SETTINGS, keySet, makeKey, metric, signedIn, startKeyServer } from './lib/account.js';
+import { ISSUER_SETTINGS, keySet, makeKey, signedIn, startKeyServer } from './lib/account.js';
 import {
-  XHR, cutShort, freePort, partnerctl, request, sleep, startNginx, tempDir, testConfig, waitFor,
+  XHR, cutShort, freePort, metric, partnerctl, request, sleep, startNginx, tempDir, testConfig, waitFor,
 } from './lib/index.js';
 
 const [first, second, third] = await Promise.all([makeKey(), makeKey(), makeKey()]);
@@ -196,10 +196,7 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
     await waitFor(() => !nginx.workers().some((pid) => old.includes(pid)) && hanging === 2);
     await site.expect(first, 'personalised');
 
-    nginx.allow(/exited on signal 9/);
-    const victims = nginx.workers();
-    for (const pid of victims) process.kill(pid, 'SIGKILL');
-    await waitFor(() => nginx.workers().filter((pid) => !victims.includes(pid)).length === 3);
+    await nginx.crash();
     await site.expect(first, 'personalised');
   });
 

@@ -3,14 +3,14 @@ import assert from 'node:assert/strict';
 import { createHmac, randomUUID } from 'node:crypto';
 import { after, before, beforeEach, describe, test } from 'node:test';
 import {
-  ISSUER_SETTINGS, SIGN_IN_URL, inSeconds, keySet, makeKey, metric, signedIn, startKeyServer, userOf,
+  ISSUER_SETTINGS, SIGN_IN_URL, inSeconds, keySet, makeKey, signedIn, startKeyServer, userOf,
 } from './lib/account.js';
 import {
-  Client, NAVIGATION, XHR, listen, rawRequest, request, sleep, startNginx, startServer, testConfig, waitFor,
+  Client, NAVIGATION, XHR, base64url, listen, metric, rawRequest, request, sleep, startNginx, startServer, testConfig,
+  waitFor,
 } from './lib/index.js';
 
 const ALGORITHMS = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512', 'EdDSA'];
-const encode = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
 
 const keys = {};
 let key, token, expired, keyServer, origin, session, nginx;
@@ -164,8 +164,9 @@ describe('tokens', () => {
       const [header, payload, signature] = good.split('.');
       const flipped = Buffer.from(signature, 'base64url');
       flipped[9] ^= 1;
-      const otherUser = encode({ ...JSON.parse(Buffer.from(payload, 'base64url')), sub: 'user-2' });
-      const otherAlg = encode({ alg: ALGORITHMS[(ALGORITHMS.indexOf(alg) + 1) % ALGORITHMS.length], kid: 'shared' });
+      const otherUser = base64url({ ...JSON.parse(Buffer.from(payload, 'base64url')), sub: 'user-2' });
+      const nextAlg = ALGORITHMS[(ALGORITHMS.indexOf(alg) + 1) % ALGORITHMS.length];
+      const otherAlg = base64url({ alg: nextAlg, kid: 'shared' });
       // First the good one, so that the twins meet it in the cache of verified tokens.
       assert.equal(await reasonFor(good), 'personalised');
       for (const twin of [
@@ -181,10 +182,10 @@ describe('tokens', () => {
 
   test('no signature, the public key as an HMAC secret, "crit", "zip" and an oversized token are refused', async () => {
     const payload = token.split('.')[1];
-    const asHmac = `${encode({ alg: 'HS256', kid: 'shared' })}.${payload}`;
+    const asHmac = `${base64url({ alg: 'HS256', kid: 'shared' })}.${payload}`;
     const pem = key.pair.publicKey.export({ type: 'spki', format: 'pem' });
     for (const bad of [
-      `${encode({ alg: 'none' })}.${payload}.`,
+      `${base64url({ alg: 'none' })}.${payload}.`,
       `${asHmac}.${createHmac('sha256', pem).update(asHmac).digest('base64url')}`,
       key.sign({}, { crit: ['b64'], b64: true }), key.sign({}, { zip: 'DEF' }), key.sign({ padding: 'x'.repeat(6500) }),
       'a.b.c.d.e', '.', '%00',

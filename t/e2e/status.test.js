@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { after, before, test } from 'node:test';
 import {
-  Client, NAVIGATION, ROOT, findProgram, freePort, request, run, startPartner, startServer, tempDir, waitFor,
+  Client, NAVIGATION, ROOT, findProgram, freePort, request, run, startPartner, startServer, tempDir, valueIn, waitFor,
 } from './lib/index.js';
 import { signingKey } from './lib/openid.js';
 import { ALL_SCOPES, linkSettings, startSite } from './lib/site.js';
@@ -47,12 +47,6 @@ before(async () => {
 });
 
 after(() => Promise.all([site.stop(), partner.close(), account.close()]));
-
-/** The value of one series, written as on the page; undefined if it is not there. */
-function valueIn(text, series) {
-  const line = text.split('\n').find((candidate) => candidate.startsWith(`${series} `));
-  return line && Number(line.slice(series.length));
-}
 
 const scrape = async () => (await request(statusUrl)).text;
 

@@ -3,7 +3,7 @@
 import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import { SignJWT, decodeJwt, exportJWK } from 'jose';
 import { makeCertificates } from './certificates.js';
-import { request } from './client.js';
+import { nowSeconds } from './links.js';
 import { startServer } from './server.js';
 
 export const ISSUER = 'https://account.example/oauth2';
@@ -25,7 +25,7 @@ function newPair(alg) {
     : generateKeyPairSync('rsa', { modulusLength: 2048 });
 }
 
-export const inSeconds = (seconds) => Math.floor(Date.now() / 1000) + seconds;
+export const inSeconds = (seconds) => nowSeconds() + seconds;
 
 /** A signing key: `{ jwk, pair, sign(claims, header) }`. By default its tokens pass ISSUER_SETTINGS. */
 export async function makeKey(alg = 'ES256', { kid = randomUUID(), pair = newPair(alg) } = {}) {
@@ -60,10 +60,4 @@ export async function startKeyServer(routes, options) {
     settings: `ssl_trusted_certificate ${ca.certFile}; ` +
       `ssl_certificate ${client.certFile}; ssl_certificate_key ${client.keyFile};`,
   };
-}
-
-/** One sample of partner_status at /status, such as 'partner_jwks_keys{issuer="account"}'; undefined if absent. */
-export async function metric(nginx, name) {
-  const line = (await request(`${nginx.url}/status`)).text.split('\n').find((text) => text.startsWith(`${name} `));
-  return line && Number(line.slice(name.length));
 }

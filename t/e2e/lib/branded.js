@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { NAVIGATION, request } from './client.js';
 import { linkTo, signedToken } from './links.js';
+import { metric } from './metrics.js';
 import { listen, startNginx } from './nginx.js';
 import { startOrigin } from './server.js';
 import { SECRET, linkSettings } from './site.js';
@@ -72,28 +73,12 @@ export async function startBranded(partners, { locations = '', http = '', files,
       return withCookie(`partner_${partner}=${cookies[`partner_${partner}`].value}`);
     },
 
-    /** One sample of partner_status. */
-    async metric(name, labels = {}) {
-      const pairs = Object.entries(labels).map(([key, value]) => `${key}="${value}"`).join();
-      const start = pairs ? `${name}{${pairs}} ` : `${name} `;
-      const line = (await request(`${nginx.url}/status`)).text.split('\n').find((text) => text.startsWith(start));
-      assert.ok(line, `no ${start}in the status`);
-      return Number(line.slice(start.length));
-    },
+    metric: (series) => metric(nginx, series),
 
     async stop(how) {
       await origin.close();
       await nginx.stop(how);
     },
-  };
-}
-
-/** A generator of whole numbers below a bound, the same for the same seed. */
-export function seeded(seed) {
-  let state = Math.imul(seed + 1, 0x9e3779b1);
-  return (bound) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return Math.floor((state / 2 ** 32) * bound);
   };
 }
 

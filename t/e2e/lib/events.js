@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { ROOT, tempDir } from './environment.js';
 import { partnerctlOk } from './partnerctl.js';
+import { seeded } from './seeded.js';
 
 let serial = 0;
 
@@ -16,8 +17,7 @@ export const event = (fields = {}) => ({
 export const crowd = (count, fields) => Array.from({ length: count }, () => event(fields));
 
 // The same sequence in every run.
-let seed = 20260301;
-export const random = (count) => (seed = (seed * 48271) % 2147483647) % count;
+export const random = seeded(20260301);
 export const pick = (...choices) => choices[random(choices.length)];
 
 /** Events on both sides of midnights and a month's end, with values missing and spelt in several ways. */

@@ -6,6 +6,10 @@ import jsonwebtoken from 'jsonwebtoken';
 export const newSecret = () => randomBytes(32).toString('base64url');
 export const nowSeconds = () => Math.floor(Date.now() / 1000);
 
+/** One part of a token made by hand: a plain object as JSON, or text or bytes as they are. */
+export const base64url = (value) =>
+  Buffer.from(value.constructor === Object ? JSON.stringify(value) : value).toString('base64url');
+
 /** A JWT that lasts ten minutes unless the claims have `exp`. `key` is a secret or, with `algorithm`, a private key. */
 export function signedToken(claims, key, options = {}) {
   return jsonwebtoken.sign(claims, key, { ...!('exp' in claims) && { expiresIn: '10m' }, ...options });

@@ -139,6 +139,14 @@ class Nginx {
     await Promise.all(workers.map((pid) => this.waitForLog(new RegExp(` ${pid}#\\d+: reopening logs`), mark)));
   }
 
+  /** Kills every worker, and waits for their successors. */
+  async crash() {
+    this.allow(/exited on signal 9|shared memory zone .* was locked by/);
+    const old = this.workers();
+    old.forEach((pid) => process.kill(pid, 'SIGKILL'));
+    await waitFor(() => this.workers().filter((pid) => !old.includes(pid)).length === (this.#options.workers ?? 1));
+  }
+
   /** Excuses the [alert] or [crit] lines that a test causes on purpose. */
   allow(pattern) {
     this.#options = { ...this.#options, allow: [...this.#options.allow ?? [], pattern] };

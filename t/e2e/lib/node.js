@@ -6,6 +6,7 @@ import path from 'node:path';
 import { Client, XHR, request } from './client.js';
 import { tempDir } from './environment.js';
 import { linkTo, signedToken } from './links.js';
+import { metric } from './metrics.js';
 import { startNginx } from './nginx.js';
 import { partnerctlOk } from './partnerctl.js';
 import { SECRET, linkSettings } from './site.js';
@@ -76,6 +77,7 @@ export async function startNode(http = '', { keys, refreshUrl, server = '', file
     nginx,
     url,
     stop: (how) => nginx.stop(how),
+    crash: () => nginx.crash(),
 
     /** Reloads with another `http`, and waits until the old workers accept no more. */
     reload: (more = http) => nginx.reload(configuration(more)),
@@ -118,23 +120,10 @@ export async function startNode(http = '', { keys, refreshUrl, server = '', file
     /** Opens a single-use link and submits the form. Gives $partner_reason. */
     use: async (token, client) => reasonOf(await (await node.open(token, client))()),
 
-    /** The value of one sample, named with its labels. */
-    async metric(name) {
-      const { text } = await request(`${url}/status`);
-      const line = text.split('\n').find((candidate) => candidate.startsWith(`partner_store_${name} `));
-      assert.ok(line, `no ${name} in:\n${text}`);
-      return Number(line.split(' ').at(-1));
-    },
+    /** The value of one partner_store_ series, named with its labels. */
+    metric: (name) => metric(nginx, `partner_store_${name}`),
 
     untilMetric: (name, value) => waitFor(async () => await node.metric(name) === value, { what: `${name} ${value}` }),
-
-    /** Kills every worker, and waits for their successors. */
-    async crash() {
-      nginx.allow(/exited on signal 9|shared memory zone .* was locked by/);
-      const old = nginx.workers();
-      old.forEach((pid) => process.kill(pid, 'SIGKILL'));
-      await waitFor(() => nginx.workers().filter((pid) => !old.includes(pid)).length === WORKERS);
-    },
   };
   return node;
 }
