@@ -74,7 +74,7 @@ describe('partner_events', () => {
       { v: 1, type: 'impression', partner: 'gp', content: 'easd-2019', path: '/easd/café', ...PROFILE });
     assert.match(`${id} ${pseudonym}`, /^[0-9a-f]{32} [\w-]{22}$/);
     assert.equal(new Date(parseInt(id.slice(0, 12), 16)).toISOString(), time);
-    assert.ok(Math.abs(Date.parse(time) - start) < 30_000);
+    assert.ok(start <= Date.parse(time) && Date.parse(time) <= Date.now(), time);
   });
 
   it('writes one login for a link or OAuth, and leaves absent values out', async () => {
