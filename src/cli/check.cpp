@@ -97,7 +97,7 @@ class Check final : public Command {
     Result<> read_flags() {
         partner_.header = snippet_at(header_, personal_header_);
         partner_.footer = snippet_at(footer_, personal_footer_);
-        if (const auto urls = check_urls(); !urls) {
+        if (auto urls = check_urls(); !urls) {
             return urls;
         }
         const auto timeout = parse_duration(timeout_);

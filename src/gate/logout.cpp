@@ -30,7 +30,7 @@ std::string logout_url(const Context& context, const Partner& partner) {
 
 // OpenID Connect RP-Initiated Logout. There is no id_token_hint, because the ID token is not kept.
 std::string provider_logout_url(const Context& context, const Partner& partner, const Provider& provider) {
-    const std::string afterwards = logout_url(context, partner);
+    std::string afterwards = logout_url(context, partner);
     if (provider.logout_url.empty()) {
         return afterwards;
     }

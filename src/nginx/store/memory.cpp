@@ -78,7 +78,7 @@ void Memory::configure(ngx_conf_t* cf, size_t size) {
     const bool resized = running.zone != nullptr && running.zone->shm.size != size;
     if (resized) {
         add_zone(cf, zone_name(running.number), running.zone->shm.size,
-                 [this](ngx_slab_pool_t& slab) { former_.emplace().attach(slab); });
+                 [this](ngx_slab_pool_t& slab) { former_.emplace(Zone()).attach(slab); });
     }
     const int64_t number = running.zone == nullptr || resized ? running.number + 1 : running.number;
     add_zone(cf, zone_name(number), size, [this](ngx_slab_pool_t& slab) {
