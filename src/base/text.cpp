@@ -1,5 +1,6 @@
 #include "base/text.h"
 
+#include <algorithm>
 #include <charconv>
 
 namespace partner {
@@ -47,10 +48,10 @@ std::string concat(std::initializer_list<std::string_view> pieces) {
     for (const std::string_view piece : pieces) {
         size += piece.size();
     }
-    std::string text;
-    text.reserve(size);
+    std::string text(size, '\0');
+    char* end = text.data();
     for (const std::string_view piece : pieces) {
-        text += piece;
+        end = std::copy(piece.begin(), piece.end(), end);
     }
     return text;
 }

@@ -15,7 +15,7 @@ Result<jose::Jws> parse_token(std::string_view token) {
         return Error{concat({"the token's algorithm \"", jws->algorithm->name, "\" is not accepted"})};
     }
     // The origin is sent the token as it came, so even the part that no signature covers must be exact.
-    if (jws && token.substr(jws->signed_text.size() + 1) != base64url_encode(jws->signature)) {
+    if (jws && !base64url_decode(token.substr(jws->signed_text.size() + 1))) {
         return Error{"the token's signature is not plain base64url"};
     }
     return jws;

@@ -1,5 +1,8 @@
 #include "gate/entry.h"
 
+#include <zlib.h>
+
+#include "base/bytes.h"
 #include "base/url.h"
 #include "gate/browser.h"
 #include "gate/link.h"
@@ -66,7 +69,7 @@ bool may_drop_cookies(const Context& context, const Link& link, std::string_view
 
 // Enough to tell Word or Outlook from the browser that they hand an address to.
 std::string program_tag(const Context& context) {
-    return base64url_encode(context.keys.fingerprint(concat({"program ", context.user_agent})).substr(0, 3));
+    return std::to_string(crc32_z(0, as_bytes(context.user_agent.data()), context.user_agent.size()));
 }
 
 std::string check_url(const Context& context, const Partner& partner, std::string_view page) {

@@ -14,6 +14,11 @@ std::string_view skip_separators(std::string_view name) {
     return name;
 }
 
+// Most names differ in their first letter.
+bool may_be_same(std::string_view a, std::string_view b) {
+    return a.empty() || b.empty() || !is_alpha(a[0]) || !is_alpha(b[0]) || to_lower(a[0]) == to_lower(b[0]);
+}
+
 Json child(const Json& value, std::string_view name) {
     const auto index = parse_integer(name);
     if (const std::vector<Json> items = value.items(); index && static_cast<size_t>(*index) < items.size()) {
@@ -76,7 +81,7 @@ bool same_name(std::string_view a, std::string_view b) {
 Json find_loosely(const Members& members, std::initializer_list<std::string_view> names) {
     for (const std::string_view wanted : names) {
         for (const auto& [name, value] : members) {
-            if (same_name(name, wanted) && value && value.string() != "") {
+            if (may_be_same(name, wanted) && same_name(name, wanted) && value && value.string() != "") {
                 return value;
             }
         }

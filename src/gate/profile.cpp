@@ -26,6 +26,10 @@ bool is_invisible(char32_t c) {
 }
 
 std::string one_line(std::string_view text) {
+    const auto is_printable_ascii = [](char c) { return c >= ' ' && c <= '~'; };
+    if (std::all_of(text.begin(), text.end(), is_printable_ascii) && !contains(text, "  ")) {
+        return std::string(trim(text));
+    }
     std::string line;
     bool gap = false;
     while (!text.empty()) {

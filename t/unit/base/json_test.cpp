@@ -1,4 +1,7 @@
+#include <jansson.h>
+
 #include "base/json.h"
+#include "base/plain_json.h"
 #include "unit.h"
 
 using namespace partner;
@@ -10,6 +13,24 @@ TEST(long_numbers_keep_their_digits) {
     EXPECT_TEXT((*json)["b"].text().value(), "9007199254740993");
     EXPECT_TEXT((*json)["c"].text().value(), "1e999");
     EXPECT_TEXT((*json)["d"].text().value(), "12");
+}
+
+TEST(the_short_cut_makes_what_jansson_does) {
+    const std::string_view text = R"({"a":"x y","b":0,"c":[true,false,"",17],"d":[],"":1,"b":2})";
+    json_t* quick = load_plain_json(text);
+    json_t* general = json_loadb(text.data(), text.size(), 0, nullptr);
+    EXPECT(json_equal(quick, general) == 1);
+    json_decref(quick);
+    json_decref(general);
+}
+
+TEST(the_short_cut_leaves_the_rest_to_jansson) {
+    for (const char* text :
+         {R"({"a":"\u0041"})", R"({"a\"":1})", "{\"a\":\"\xff\"}", "{\"a\":\"\n\"}", R"({"a":01})",
+          R"({"a":1.5})", R"({"a":1e3})", R"({"a":9223372036854775808})", R"({"a":[[1]]})", R"({"a":[1,]})",
+          R"({"a":1,})", R"({"a":1}x)", R"({"a":truer})", R"({"a":})", R"({"a":"b)", "{", ""}) {
+        EXPECT(load_plain_json(text) == nullptr);
+    }
 }
 
 TEST(depth_stops_at_32) {
