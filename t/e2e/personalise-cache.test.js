@@ -54,6 +54,7 @@ before(async () => {
       location @app { partner_personalise off; ${proxy} }
       location /ssi/ { ssi on; ${proxy} }
       location /open/ { partner_personalise off; ${proxy} }
+      location /open/ssi/ { partner_personalise off; ssi on; ${proxy} }
       location /load/ {
         proxy_http_version 1.1; proxy_set_header Connection "";
         proxy_cache_valid any 1s; proxy_cache_background_update on;
@@ -305,6 +306,18 @@ describe('caches further out', () => {
   test('take nobody\'s word for "public" but the origin\'s', async () => {
     const { headers } = await newPage('/expires/', { personal: {} }).get(alice);
     assert.equal(headers['cache-control'], 'private, max-age=3600');
+  });
+
+  test('may not keep a public page into which SSI has put a personal fragment', async () => {
+    const fragment = newPage('/my/');
+    const body = `Hello <!--# include virtual="${fragment.path}" -->`;
+    const outcomes = { '/ssi/': ['Hello alice', 'private'], '/open/ssi/': ['Hello anonymous', 'public'] };
+    for (const [prefix, expected] of Object.entries(outcomes)) {
+      const shell = newPage(prefix);
+      shell.fail({ headers: PUBLIC, body });
+      const { text, headers } = await shell.get(alice);
+      assert.deepEqual([text, headers['cache-control'].split(',')[0]], expected);
+    }
   });
 
   test('may not keep one signed-in user\'s anonymous page for all signed-in users', async () => {

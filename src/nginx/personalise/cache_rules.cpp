@@ -100,7 +100,10 @@ void vary_on(ngx_http_request_t* r, std::string_view name) {
 // Only the origin knows what is in the page: an add_header that covers the whole server cannot vouch for it.
 bool may_be_shared(const ngx_http_request_t* r) {
     const ngx_http_upstream_t* upstream = r->upstream;
-    return says_public(r->headers_out.headers) &&
+    // SSI and add_after_body set this. Their fragments are fetched with the token, after the headers have
+    // gone.
+    const bool may_gain_fragments = r->preserve_body != 0;
+    return !may_gain_fragments && says_public(r->headers_out.headers) &&
            (upstream == nullptr || says_public(upstream->headers_in.headers));
 }
 
