@@ -63,12 +63,13 @@ EVP_PKEY* key_from_parameters(const char* type, Fill fill) {
     return key;
 }
 
-// With an exponent of 1, anyone can sign.
+// With an exponent of 1, anyone can sign. A long one makes each check a hundred times slower.
 bool has_sound_exponent(const EVP_PKEY* key) {
     BIGNUM* read = nullptr;
     const bool found = EVP_PKEY_get_bn_param(key, OSSL_PKEY_PARAM_RSA_E, &read) == 1;
     const Owned<BIGNUM> exponent(read);
-    return checked(found) && BN_is_odd(exponent.get()) == 1 && BN_is_one(exponent.get()) == 0;
+    return checked(found) && BN_is_odd(exponent.get()) == 1 && BN_is_one(exponent.get()) == 0 &&
+           BN_num_bits(exponent.get()) <= 64;
 }
 
 std::string ecdsa_to_der(std::string_view signature) {

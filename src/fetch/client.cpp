@@ -93,6 +93,11 @@ private:
         std::unique_ptr<Transfer> transfer{};
     };
 
+    static CURLM* new_multi_handle() {
+        static const CURLcode initialised = curl_global_init(CURL_GLOBAL_DEFAULT);
+        return initialised == CURLE_OK ? curl_multi_init() : nullptr;
+    }
+
     // libcurl leaves some in OpenSSL's queue, where nginx would find them on a browser's connection.
     static void forget_tls_errors() { ERR_clear_error(); }
 
@@ -173,7 +178,7 @@ private:
     }
 
     EventLoop& loop_;
-    std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi_{curl_multi_init(), curl_multi_cleanup};
+    std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi_{new_multi_handle(), curl_multi_cleanup};
     std::map<std::string, Lane> lanes_;
     std::map<uint64_t, Job> jobs_;
     std::deque<std::pair<uint64_t, HttpOutcome>> finished_;

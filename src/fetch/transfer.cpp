@@ -30,6 +30,20 @@ std::string text_info(CURL* handle, CURLINFO info) {
     return curl_easy_getinfo(handle, info, &text) == CURLE_OK && text != nullptr ? text : "";
 }
 
+size_t count_compressions(std::string_view header) {
+    const std::string_view name = take_until(header, ':');
+    if (!equal_nocase(name, "Content-Encoding") && !equal_nocase(name, "Transfer-Encoding")) {
+        return 0;
+    }
+    size_t count = 0;
+    while (!header.empty()) {
+        const std::string_view coding = trim(take_until(header, ','));
+        count +=
+            coding.empty() || equal_nocase(coding, "chunked") || equal_nocase(coding, "identity") ? 0 : 1;
+    }
+    return count;
+}
+
 } // namespace
 
 template <class Value>
@@ -56,6 +70,8 @@ Transfer::Transfer(const HttpRequest& request, Duration time_left) : request_(re
     set(CURLOPT_ERRORBUFFER, error_.data());
     set(CURLOPT_WRITEFUNCTION, &Transfer::receive);
     set(CURLOPT_WRITEDATA, this);
+    set(CURLOPT_HEADERFUNCTION, &Transfer::receive_header);
+    set(CURLOPT_HEADERDATA, this);
     if (!request.form.empty()) {
         set(CURLOPT_POSTFIELDS, request.form.c_str());
     }
@@ -119,7 +135,18 @@ size_t Transfer::receive(char* data, size_t size, size_t count, void* transfer) 
     }
 }
 
+// With one compression inside another, a kilobyte can keep libcurl busy for minutes and yield no byte to
+// count.
+size_t Transfer::receive_header(char* data, size_t size, size_t count, void* transfer) noexcept {
+    auto& self = *static_cast<Transfer*>(transfer);
+    self.codings_ += count_compressions({data, size * count});
+    return self.codings_ > 1 ? 0 : size * count;
+}
+
 HttpOutcome Transfer::finish(CURLcode code) {
+    if (codings_ > 1) {
+        return HttpFailure{HttpFailure::Kind::broken, "the reply is compressed more than once"};
+    }
     if (too_large_) {
         return HttpFailure{HttpFailure::Kind::too_large,
                            concat({"the reply is over the limit of ",

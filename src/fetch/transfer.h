@@ -22,6 +22,7 @@ public:
 
 private:
     static size_t receive(char* data, size_t size, size_t count, void* transfer) noexcept;
+    static size_t receive_header(char* data, size_t size, size_t count, void* transfer) noexcept;
     template <class Value>
     void set(CURLoption option, Value value);
     void set_pem(CURLoption option, std::string_view pem);
@@ -31,6 +32,7 @@ private:
     const HttpRequest& request_;
     std::string body_;
     bool too_large_ = false;
+    size_t codings_ = 0;
     std::array<char, CURL_ERROR_SIZE> error_{};
     std::unique_ptr<curl_slist, void (*)(curl_slist*)> headers_{nullptr, curl_slist_free_all};
     std::unique_ptr<CURL, void (*)(CURL*)> handle_{curl_easy_init(), curl_easy_cleanup};

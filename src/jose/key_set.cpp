@@ -120,9 +120,12 @@ bool KeySet::Key::fits(const Jws& jws) const {
 }
 
 Verdict KeySet::verify(const Jws& jws) const {
+    // Or a large set without IDs could hold a worker up for seconds.
+    constexpr size_t most_keys_tried = 16;
+    size_t tried = 0;
     Verdict verdict = Verdict::unknown_key;
     for (const Key& key : keys_) {
-        if (!key.fits(jws)) {
+        if (!key.fits(jws) || ++tried > most_keys_tried) {
             continue;
         }
         if (key.key.verify(jws.algorithm->digest, jws.algorithm->padding, jws.signed_text, jws.signature)) {

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { after, before, beforeEach, describe, it } from 'node:test';
 import { gzipSync } from 'node:zlib';
-import { Client, SANITIZE, XHR, linkTo, request, run, signedToken, startPartner } from './lib/index.js';
+import { Client, SANITIZE, XHR, linkTo, request, run, signedToken, startPartner, waitFor } from './lib/index.js';
 import { ALL_SCOPES, SECRET, assertRefusal, linkSettings, startSite } from './lib/site.js';
 
 const MB = 1 << 20;
@@ -58,6 +58,30 @@ describe('with 48 MB to spare', () => {
     it(`a ${endpoint} reply nested 100,000 deep is refused`, () => (
       assertSignInsFail(endpoint, { body: '['.repeat(100_000) + ']'.repeat(100_000) }, /\b32\b.*deep|deep.*\b32\b/)));
   }
+
+  for (const headers of [{ 'content-encoding': 'gzip, gzip' }, { 'content-encoding': ['gzip', 'gzip'] },
+    { 'content-encoding': 'gzip', 'transfer-encoding': 'gzip, chunked' }]) {
+    it(`a reply that is compressed twice is refused: ${JSON.stringify(headers)}`, () => (
+      assertSignInsFail('profile', { headers, body: gzipSync(gzipSync('{"id":1}')) }, /compressed more than once/)));
+  }
+
+  it('a reply that floods without a byte of body leaves the worker to other requests', async () => {
+    const flood = Buffer.alloc(16 * MB, 'a');
+    let socket;
+    let sent = 0;
+    partner.on('/oauth/token', (call) => {
+      socket = call.socket.on('error', () => {});
+      socket.write('HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n1;');
+      const more = (error) => error || socket.write(flood, more) || sent++;
+      more();
+    });
+    const signIn = new Client().follow(`${site.url}/heart/a`);
+    await waitFor(() => sent > 4);
+    for (let i = 0; i < 20; i++) assert.equal((await request(`${site.url}/partnerauth/continue.js`)).status, 200);
+    // Had they waited for the call to time out, this would be a 504.
+    socket.destroy();
+    assertRefusal(await signIn, 502);
+  });
 
   it('a profile with 30,000 groups keeps 50', async () => {
     const groups = Array.from({ length: 30_000 }, (_, index) => `g${index.toString(36)}`);

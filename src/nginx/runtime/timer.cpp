@@ -16,7 +16,9 @@ void Timer::start(Duration delay) {
     // nginx would leave a running timer alone if the change were under 300 ms.
     stop();
     event_.log = ngx_cycle->log;
-    ngx_add_timer(&event_, static_cast<ngx_msec_t>(std::max(delay, 0ms).count()));
+    // A callback that set its timer to 0 would run again at once, and the worker would never get to its
+    // sockets.
+    ngx_add_timer(&event_, static_cast<ngx_msec_t>(std::max(delay, 1ms).count()));
 }
 
 void Timer::stop() {

@@ -105,12 +105,25 @@ TEST(a_key_is_used_only_for_what_it_says) {
     EXPECT(keys->size() == 1 && keys->skipped().size() == 1);
 }
 
+TEST(sixteen_keys_are_tried_at_most) {
+    const auto verdict_after = [](size_t wrong_keys) {
+        std::string keys;
+        for (size_t i = 0; i < wrong_keys; ++i) {
+            keys += concat({R"({"kty":"OKP","crv":"Ed25519","x":")", std::string(42, 'B'), R"(A"},)"});
+        }
+        return KeySet::from_jwks(concat({R"({"keys":[)", keys, "{", eddsa_key, "}]}"}))
+            ->verify(*Jws::parse(eddsa_token));
+    };
+    EXPECT(verdict_after(15) == Verdict::good && verdict_after(16) == Verdict::bad_signature);
+}
+
 TEST(weak_and_impossible_keys_are_refused) {
     using crypto::PublicKey;
     EXPECT(PublicKey::from_rsa(std::string(256, '\xff'), "\x03"));
     EXPECT(!PublicKey::from_rsa(std::string(128, '\xff'), "\x03"));
     // With an exponent of 1, a message is its own signature.
     EXPECT(!PublicKey::from_rsa(std::string(256, '\xff'), "\x01"));
+    EXPECT(!PublicKey::from_rsa(std::string(256, '\xff'), std::string(9, '\x01')));
     EXPECT(!PublicKey::from_point("P-256", std::string(32, '\x01'), std::string(32, '\x01')));
 }
 
