@@ -193,3 +193,7 @@ __DATA__
 === TEST 41: a damaged key file
 --- http_config eval: ::included('partner_keys ' . fixture('bad.json', '{"hunter') . ';') =~ s/partner_keys.*//r
 --- error_log eval: ::says('bad\.json', 1)
+
+=== TEST 42: a fixed nonce for an OpenID provider
+--- http_config eval: ::oauth('issuer https://p.example; authorize_arg nonce fixed;')
+--- error_log eval: ::says('authorize_arg nonce')

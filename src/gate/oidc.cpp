@@ -25,13 +25,17 @@ Result<> check_claims(const Json& claims, const Provider& provider, std::string_
     if (!lifetime) {
         return Error{"in the ID token, " + lifetime.error().message};
     }
+    if (!lifetime->issued) {
+        return Error{"the ID token has no \"iat\""};
+    }
     if (now > lifetime->expires + jose::clock_skew) {
         return Error{concat({"the ID token expired ", describe_duration(now - lifetime->expires), " ago"})};
     }
     if (claims["iss"].string() != provider.issuer) {
         return Error{"the ID token's \"iss\" is not the issuer"};
     }
-    if (!jose::holds(claims["aud"], client_id) || (claims["azp"] && claims["azp"].text() != client_id)) {
+    const bool needs_azp = claims["azp"] || claims["aud"].items().size() > 1;
+    if (!jose::holds(claims["aud"], client_id) || (needs_azp && claims["azp"].text() != client_id)) {
         return Error{R"(the ID token's "aud" or "azp" is not our client_id)"};
     }
     if (!crypto::equal_secrets(claims["nonce"].string().value_or(""), nonce)) {

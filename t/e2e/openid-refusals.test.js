@@ -63,6 +63,8 @@ for (const [name, twist, logged] of [
   ['for another client', () => ({ claims: { aud: 'other' } }), /"aud"/],
   ['for no client', () => ({ claims: { aud: undefined } }), /"aud"/],
   ['issued to another party', () => ({ claims: { aud: ['publisher', 'other'], azp: 'other' } }), /"azp"/],
+  ['for others too, and issued to nobody', () => ({ claims: { aud: ['publisher', 'other'] } }), /"azp"/],
+  ['without a date', () => ({ claims: { iat: undefined } }), /no "iat"/],
   ['that has expired', () => ({ claims: { exp: nowSeconds() - 120 } }), /ID token expired/],
   ['that never expires', () => ({ claims: { exp: undefined } }), /no "exp"/],
   ['from the future', () => ({ claims: { iat: nowSeconds() + 300 } }), /"iat" is .* in the future/],

@@ -250,6 +250,11 @@ private:
         if (oauth.client_id.empty()) {
             fail("has no \"client_id\"; add the one that the partner issued");
         }
+        for (const auto& [name, value] : oauth.authorize_arguments) {
+            if (name == "nonce" && !oauth.issuer.empty()) {
+                fail(R"(sends its own nonce with "issuer"; remove "authorize_arg nonce")");
+            }
+        }
         // A client certificate can stand in for the secret (RFC 8705).
         if (oauth.client_secret.empty() && partner_.call.tls->certificate.empty()) {
             fail("has no client secret; add \"client_secret_file\"");
