@@ -7,6 +7,7 @@ use Test::Partner;
 
 fixture('site/gated/secret.html', "secret\n");
 fixture('site/gated/index.html',  "secret\n");
+fixture('site/gated/kept.html',   "secret\n");
 fixture('site/files/report.txt',  "report\n");
 fixture('site/ssi/page.html',     qq{[<!--# include virtual="/gated/secret.html" -->]\n});
 fixture('site/ssi/early.html',    qq{[<!--# include virtual="/early/last" -->]\n});
@@ -23,6 +24,9 @@ defaults(
         location /gated/ { partner_access beta; }
         location @gated  { partner_access beta; proxy_pass http://origin; }
         location @open   { proxy_pass http://origin; }
+        location @file   { }
+        location = /app  { proxy_pass http://origin; }
+        location = /tried { try_files /none @open; }
         location /files/ { internal; }
 
         location /satisfy/       { partner_access beta; satisfy any; allow all; proxy_pass http://origin; }
@@ -57,6 +61,11 @@ defaults(
         location /early/twice { partner_access gamma; rewrite ^ /early/last last; }
         location /early/login { partner_access beta;  rewrite ^ /partnerauth/login?partner=gamma last; }
         location /early/gone  { partner_access beta;  error_page 410 /files/report.txt; return 410; }
+        location /early/app   { partner_access beta;  error_page 404 @open; return 404; }
+        location /early/front { partner_access beta;  error_page 404 /app; return 404; }
+        location /early/tried { partner_access beta;  error_page 404 /tried; return 404; }
+        location /gated/kept  { partner_access beta;  error_page 404 @file; return 404; }
+        location /early/said  { partner_access beta;  return 200 "hello $partner_name"; }
         location /early/error { error_page 410 /early/last; return 410; }
 
         location /self/  { partner_access beta; error_page 401 403 =200 /gated/secret.html; }
@@ -168,3 +177,21 @@ secret
 === TEST 19: the endpoints and the site's error pages stay open
 --- request eval: ['GET /early/login', 'GET /early/gone']
 --- error_code eval: [302, 410]
+
+=== TEST 20: an error page that could show the gated content is checked
+--- request eval: [(map { "GET /early/$_" } qw(app front tried)), 'GET /gated/kept.html']
+--- error_code eval: each_of(4, 401)
+--- response_body_unlike eval: each_of(4, '\A(secret|origin)')
+
+=== TEST 21: "return" answers first, as it does with auth_basic, and the log says so
+--- request: GET /early/said
+--- response_body_like: \Ahello \z
+--- error_log: before partner_access was checked
+
+=== TEST 22: what it says of a member is private
+--- request: GET /early/said
+--- more_headers eval: 'Cookie: ' . session_cookie('beta')
+--- response_body chomp
+hello beta
+--- response_headers
+Cache-Control: private

@@ -22,6 +22,12 @@ defaults(
         location /named/   { partner_access beta; partner_content "easd-$arg_year"; try_files /none @content; }
         location /open     { return 200 "[$partner_name$partner_member$partner_doctor$partner_groups]"; }
 
+        location /early {
+            partner_access beta;
+            if ($partner_doctor = 0) { return 403; }
+            try_files /none @content;
+        }
+
         location /plain { partner_access beta; proxy_pass http://127.0.0.1:$TEST_NGINX_ORIGIN_PORT; }
         location /told {
             partner_access beta;
@@ -116,3 +122,13 @@ keys_directive() . link_partner('beta', 'scopes country groups; keep_groups nort
 --- more_headers eval: 'Cookie: ' . session_cookie('beta', specialty => 'Renal', country => 'GB', groups => 'south,north')
 --- response_body chomp
 ||GB||north
+
+=== TEST 14: "if" sees the session, though it runs before the gate
+--- request eval: each_of(2, 'GET /early')
+--- more_headers eval: [map { 'Cookie: ' . session_cookie('beta', doctor => $_) } qw(no yes)]
+--- error_code eval: [403, 200]
+
+=== TEST 15: but not one of a partner that is not agreed
+--- more_headers eval: "Sec-Fetch-Mode: cors\nCookie: " . session_cookie('gamma', doctor => 'no')
+--- request: GET /early
+--- error_code: 401

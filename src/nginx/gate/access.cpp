@@ -125,29 +125,57 @@ ngx_int_t guard(ngx_http_request_t* r, const Stay& stay) {
     return r == r->main ? guard_request(r, visit, stay) : guard_subrequest(r, visit, *stay.location.access);
 }
 
-// Makes up the checks of the locations that were left early, oldest first. An error page, such as the one for
-// limit_req, is none of their content.
+// An error page, such as the one for limit_req, is none of a location's content. But a named location keeps
+// the gated URI, and an application can still see it.
+bool is_error_file(const ngx_http_request_t* r, const Stay& stay) {
+    return r->err_status >= NGX_HTTP_BAD_REQUEST && r->err_status != stay.error_status &&
+           r->content_handler == nullptr && view(r->uri) != view(stay.path);
+}
+
+// Makes up the checks of the locations that were left early, oldest first.
 ngx_int_t guard_left_behind(ngx_http_request_t* r, Stay* stay) {
     while (stay != nullptr && stay->request != r) {
         stay = stay->earlier;
     }
-    if (stay == nullptr || std::exchange(stay->settled, true)) {
+    if (stay == nullptr || stay->settled) {
         return NGX_DECLINED;
     }
     const ngx_int_t rc = guard_left_behind(r, stay->earlier);
     const bool left = stay->location.access != location_conf(r).access;
-    const bool failed = r->err_status >= NGX_HTTP_BAD_REQUEST && r->err_status != stay->error_status;
-    return rc == NGX_DECLINED && left && !failed ? guard(r, *stay) : rc;
+    if (rc != NGX_DECLINED || (left && is_error_file(r, *stay))) {
+        return rc;
+    }
+    stay->settled = true;
+    return left ? guard(r, *stay) : NGX_DECLINED;
+}
+
+// Such an answer is nginx's to give, as it is with auth_basic, but seldom what the operator meant.
+void warn_if_unchecked(ngx_http_request_t* r) {
+    const Stay* stay = r->headers_out.status < NGX_HTTP_SPECIAL_RESPONSE ? find_in<Stay>(r->pool) : nullptr;
+    if (stay != nullptr && stay->request == r && !stay->settled) {
+        static ThrottledLog unchecked;
+        unchecked.write(
+            NGX_LOG_WARN, r->connection->log,
+            concat({"\"return\" answered for the gated location ", quote(view(stay->name)),
+                    " before partner_access was checked; reach it by try_files, or turn that off"}));
+    }
+}
+
+void keep_from_caches(ngx_http_request_t* r) {
+    const Visit* visit = find_visit(r);
+    if (visit != nullptr && visit->answered) {
+        forbid_storing(r);
+        return;
+    }
+    warn_if_unchecked(r);
+    if (visit != nullptr && visit->must_be_private) {
+        make_private(r, false);
+    }
 }
 
 ngx_int_t privacy_filter(ngx_http_request_t* r) noexcept {
-    const Visit* visit = r == r->main ? find_visit(r) : nullptr;
-    const bool done = visit == nullptr || guarded(r->connection->log, false, [&] {
-                          if (visit->answered) {
-                              forbid_storing(r);
-                          } else if (visit->must_be_private) {
-                              make_private(r, false);
-                          }
+    const bool done = r != r->main || guarded(r->connection->log, false, [r] {
+                          keep_from_caches(r);
                           return true;
                       });
     return done ? next_header_filter(r) : NGX_ERROR;
@@ -169,6 +197,17 @@ ngx_int_t guard_location(ngx_http_request_t* r) {
     }
     const ngx_int_t rc = guard_left_behind(r, find_in<Stay>(r->pool));
     return rc == NGX_DECLINED && location.access != nullptr ? guard(r, Stay(r)) : rc;
+}
+
+const gate::Held* foresee_admission(ngx_http_request_t* r, Visit& visit) {
+    const gate::Access* access = location_conf(r).access;
+    if (access == nullptr || visit.answered) {
+        return nullptr;
+    }
+    const gate::Held* held =
+        find_admission(r, *access, gate::named_partner(first_target(r).second, gate_conf(r).partners));
+    visit.must_be_private = visit.must_be_private || held != nullptr;
+    return held;
 }
 
 void install_privacy_filter() {

@@ -1,29 +1,48 @@
 #include "nginx/gate/variables.h"
 
-#include "nginx/gate/visit.h"
+#include "nginx/gate/access.h"
+#include "nginx/runtime/log.h"
 
 namespace partner::nginx {
 namespace {
 
 using gate::Session;
 
+struct Facts {
+    const gate::Partner* partner = nullptr;
+    const Session* session = nullptr;
+    std::string_view content{};
+    std::string_view reason{};
+};
+
+Facts facts_of(ngx_http_request_t* r) {
+    Visit* visit = find_visit(r);
+    if (visit == nullptr) {
+        return {};
+    }
+    if (const gate::Held* held = visit->session == nullptr ? foresee_admission(r, *visit) : nullptr) {
+        return {held->partner, &*held->session};
+    }
+    return {visit->partner, visit->session, visit->content, visit->reason};
+}
+
 template <std::string_view Session::*Field>
-std::string_view session_field(const Visit& visit) {
-    return visit.session != nullptr ? visit.session->*Field : "";
+std::string_view session_field(const Facts& facts) {
+    return facts.session != nullptr ? facts.session->*Field : "";
 }
 
-std::string_view doctor(const Visit& visit) {
-    return visit.session == nullptr || !visit.session->doctor ? "" : *visit.session->doctor ? "1" : "0";
+std::string_view doctor(const Facts& facts) {
+    return facts.session == nullptr || !facts.session->doctor ? "" : *facts.session->doctor ? "1" : "0";
 }
 
-// Known for most refusals too, for the log's sake. It is $partner_member that means admission.
-std::string_view partner_name(const Visit& visit) {
-    return visit.partner != nullptr ? std::string_view(visit.partner->name) : "";
+// Known for most refusals too, for the log's sake. It is $partner_member that means a session.
+std::string_view partner_name(const Facts& facts) {
+    return facts.partner != nullptr ? std::string_view(facts.partner->name) : "";
 }
 
 struct Variable {
     std::string_view name;
-    std::string_view (*read)(const Visit&);
+    std::string_view (*read)(const Facts&);
 };
 
 constexpr auto variables = std::to_array<Variable>({
@@ -34,19 +53,20 @@ constexpr auto variables = std::to_array<Variable>({
     {"partner_country", session_field<&Session::country>},
     {"partner_doctor", doctor},
     {"partner_groups", session_field<&Session::groups>},
-    {"partner_content", [](const Visit& visit) { return visit.content; }},
-    {"partner_reason", [](const Visit& visit) { return visit.reason; }},
+    {"partner_content", [](const Facts& facts) { return facts.content; }},
+    {"partner_reason", [](const Facts& facts) { return facts.reason; }},
 });
 
 ngx_int_t get_variable(ngx_http_request_t* r, ngx_http_variable_value_t* value, uintptr_t index) noexcept {
-    const Visit* visit = find_visit(r);
-    const std::string_view text = visit != nullptr ? variables[index].read(*visit) : "";
-    value->data = borrow(text.empty() ? "" : text).data;
-    value->len = static_cast<unsigned>(text.size());
-    value->valid = 1;
-    value->no_cacheable = 1;
-    value->not_found = 0;
-    return NGX_OK;
+    return guarded(r->connection->log, NGX_ERROR, [&] {
+        const std::string_view text = variables[index].read(facts_of(r));
+        value->data = borrow(text.empty() ? "" : text).data;
+        value->len = static_cast<unsigned>(text.size());
+        value->valid = 1;
+        value->no_cacheable = 1;
+        value->not_found = 0;
+        return NGX_OK;
+    });
 }
 
 } // namespace
@@ -54,7 +74,7 @@ ngx_int_t get_variable(ngx_http_request_t* r, ngx_http_variable_value_t* value, 
 void add_variables(ngx_conf_t* cf) {
     for (size_t i = 0; i < variables.size(); ++i) {
         ngx_str_t name = borrow(variables[i].name);
-        // Not cached: "set" or "if" may read one before the gate has run.
+        // Not cached: an internal redirect may change them.
         ngx_http_variable_t* variable = allocated(ngx_http_add_variable(cf, &name, NGX_HTTP_VAR_NOCACHEABLE));
         variable->get_handler = get_variable;
         variable->data = i;
