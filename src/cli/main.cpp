@@ -20,7 +20,9 @@ CLI::Option* add_target(CLI::App& app, const Option& option, Value* value) {
         // A repeatable flag takes one value each time, and leaves positional arguments alone.
         return added->allow_extra_args(added->get_positional());
     } else {
-        added->expected(option.value_name.starts_with('[') ? 0 : 1, 1);
+        if (option.value_name.starts_with('[')) {
+            return added->expected(0, 1)->default_str("true")->option_text(option.value_name);
+        }
         return option.required ? added : added->capture_default_str();
     }
 }

@@ -64,6 +64,13 @@ test('a bad answer is refused with its cause in the log, and the last good one s
   }));
 });
 
+test('an empty file is warned of', async () => {
+  const http = `partner_keys keys.json; partner a { ${linkSettings()} header empty.html; }`;
+  const { ok, output } = await testConfig(http, { files: { 'link.secret': SECRET, 'empty.html': '\n' } });
+  assert.ok(ok);
+  assert.match(output, /\[warn\].*empty\.html" is empty/);
+});
+
 test('a mistake fails nginx -t with its place and its fix', async () => {
   const files = { 'link.secret': SECRET, 'open.html': '<nav>\n<!-- old', 'huge.html': REFUSED.huge[0] };
   for (const [setting, more, message] of [

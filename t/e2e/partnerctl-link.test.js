@@ -33,6 +33,12 @@ describe('partnerctl link', () => {
     assert.equal(claims.exp - claims.iat, 600);
   });
 
+  it('takes --doctor with a value or without', async () => {
+    for (const [flags, doctor] of [[['--doctor'], '1'], [['--doctor', 'no'], '0'], [['--doctor=yes'], '1'], [[], '']]) {
+      assert.equal((await site.profileAt(await partnerctlOk(command({}, ...flags)))).doctor, doctor);
+    }
+  });
+
   it('makes a link that nginx admits, with its profile', async () => {
     const given = { specialty: 'Pédiatrie "A"', seniority: 'Trainee', country: 'FR', groups: 'a,b' };
     const { specialty, seniority, country, groups } = await site.profileAt(await partnerctlOk(command(given)));

@@ -38,6 +38,9 @@ void load_file(ngx_conf_t* cf, Part& part) {
     if (!clean) {
         throw ConfigError(concat({subject, ", ", clean.error().message}), source.defined_at);
     }
+    if (clean->markup.empty()) {
+        warn_at(cf, subject + " is empty, so pages get nothing from it", source.defined_at);
+    }
     if (clean->guessed_encoding) {
         warn_at(cf,
                 subject +
