@@ -34,6 +34,17 @@ test('partnerctl.md has each command, with flags that exist, and each --help has
   }
 });
 
+test('the reference has every directive, setting and variable', () => {
+  const source = (folder) => fs.readdirSync(path.join(ROOT, folder), { recursive: true })
+    .filter((file) => file.endsWith('.cpp')).map((file) => read(`${folder}/${file}`)).join('\n');
+  const names = captures(source('src/nginx'), /\{borrow\("(partner\w*)"\)/g)
+    .concat(captures(source('src/nginx'), /\{"(\w+)", "[^"]*",\s+\[this/g))
+    .concat(captures(read('src/nginx/gate/variables.cpp'), /\{"(partner_\w+)",/g).map((name) => `$${name}`));
+  assert.ok(names.length > 60);
+  const documented = captures(read('docs/directives.md') + read('docs/personalisation.md'), /`([$\w]+)/g);
+  assert.deepEqual(names.filter((name) => !documented.includes(name)), []);
+});
+
 test('architecture.md lists every folder, and each includes only those above it', () => {
   const tables = read('docs/architecture.md').split(/^\| `(src\/[a-z/]*)` \|.*/m).slice(1);
   assert.equal(tables.length, 4);

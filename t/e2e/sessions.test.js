@@ -24,6 +24,7 @@ describe('sessions', () => {
     partner = await startPartner();
     site = await startSite({
       ...Object.fromEntries(['gp', ...CROWD].map((name) => [name, `${linkSettings()} ${ALL_SCOPES}`])),
+      doctors: `${linkSettings()} scopes doctor; require_doctor on; home_url https://home.example/members;`,
       brief: `${linkSettings()} session_timeout 2s;`,
       heart: `${partner.settings} ${ALL_SCOPES} header ${partner.url}/header personal;`,
     }, { workers: 2 });
@@ -69,6 +70,19 @@ describe('sessions', () => {
     const cookie = await cookieOf('brief');
     await waitFor(async () => await statusWith(cookie, '/brief/a') === 401, { interval: 100 });
     assert.equal(await statusWith(await cookieOf('brief'), '/brief/a'), 200);
+  });
+
+  it('ends sooner if session_timeout has been shortened since', async () => {
+    const files = { 'keys.json': site.nginx.read('keys.json') };
+    const stricter = await startSite({ gp: `${linkSettings()} session_timeout 1s;` }, { files });
+    const cookie = await cookieOf('gp');
+    await waitFor(async () => await statusWith(cookie, '/gp/a', stricter) === 401).finally(stricter.stop);
+    assert.equal(await statusWith(cookie, '/gp/a'), 200);
+  });
+
+  it('is not opened for a member who is refused, whose way back is home_url', async () => {
+    const reply = await request(site.link('doctors'));
+    assert.deepEqual([reply.status, linksOf(reply).at(-1)], [403, 'https://home.example/members']);
   });
 
   it('uses the newest of several sessions, or the one that ?partner= names', async () => {

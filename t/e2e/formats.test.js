@@ -1,0 +1,89 @@
+// What users have stored must open in every later release. The files in stored/ were written by the release that
+// brought in their version, with keys that guard nothing. Add a folder for a new version, and never change one.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { after, before, describe, it } from 'node:test';
+import { ingestFiles, jsonReport, readEvents } from './lib/events.js';
+import {
+  Client, ROOT, XHR, linkTo, listen, metric, partnerctlOk, request, run, signedToken, startNginx, tempDir, waitFor,
+} from './lib/index.js';
+import { formOf, reasonOf } from './lib/node.js';
+import { startRedis } from './lib/redis.js';
+
+describe('version 1', () => {
+  const folder = `${ROOT}/t/e2e/stored/v1`;
+  const read = (name) => fs.readFileSync(`${folder}/${name}`, 'utf8');
+  const stored = JSON.parse(read('browser.json'));
+  const profile = 'Pédiatrie|Consultant|GB|1|50-59,north';
+  let redis, nginx;
+
+  const page = (cookie) => request(`${nginx.url}/c/`, { headers: { ...XHR, cookie } });
+
+  async function useLink(token, client = new Client()) {
+    const { path, options } = formOf(await client.request(linkTo(nginx.url, token)));
+    return client.request(nginx.url + path, options);
+  }
+
+  before(async () => {
+    redis = await startRedis();
+    await redis.cli([], read('redis.txt'));
+    nginx = await startNginx(({ port }) => `
+      partner_keys keys.json;
+      partner_events events.jsonl;
+      partner_store ${redis.url} timeout=10s;
+      partner gp {
+        link_secret_file link.secret; link_refresh_url https://gp.example/go; link_once on;
+        link_max_age 36500d; session_timeout 36500d; scopes specialty seniority country doctor groups;
+      }
+      server {
+        ${listen(port)}
+        add_header X-Reason $partner_reason always;
+        location ^~ /partnerauth { partner_endpoints; }
+        location /c/ { partner_access gp; try_files /none @profile; }
+        location @profile {
+          set $place $partner_specialty|$partner_seniority|$partner_country;
+          return 200 "$partner_member $place|$partner_doctor|$partner_groups";
+        }
+        location /status { partner_status; }
+      }`, { files: { 'keys.json': read('keys.json'), 'link.secret': stored.linkSecret } });
+    await waitFor(async () => await metric(nginx, 'partner_store_entries{kind="logout"}') === 1);
+  });
+  after(() => nginx.stop().finally(redis.kill));
+
+  it('of a cookie opens with its key file, after a rotation too', async () => {
+    assert.equal((await page(stored.cookie)).text, `${stored.member} ${profile}`);
+    await partnerctlOk(['rotate', nginx.path('keys.json')]);
+    await nginx.reload();
+    assert.equal((await page(stored.cookie)).text, `${stored.member} ${profile}`);
+  });
+
+  it('of a pseudonym is what the same member gets today', async () => {
+    const { cookies } = await useLink(signedToken({ partnerid: 'gp', userid: 'one' }, stored.linkSecret));
+    assert.equal((await page(`partner_gp=${cookies.partner_gp.value}`)).text, `${stored.member} ||||`);
+  });
+
+  it('of the keys in Redis keeps a logout and a used link dead', async () => {
+    assert.equal((await page(stored.signedOutCookie)).status, 401);
+    assert.equal(reasonOf(await useLink(stored.usedLink)), 'link_used');
+  });
+
+  it('of a page that is still open has its clicks counted', async () => {
+    const body = JSON.stringify({ page: stored.page, target: '/next' });
+    const headers = { cookie: stored.cookie, 'sec-fetch-site': 'same-origin' };
+    await request(`${nginx.url}/partnerauth/click`, { method: 'POST', headers, body });
+    const click = await waitFor(() => readEvents(nginx.path('events.jsonl')).find(({ type }) => type === 'click'));
+    assert.deepEqual([click.path, click.member], ['/c/page', stored.member]);
+  });
+
+  it('of a log and of a database give the same report, and count nothing twice together', async () => {
+    const database = `${tempDir()}/events.db`;
+    assert.equal((await run('sqlite3', [database], { input: read('events.sql') })).status, 0);
+    const rows = async (from) => (await jsonReport(from, '--by', 'day,path,specialty', '--min-members', '1')).rows;
+    const expected = [
+      { day: '2026-12-21', path: '/c/page', specialty: 'Pédiatrie', impressions: 1, clicks: 1, members: 1 }];
+    assert.deepEqual(await rows(database), expected);
+    assert.deepEqual(await rows(await ingestFiles(`${folder}/events.jsonl`)), expected);
+    await partnerctlOk(['ingest', '--db', database, `${folder}/events.jsonl`]);
+    assert.deepEqual(await rows(database), expected);
+  });
+});
