@@ -64,7 +64,7 @@ private:
             const auto text = string();
             return text ? json_stringn_nocheck(text->data(), text->size()) : nullptr;
         }
-        if (const std::string_view digits = take_while(is_digit); !digits.empty()) {
+        if (const std::string_view digits = take_while([](char c) { return is_digit(c); }); !digits.empty()) {
             const auto number = digits.size() == 1 || digits[0] != '0' ? parse_integer(digits) : std::nullopt;
             return number ? json_integer(*number) : nullptr;
         }

@@ -35,6 +35,8 @@ bool is_host(std::string_view host) {
     });
 }
 
+constexpr auto ends_authority = [](char c) { return c == '/' || c == '?' || c == '#'; };
+
 bool is_port(std::string_view port) {
     const auto number = parse_integer(port);
     return number && *number > 0 && *number <= 65535;
@@ -108,7 +110,7 @@ std::optional<Url> Url::parse(std::string_view text) {
         return std::nullopt;
     }
     text.remove_prefix(2);
-    url.authority = text.substr(0, text.find_first_of("/?#"));
+    url.authority = {text.begin(), std::find_if(text.begin(), text.end(), ends_authority)};
     url.rest = text.substr(url.authority.size());
 
     const size_t colon = url.authority.rfind(':');

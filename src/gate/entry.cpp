@@ -20,7 +20,7 @@ constexpr int64_t most_stale_links = 3;
 constexpr Duration stale_count_life = 30s;
 // For a browser that keeps no count. Each round is two redirects, and browsers give up at twenty.
 constexpr unsigned most_stale_links_without_cookies = 7;
-constexpr unsigned most_entries_without_our_cookies = 2;
+constexpr unsigned most_entries_without_our_cookies = 4;
 
 unsigned count_repeat(const Context& context, std::string_view kind, const Link& link,
                       std::string_view page) {

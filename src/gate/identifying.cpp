@@ -55,9 +55,6 @@ bool starts_with_shape(std::string_view text, std::string_view shape) {
 }
 
 bool has_postcode(std::string_view text) {
-    if (std::none_of(text.begin(), text.end(), is_digit)) {
-        return false;
-    }
     for (size_t at = 0; at < text.size(); ++at) {
         if (at > 0 && is_alnum(text[at - 1])) {
             continue;
@@ -74,7 +71,8 @@ bool has_postcode(std::string_view text) {
 } // namespace
 
 bool looks_identifying(std::string_view text) {
-    return has_email(text) || has_phone_number(text) || has_postcode(text);
+    const bool has_digit = std::any_of(text.begin(), text.end(), [](char c) { return is_digit(c); });
+    return has_email(text) || (has_digit && (has_phone_number(text) || has_postcode(text)));
 }
 
 } // namespace partner::gate

@@ -126,7 +126,7 @@ private:
             value = items.empty() ? Json() : items.front();
         }
         std::string text = text_of(scope, value);
-        return may_keep(scope, text) ? text : "";
+        return may_keep(scope, text) ? std::move(text) : "";
     }
 
     std::optional<bool> read_doctor() {

@@ -22,11 +22,8 @@ constexpr auto token_characters = [] {
 }();
 
 size_t token_length(std::string_view text) {
-    size_t length = 0;
-    while (length < text.size() && token_characters[static_cast<unsigned char>(text[length])]) {
-        ++length;
-    }
-    return length;
+    const auto belongs = [](char c) { return token_characters[static_cast<unsigned char>(c)]; };
+    return static_cast<size_t>(std::find_if_not(text.begin(), text.end(), belongs) - text.begin());
 }
 
 // "&amp;" survives when a link is copied out of a page's source.

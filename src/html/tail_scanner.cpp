@@ -13,8 +13,14 @@ namespace {
 constexpr std::string_view raw_text_closers = "</script></style></textarea>";
 constexpr std::string_view back_into_body = "</partner>";
 
+// A first look, which rules out nearly every "<" in a page.
+constexpr bool begins_end_tag(std::string_view text, char initial, char other_initial) {
+    return text.size() > 2 && text[1] == '/' &&
+           (to_lower(text[2]) == initial || to_lower(text[2]) == other_initial);
+}
+
 bool begins_closing_tag(std::string_view text) {
-    return text.starts_with("</") &&
+    return begins_end_tag(text, 'b', 'h') &&
            (starts_with_nocase(text, "</body") || starts_with_nocase(text, "</html"));
 }
 
@@ -49,7 +55,10 @@ bool may_follow_footer(std::string_view text) {
 
 // A window may begin inside a script, where "<" and quotes mislead. After its end tag, markup is markup.
 size_t first_sure_offset(std::string_view window) {
-    for (size_t at = 0; (at = window.find("</", at)) != std::string_view::npos; at += 2) {
+    for (size_t at = 0; (at = window.find('<', at)) != std::string_view::npos; ++at) {
+        if (!begins_end_tag(window.substr(at), 's', 't')) {
+            continue;
+        }
         for (const std::string_view end_tag : {"</script", "</style", "</textarea"}) {
             if (starts_with_nocase(window.substr(at), end_tag)) {
                 return at;
@@ -62,13 +71,14 @@ size_t first_sure_offset(std::string_view window) {
 // Follows the tokens of a window, for the few things that bear on what is put after them.
 class Ending {
 public:
-    Ending(std::string_view window, Syntax syntax) : tokenizer_(syntax) {
+    // Inlining the tokenizer halves the time that this takes.
+    [[gnu::flatten]] Ending(std::string_view window, Syntax syntax) : tokenizer_(syntax) {
         while (!window.empty()) {
             const Token token = tokenizer_.next(window);
             if (token == Token::tag) {
                 on_tag();
-            } else if (token == Token::text && closing_run_ && !trim(tokenizer_.text()).empty()) {
-                closing_run_.reset();
+            } else if (token == Token::text && has_closing_run() && !trim(tokenizer_.text()).empty()) {
+                closing_run_ = no_run;
             } else if (token == Token::text) {
                 last_text_ = tokenizer_.token_start();
             }
@@ -76,13 +86,14 @@ public:
     }
 
     const Tokenizer& tokenizer() const { return tokenizer_; }
-    std::optional<size_t> closing_run() const { return closing_run_; }
+    bool has_closing_run() const { return closing_run_ != no_run; }
+    size_t closing_run() const { return closing_run_; }
     bool has_body_end() const { return has_body_end_; }
 
     // A browser adds the closing run's white space to the element that was left open. After the footer, it
     // would reopen a <b> or a link, or miss a paragraph that the footer had ended.
     bool needs_closing_run_first() const {
-        return closing_run_ && last_text_ > *closing_run_ && (open_formatting_ > 0 || open_paragraphs_[0]);
+        return last_text_ > closing_run_ && (open_formatting_ > 0 || open_paragraphs_[0]);
     }
 
     // A table moves what is not in a cell to before itself; <select>, <video> and the like hide it.
@@ -95,15 +106,17 @@ public:
     }
 
 private:
+    static constexpr size_t no_run = std::string_view::npos;
+
     void on_tag() {
         const std::string_view name = tokenizer_.name();
         const bool end_tag = tokenizer_.is_end_tag();
         if (end_tag && (name == "body" || name == "html")) {
-            has_body_end_ = closing_run_ ? has_body_end_ : name == "body";
-            closing_run_ = closing_run_.value_or(tokenizer_.token_start());
+            has_body_end_ = has_closing_run() ? has_body_end_ : name == "body";
+            closing_run_ = std::min<size_t>(closing_run_, tokenizer_.token_start());
             return;
         }
-        closing_run_.reset();
+        closing_run_ = no_run;
         follow_paragraphs(name, end_tag);
         if (tokenizer_.has(is_formatting)) {
             open_formatting_ = end_tag ? std::max(open_formatting_, size_t{1}) - 1 : open_formatting_ + 1;
@@ -129,7 +142,7 @@ private:
     }
 
     Tokenizer tokenizer_;
-    std::optional<size_t> closing_run_;
+    size_t closing_run_ = no_run; // where it starts
     size_t last_text_ = 0;
     std::bitset<32> open_paragraphs_; // one for each table that is open, innermost first
     std::vector<std::string> open_hiding_;
@@ -182,7 +195,7 @@ std::optional<FooterPlace> TailScanner::place() const {
     const Ending ending(window, syntax_);
     const Tokenizer& tokenizer = ending.tokenizer();
 
-    const size_t run = ending.closing_run().value_or(window.size());
+    const size_t run = std::min(ending.closing_run(), window.size());
     const bool fits_before_run = may_follow_footer(window.substr(run));
     if (syntax_ == Syntax::xml) {
         return fits_before_run && ending.has_body_end() ? std::optional(FooterPlace{window.size() - run})
@@ -204,9 +217,9 @@ std::optional<FooterPlace> TailScanner::place() const {
     } else {
         place.closers = finish_token(tokenizer);
     }
-    place.closers += !whole_body && !ending.closing_run() ? raw_text_closers
-                     : ending.closing_run()               ? back_into_body
-                                                          : "";
+    place.closers += !whole_body && !ending.has_closing_run() ? raw_text_closers
+                     : ending.has_closing_run()               ? back_into_body
+                                                              : "";
     place.closers += ending.closers();
     return place;
 }
