@@ -1,5 +1,5 @@
 # make bench                    every comparison; it wants two idle cores
-# make bench T='session page'   some of them: session link token page event memory flood config report
+# make bench T='session page'   some of them: session link token page event memory flood logout config report
 
 .PHONY: bench
 

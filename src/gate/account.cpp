@@ -9,13 +9,18 @@
 namespace partner::gate {
 namespace {
 
+// For a text that is known to decode to these bytes: padding or white space would make it longer.
+bool is_plain_base64url(std::string_view text, std::string_view bytes) {
+    return text.size() == base64url_size(bytes.size()) && !contains(text, "+") && !contains(text, "/");
+}
+
 Result<jose::Jws> parse_token(std::string_view token) {
     auto jws = jose::Jws::parse(token);
     if (jws && !jws->algorithm->key_type) {
         return Error{concat({"the token's algorithm \"", jws->algorithm->name, "\" is not accepted"})};
     }
     // The origin is sent the token as it came, so even the part that no signature covers must be exact.
-    if (jws && !base64url_decode(token.substr(jws->signed_text.size() + 1))) {
+    if (jws && !is_plain_base64url(token.substr(jws->signed_text.size() + 1), jws->signature)) {
         return Error{"the token's signature is not plain base64url"};
     }
     return jws;

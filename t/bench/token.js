@@ -18,21 +18,21 @@ export default async function () {
     { ...claims, algorithm: 'RS256', keyid: 'k1', expiresIn: '1h' }));
   const ask = (target) => tokens.map((token) => get(target, `Cookie: signed_in=1; token=${token}`));
 
-  const start = () => startPlain('location /my/ { partner_personalise account; empty_gif; }', {
+  const start = (settings) => startPlain('location /my/ { partner_personalise account; empty_gif; }', {
     http: `partner_issuer account {
       jwks_file jwks.json; claim iss ${claims.issuer}; claim aud ${claims.audience};
-      token_cookie token; signed_in_cookie signed_in; sign_in_url https://session.example/; }`,
+      token_cookie token; signed_in_cookie signed_in; sign_in_url https://session.example/; ${settings} }`,
     files: { 'jwks.json': JSON.stringify({ keys: [{ ...publicKey.export({ format: 'jwk' }), kid: 'k1' }] }) },
   });
-  const [remembering, forgetting] = [await start(), await start()];
+  // The small cache has dropped each token long before it comes round again, as a busy worker's full one does.
+  const [remembering, forgetting] = [await start(''), await start('token_cache 1m;')];
   const plain = await startPlain('location /my/ { empty_gif; }');
   const haproxy = await startHaproxy({ publicKey, ...claims });
 
   const cost = await interleave({
     returning: new Load(remembering, ask('/my/'), PERSONAL_GIF),
     bare: new Load(plain, ask('/my/'), GIF),
-    // A new worker has verified nothing.
-    unseen: new Load(forgetting, ask('/my/'), PERSONAL_GIF, { fresh: () => forgetting.reload() }),
+    unseen: new Load(forgetting, ask('/my/'), PERSONAL_GIF),
     haproxy: new Load(haproxy, ask('/my/'), OK),
     bareHaproxy: new Load(haproxy, ask('/bare'), OK),
   });

@@ -40,19 +40,15 @@ export async function exchange(port, requests) {
   return answers;
 }
 
-/**
- * One kind of request to one server, which has a `port` and a `worker()`. Every answer should match `expect`.
- * With `fresh`, no request is sent twice in a run, and `fresh()` first makes the server forget them.
- */
+/** One kind of request to one server, which has a `port` and a `worker()`. Every answer should match `expect`. */
 export class Load {
-  constructor(server, requests, expect, { fresh } = {}) {
-    Object.assign(this, { server, requests, expect, fresh });
+  constructor(server, requests, expect) {
+    Object.assign(this, { server, requests, expect });
     this.file = path.join(tempDir({ requests: requests.join('') }), 'requests');
   }
 
   /** Gives `{ requests, cpu, p99 }`, the last two in microseconds. */
   async run(seconds = 1) {
-    await this.fresh?.();
     const [sample] = await exchange(this.server.port, this.requests.slice(-1));
     assert.match(sample, this.expect);
     const worker = this.server.worker();
@@ -61,7 +57,7 @@ export class Load {
     const before = cpuMicroseconds(worker);
     const { stdout, stderr } = await run('taskset', [
       '-c', String(CLIENT_CORE), 'wrk', '-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '-s', SCRIPT,
-      `http://127.0.0.1:${this.server.port}`, '--', this.file, this.fresh ? 'once' : 'again']);
+      `http://127.0.0.1:${this.server.port}`, '--', this.file]);
     const spent = cpuMicroseconds(worker) - before;
     const { requests, bytes, errors, p99 } = JSON.parse(/^\{.*/m.exec(stdout)?.[0] ?? assert.fail(stderr));
 

@@ -1,19 +1,15 @@
--- For wrk: sends the requests in a file in turn. With "once" it stops at the end instead of starting again.
+-- For wrk: sends the requests in a file in turn.
 -- It reads no answers, which would make wrk slower than the server that it has to keep busy.
-local requests, sent, once = {}, 0, false
+local requests, sent = {}, 0
 
 function init(args)
   for text in assert(io.open(args[1])):read("*a"):gmatch(".-\r\n\r\n") do
     requests[#requests + 1] = text
   end
-  once = args[2] == "once"
 end
 
 function request()
   sent = sent + 1
-  if once and sent == #requests then
-    wrk.thread:stop()
-  end
   return requests[(sent - 1) % #requests + 1]
 end
 
