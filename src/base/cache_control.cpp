@@ -19,10 +19,6 @@ std::string_view take_directive(std::string_view& rest) {
     return directive;
 }
 
-bool is_one_of(std::string_view name, std::initializer_list<std::string_view> names) {
-    return std::any_of(names.begin(), names.end(), [name](auto other) { return equal_nocase(name, other); });
-}
-
 } // namespace
 
 bool has_directive(std::string_view cache_control, std::string_view directive) {

@@ -38,11 +38,21 @@ constexpr bool equal_nocase(std::string_view a, std::string_view b) {
         return false;
     }
     for (size_t i = 0; i < a.size(); ++i) {
-        if (to_lower(a[i]) != to_lower(b[i])) {
+        if (a[i] != b[i] && to_lower(a[i]) != to_lower(b[i])) {
             return false;
         }
     }
     return true;
+}
+
+// Ignoring case.
+constexpr bool is_one_of(std::string_view text, std::initializer_list<std::string_view> choices) {
+    for (const std::string_view choice : choices) {
+        if (equal_nocase(text, choice)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 constexpr bool starts_with_nocase(std::string_view text, std::string_view prefix) {

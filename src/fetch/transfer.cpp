@@ -32,14 +32,12 @@ std::string text_info(CURL* handle, CURLINFO info) {
 
 size_t count_compressions(std::string_view header) {
     const std::string_view name = take_until(header, ':');
-    if (!equal_nocase(name, "Content-Encoding") && !equal_nocase(name, "Transfer-Encoding")) {
+    if (!is_one_of(name, {"Content-Encoding", "Transfer-Encoding"})) {
         return 0;
     }
     size_t count = 0;
     while (!header.empty()) {
-        const std::string_view coding = trim(take_until(header, ','));
-        count +=
-            coding.empty() || equal_nocase(coding, "chunked") || equal_nocase(coding, "identity") ? 0 : 1;
+        count += is_one_of(trim(take_until(header, ',')), {"", "chunked", "identity"}) ? 0 : 1;
     }
     return count;
 }

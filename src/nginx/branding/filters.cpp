@@ -75,9 +75,9 @@ void restate_headers(ngx_http_request_t* r) {
     ngx_http_clear_etag(r);
     r->headers_out.content_encoding = nullptr;
     for_each_header(r->headers_out.headers, [](ngx_table_elt_t& header) {
-        for (const std::string_view name : {"Accept-Ranges", "ETag", "Last-Modified", "Content-Encoding",
-                                            "Content-MD5", "Content-Digest", "Repr-Digest", "Digest"}) {
-            header.hash = is_named(header, name) ? 0 : header.hash;
+        if (is_one_of(view(header.key), {"Accept-Ranges", "ETag", "Last-Modified", "Content-Encoding",
+                                         "Content-MD5", "Content-Digest", "Repr-Digest", "Digest"})) {
+            header.hash = 0;
         }
     });
     make_private(r, true);

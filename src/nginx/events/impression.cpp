@@ -6,11 +6,6 @@
 namespace partner::nginx::events {
 namespace {
 
-bool is_one_of(std::string_view text, std::initializer_list<std::string_view> choices) {
-    return std::any_of(choices.begin(), choices.end(),
-                       [&](std::string_view choice) { return equal_nocase(text, choice); });
-}
-
 bool is_document(const ngx_http_request_t* r) {
     std::string_view type = view(r->headers_out.content_type);
     return is_one_of(trim(take_until(type, ';')), {"text/html", "application/pdf", "application/xhtml+xml"});

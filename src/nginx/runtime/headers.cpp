@@ -117,13 +117,9 @@ bool is_navigation(const ngx_http_request_t* r) {
 }
 
 bool is_inner_frame(const ngx_http_request_t* r) {
-    const std::string_view destination = request_header(r, "Sec-Fetch-Dest");
-    for (const std::string_view frame : {"iframe", "frame", "fencedframe", "embed", "object"}) {
-        if (equal_nocase(destination, frame)) {
-            return equal_nocase(request_header(r, "Sec-Fetch-Site"), "same-origin");
-        }
-    }
-    return false;
+    return is_one_of(request_header(r, "Sec-Fetch-Dest"),
+                     {"iframe", "frame", "fencedframe", "embed", "object"}) &&
+           equal_nocase(request_header(r, "Sec-Fetch-Site"), "same-origin");
 }
 
 void make_private(ngx_http_request_t* r, bool revalidate) {
