@@ -68,7 +68,7 @@ EventStore::EventStore(const std::string& path)
           database_.prepare("INSERT OR IGNORE INTO events (id, time, type, page, member, profile, target) "
                             "VALUES (?, ?, ?, ?, ?, ?, ?)")),
       pages_(database_, "pages", {"partner", "content", "path"}, 16 * megabyte),
-      members_(database_, "members", {"member"}, 48 * megabyte),
+      members_(database_, "members", {"member"}, 80 * megabyte),
       profiles_(database_, "profiles", {"specialty", "seniority", "country", "doctor", "tags"},
                 24 * megabyte),
       targets_(database_, "targets", {"target"}, 8 * megabyte) {}

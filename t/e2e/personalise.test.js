@@ -188,7 +188,7 @@ describe('tokens', () => {
       `${base64url({ alg: 'none' })}.${payload}.`,
       `${asHmac}.${createHmac('sha256', pem).update(asHmac).digest('base64url')}`,
       key.sign({}, { crit: ['b64'], b64: true }), key.sign({}, { zip: 'DEF' }), key.sign({ padding: 'x'.repeat(6500) }),
-      'a.b.c.d.e', '.', '%00',
+      'a.b.c.d.e', '.', '%00', `${token}==`,
     ]) {
       assert.equal(await reasonFor(bad), 'token_invalid');
     }
