@@ -9,7 +9,7 @@ import { Readable } from 'node:stream';
 import { after, before, test } from 'node:test';
 import zlib from 'node:zlib';
 import { FOOTER, FROM_FILES, HEADER, marked, startBranded } from './lib/branded.js';
-import { latch, sleep, waitFor } from './lib/index.js';
+import { SANITIZE, latch, sleep, waitFor } from './lib/index.js';
 
 const MEGABYTE = Buffer.alloc(1 << 20, '<p>Some <a href="more">text</a> of the page.</p>'.padEnd(64));
 const [START, END] = ['<!doctype html><meta charset=utf-8><body>', '</body></html>'];
@@ -93,6 +93,7 @@ for (const [name, how] of Object.entries({
   test(`100 MB takes no more memory than 1 MB, with a slow reader: ${name}`, async (t) => {
     const [small, large] = [await peakWhileReading(1, how), await peakWhileReading(100, how)];
     t.diagnostic(`the worker held ${small} KB at 1 MB and ${large} KB at 100 MB`);
-    assert.ok(large - small < 256);
+    // AddressSanitizer holds freed memory back.
+    assert.ok(large - small < (SANITIZE ? 4096 : 256));
   });
 }

@@ -140,10 +140,13 @@ ngx_int_t guard_left_behind(ngx_http_request_t* r, Stay* stay) {
     if (stay == nullptr || stay->settled) {
         return NGX_DECLINED;
     }
-    const ngx_int_t rc = guard_left_behind(r, stay->earlier);
-    const bool left = stay->location.access != location_conf(r).access;
-    if (rc != NGX_DECLINED || (left && is_error_file(r, *stay))) {
+    // A refusal has finalized the request, and may have freed it.
+    if (const ngx_int_t rc = guard_left_behind(r, stay->earlier); rc != NGX_DECLINED) {
         return rc;
+    }
+    const bool left = stay->location.access != location_conf(r).access;
+    if (left && is_error_file(r, *stay)) {
+        return NGX_DECLINED;
     }
     stay->settled = true;
     return left ? guard(r, *stay) : NGX_DECLINED;
