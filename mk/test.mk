@@ -4,7 +4,7 @@
 # make test-e2e   T=t/e2e/oauth.test.js
 
 NODE_MODULES := node_modules/.package-lock.json
-TEST_JOBS    ?= $(shell nproc)
+TEST_JOBS    ?= $(shell expr $$(nproc) + 1)
 
 .PHONY: test test-tools test-unit test-nginx test-e2e
 
