@@ -2,7 +2,7 @@
 # make lint-tidy T=src/gate           one linter; clang-tidy takes a choice of folders
 
 sources    = $(sort $(shell find $(wildcard src t) -name '$1'))
-TIDY_UNITS = $(call units_of,$(or $(T),src t))
+TIDY_UNITS = $(call units_of,$(or $(filter src% t/%,$(T)),src t))
 TIDY_FLAGS = $(LANGUAGE) -Wall -Wextra $(INCLUDES) -iquote t/unit -DPARTNER_VERSION='"lint"'
 LINTERS   := lint-format lint-js lint-types lint-perl lint-shell lint-tidy
 

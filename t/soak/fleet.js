@@ -44,6 +44,7 @@ const configuration = ({ origin, heartnet, gpweekly, account }, redis) => ({ por
       jwks_file jwks.json;
       flagpole ${account.url}/flagpole key=up interval=1s;
       timeout ${CALL_TIMEOUT}ms;
+      token_cache 16k;
       token_cookie token;
       signed_in_cookie signed_in;
       sign_in_url ${account.url}/sign-in param=back;
@@ -69,6 +70,8 @@ export async function startFleet(others) {
   const nodes = await Promise.all([1, 2].map(() => startNginx(configuration(others, redis), {
     workers: WORKERS,
     logLevel: 'notice',
+    // Or glibc would keep the room of the largest reply so far, which would look like growth.
+    env: { MALLOC_MMAP_THRESHOLD_: '131072' },
     files: {
       'keys.json': keys,
       'link.secret': SECRET,

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { SANITIZE } from '../e2e/lib/index.js';
 
 // The heap keeps the pages of its busiest moment, and libcurl keeps some connections for the next call.
-const MEMORY_SLACK_KB = 1536;
+const MEMORY_SLACK_KB = 768;
 const SOCKET_SLACK = 12;
 
 /** One process at rest. Shared zones are left out: they have a fixed size, and fill as they should. */

@@ -78,7 +78,8 @@ export class Visits {
     const { sealed, path, personal } = await this.#read(member);
     if (oneIn(4)) {
       const body = JSON.stringify({ page: sealed, target: '/talk.mp3' });
-      const reply = await this.send(member.client, '/partnerauth/click', { method: 'POST', headers: XHR, body });
+      const headers = { ...XHR, 'sec-fetch-site': 'same-origin' };
+      const reply = await this.send(member.client, '/partnerauth/click', { method: 'POST', headers, body });
       assert.equal(reply.status, 204, 'a click was refused');
       this.#expectEvent('click', member, path, reply);
     }

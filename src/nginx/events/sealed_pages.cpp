@@ -4,7 +4,7 @@ namespace partner::nginx::events {
 namespace {
 
 // Members choose the paths, so there is no end to them.
-constexpr size_t max_cache_size = size_t{2} * 1024 * 1024;
+constexpr size_t max_cache_size = size_t{256} * 1024;
 constexpr size_t entry_overhead = 128;
 
 // The record names its partner.

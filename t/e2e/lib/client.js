@@ -31,7 +31,9 @@ async function overHttp2(url, path, { method, headers, body, signal, tls }) {
     const stream = session.request({ ':method': method, ':path': path, ...headers }, { signal, endStream: !body });
     session.on('error', (error) => stream.destroy(error));
     if (body) stream.end(body);
-    const [received] = await once(stream, 'response');
+    // Node reports no error for a stream whose server died.
+    const closed = once(stream, 'close').then(() => assert.fail('the stream closed without an answer'));
+    const [received] = await Promise.race([once(stream, 'response'), closed]);
     return { status: received[':status'], headers: received, body: await buffer(stream) };
   } finally {
     session.destroy();
