@@ -197,3 +197,7 @@ __DATA__
 === TEST 42: a fixed nonce for an OpenID provider
 --- http_config eval: ::oauth('issuer https://p.example; authorize_arg nonce fixed;')
 --- error_log eval: ::says('authorize_arg nonce')
+
+=== TEST 43: an authorize URL that was pasted with the gateway's own parameters
+--- http_config eval: ::oauth('authorize_url https://p.example/auth?tenant=1&client_id=c;')
+--- error_log eval: ::says('"client_id" in its authorize URL')

@@ -46,8 +46,8 @@ Answer leave(const Context& context, const Partner* partner, std::string locatio
                                      : redirect(Reason::signed_out, *partner, std::move(location));
     const auto remove = [&](const Partner& owner) {
         answer.cookies.push_back(context.remove_cookie(context.site.cookies.session_name(owner.name)));
-        // Or the next person at this computer would get in with the used link in its history.
-        if (owner.links && owner.links->once) {
+        // Or the next person at this computer would get in with the callback or used link in its history.
+        if (owner.oauth || (owner.links && owner.links->once)) {
             answer.cookies.push_back(
                 context.remove_cookie(context.site.cookies.marker_name(Marker::browser)));
         }

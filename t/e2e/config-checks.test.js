@@ -54,6 +54,11 @@ describe('nginx -t', () => {
     }
   });
 
+  it('warns of a public URL on plain http', async () => {
+    assert.match((await testConfig('partner_public_url http://content.example;')).output, /\[warn\].*plain http/);
+    assertQuiet(await testConfig('partner_public_url https://content.example;'));
+  });
+
   it('refuses a personal snippet with neither OAuth nor a link secret', async () => {
     const files = { 'key.pem': publicPem('ed25519') };
     assertQuiet(await check(`${BY_KEY} header https://p.example/header;`, files));

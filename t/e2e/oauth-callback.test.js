@@ -51,6 +51,14 @@ describe('the OAuth callback', () => {
     assert.ok(client.jar.header(`${site.url}/partnerauth/callback`).length < 200);
   });
 
+  it('does not offer its code again for the next person, after a logout', async () => {
+    const { client, callback } = await site.atCallback('/heart/a');
+    await client.follow(callback);
+    await client.follow(`${site.url}/partnerauth/logout`);
+    assert.match((await client.request(callback)).location, /\/oauth\/auth\?/);
+    assert.equal(partner.seen('/oauth/token').length, 1);
+  });
+
   it('goes on to the page on Back or reload, without spending the code again', async () => {
     const { client, callback } = await site.atCallback('/heart/a?b=c');
     await client.follow(callback);

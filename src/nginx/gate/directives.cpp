@@ -81,7 +81,7 @@ void read_public_url(const Directive& d, ServerConf& conf) {
         d.fail(
             R"(invalid "partner_public_url"; write a scheme and a host without a path: https://content.example)");
     }
-    conf.public_url = url->origin();
+    conf.public_url = d.url(url->origin());
 }
 
 void read_cookie(const Directive& d, ServerConf& conf) {

@@ -250,6 +250,14 @@ private:
         if (oauth.client_id.empty()) {
             fail("has no \"client_id\"; add the one that the partner issued");
         }
+        std::string_view query = endpoints.authorize;
+        for (take_until(query, '?'); !query.empty();) {
+            std::string_view parameter = take_until(query, '&');
+            if (const std::string_view name = take_until(parameter, '='); gate::is_own_parameter(name)) {
+                fail(concat(
+                    {"has \"", name, "\" in its authorize URL, which the gateway adds itself; remove it"}));
+            }
+        }
         for (const auto& [name, value] : oauth.authorize_arguments) {
             if (name == "nonce" && !oauth.issuer.empty()) {
                 fail(R"(sends its own nonce with "issuer"; remove "authorize_arg nonce")");
