@@ -22,7 +22,7 @@ fuzz: fuzzer
 	        -dict=t/fuzz/words.dict -artifact_prefix=$(FUZZ_BUILD)/$$name- \
 	        $(FUZZ_BUILD)/corpus/$$name t/fuzz/corpus/$$name 2> $$log; \
 	    then echo "$$name: $$(tail -n 1 $$log)"; \
-	    else grep -v '^#[0-9]' $$log | tail -n 40; echo "$$name: FAILED; see $$log"; failed=1; fi; \
+	    else grep -v '^#[0-9]\|NEW_FUNC' $$log | tail -n 40; echo "$$name: FAILED; see $$log"; failed=1; fi; \
 	done; test -z "$$failed"
 
 fuzzer:

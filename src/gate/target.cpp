@@ -102,7 +102,8 @@ std::string without_token(std::string_view path, std::string_view query) {
             target.append(1, std::exchange(separator, '&')).append(parameter);
         }
     }
-    return target;
+    // An empty parameter beside the token is no query.
+    return target.size() == path.size() + 1 ? std::string(path) : target;
 }
 
 std::optional<std::string> blank_secrets(std::string_view request_line, bool at_endpoint) {

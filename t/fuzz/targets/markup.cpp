@@ -99,7 +99,8 @@ void snippets(std::string_view input) {
         return;
     }
     REQUIRE(is_utf8(clean->markup));
-    REQUIRE(!contains(clean->markup, "header?key=") || contains(decode_unicode(input), "ey"));
+    // The query of its URL may hold a key, and must leave no trace.
+    REQUIRE(clean->markup == clean_snippet({input, "text/html", "https://heart.example/api/header"})->markup);
     for (const bool isolate : {false, true}) {
         const Snippet snippet(clean->markup, Role::header, isolate);
         for (const Spelling spelling : {Spelling::utf8, Spelling::ascii, Spelling::xhtml}) {
