@@ -66,7 +66,7 @@ test('every link between the pages leads to a file and a heading', () => {
   const pages = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)];
   const anchorOf = (heading) => heading.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-');
   for (const page of pages.filter((name) => name.endsWith('.md'))) {
-    for (const link of captures(read(page), /\]\(((?!https?:)[^)]+)\)/g)) {
+    for (const link of captures(read(page).replace(/```[^]*?```/g, ''), /\]\(((?!https?:)[^)]+)\)/g)) {
       const [file, anchor] = link.split('#');
       const target = file ? path.join(path.dirname(page), file) : page;
       assert.ok(fs.existsSync(path.join(ROOT, target)), `${page}: ${link}`);
