@@ -1,6 +1,7 @@
 #include "nginx/branding/page_body.h"
 
 #include <stdexcept>
+#include <utility>
 
 #include "nginx/runtime/log.h"
 
