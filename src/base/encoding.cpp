@@ -25,6 +25,14 @@ const char* utf16_variant(std::string_view bytes) {
     return nullptr;
 }
 
+std::string replace_malformed(std::string_view text) {
+    std::string mended;
+    while (!text.empty()) {
+        append_utf8(mended, take_utf8(text).value_or(replacement_character));
+    }
+    return mended;
+}
+
 } // namespace
 
 std::optional<char32_t> take_utf8(std::string_view& rest) {
@@ -96,6 +104,10 @@ std::optional<std::string> to_utf8(std::string_view bytes, const std::string& en
             in += skipped;
             in_left -= skipped;
         }
+    }
+    // glibc lets characters beyond U+10FFFF through.
+    if (!is_utf8(text)) {
+        return replace_malformed(text);
     }
     return text;
 }

@@ -45,6 +45,13 @@ TEST(malformed_utf8_is_noticed) {
     }
 }
 
+TEST(a_conversion_gives_nothing_beyond_unicode) {
+    const std::string mark = "\xef\xbf\xbd";
+    EXPECT_TEXT(to_utf8("(\xf4\x94\x94\x94)", "UTF-8").value_or(""),
+                concat({"(", mark, mark, mark, mark, ")"}));
+    EXPECT(is_utf8(to_utf8("\0\x11\0\0"sv, "UCS-4").value_or("\xff")));
+}
+
 TEST(unicode_is_read_with_or_without_a_mark) {
     for (const auto bytes :
          {"\xef\xbb\xbfhi"sv, "\xff\xfeh\0i\0"sv, "\xfe\xff\0h\0i"sv, "h\0i\0"sv, "\0h\0i"sv}) {
