@@ -142,3 +142,9 @@ TEST(a_snippet_token_is_not_a_link) {
         link_of(concat({R"({"partner":"gp","id":1,"exp":1800000060,"aud":")", snippet_audience, "\"}"}));
     EXPECT(link.error().reason == Reason::link_bad_claims);
 }
+
+// Too long to wait for in an end-to-end test, and configurations rely on them.
+TEST(the_times_that_a_partner_leaves_unsaid_are_those_of_the_manual) {
+    EXPECT(Partner().call.timeout == 5s);
+    EXPECT(SnippetSource().ttl == 5min);
+}
