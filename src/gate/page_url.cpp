@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/url.h"
+#include "gate/path.h"
 #include "gate/target.h"
 
 namespace partner::gate {

@@ -60,10 +60,6 @@ bool is_secret(std::string_view name, std::string_view value, bool at_endpoint) 
            (start != std::string_view::npos && jose::count_parts(percent_decode(value.substr(start))) >= 3);
 }
 
-bool is_dots(std::string_view segment) {
-    return segment == "." || segment == "..";
-}
-
 } // namespace
 
 std::string clean_token(std::string_view raw) {
@@ -129,34 +125,6 @@ std::optional<std::string> blank_secrets(std::string_view request_line, bool at_
         line->append(copied, request_line.data() + request_line.size());
     }
     return line;
-}
-
-PathRisk assess_path(std::string_view raw_path) {
-    const bool plain = !contains(raw_path, "/.") && !contains(raw_path, "//") &&
-                       std::none_of(raw_path.begin(), raw_path.end(),
-                                    [](char c) { return c == '%' || c == '\\' || c == '#'; });
-    if (plain) {
-        return PathRisk::none;
-    }
-    const std::string path = percent_decode(raw_path);
-    const bool escaped_separator = find_nocase(raw_path, "%2f") != std::string_view::npos ||
-                                   find_nocase(raw_path, "%2e") != std::string_view::npos;
-    PathRisk risk =
-        escaped_separator || contains(path, "//") || contains(path, "\\") || contains(raw_path, "#")
-            ? PathRisk::ambiguous
-            : PathRisk::none;
-    for (const std::string_view segment : split(path, '/')) {
-        if (is_dots(segment)) {
-            risk = PathRisk::climbs;
-            continue;
-        }
-        for (std::string_view piece : split(segment, '\\')) {
-            if (is_dots(take_until(piece, ';'))) {
-                return PathRisk::hostile;
-            }
-        }
-    }
-    return risk;
 }
 
 } // namespace partner::gate

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-// Reading a request's target: the link in its query, and paths that could mean two things.
+// Finding and redacting the link token in a request's target.
 namespace partner::gate {
 
 // Undoes what mail programs do to a token: escapes, line breaks, padding, and whatever they put after it.
@@ -18,14 +18,5 @@ std::string without_token(std::string_view path, std::string_view query);
 
 // A copy of a request line or URL that is fit for a log, or nothing if it is fit already.
 std::optional<std::string> blank_secrets(std::string_view request_line, bool at_endpoint);
-
-enum class PathRisk {
-    none,
-    ambiguous, // "//" or an escaped separator: an origin may not read it as nginx did
-    climbs,    // a dot segment, which nginx has resolved and an origin may not
-    hostile,   // a dot segment that nginx does not see and some origins do: "..;" and "..\"
-};
-
-PathRisk assess_path(std::string_view raw_path);
 
 } // namespace partner::gate

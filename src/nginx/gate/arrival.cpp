@@ -2,8 +2,9 @@
 
 #include "base/url.h"
 #include "gate/pages.h"
-#include "gate/target.h"
+#include "gate/path.h"
 #include "nginx/gate/conf.h"
+#include "nginx/gate/redact.h"
 #include "nginx/gate/steps.h"
 #include "nginx/gate/visit.h"
 #include "nginx/runtime/headers.h"
@@ -52,23 +53,6 @@ void take_cookies(ngx_http_request_t* r) {
     }
 }
 
-// The request line shares its bytes with the URI and the arguments, so it is a copy that is blanked.
-void blank_request_line(ngx_http_request_t* r) {
-    const std::string& endpoints = server_conf(r).site.endpoints;
-    const bool at_endpoint = !endpoints.empty() && view(r->uri).starts_with(endpoints);
-    if (const auto line = gate::blank_secrets(view(r->request_line), at_endpoint)) {
-        r->request_line = copy_to(r->pool, *line);
-    }
-}
-
-// A link that was sent to an open page by mistake comes back with each of that page's images.
-void blank_referrer(ngx_http_request_t* r) {
-    ngx_table_elt_t* header = r->headers_in.referer;
-    if (const auto url = header != nullptr ? gate::blank_secrets(view(header->value), false) : std::nullopt) {
-        header->value = copy_to(r->pool, *url);
-    }
-}
-
 ngx_int_t settle_path(ngx_http_request_t* r) {
     const auto [path, query] = first_target(r);
     const gate::PathRisk risk = gate::assess_path(path);
@@ -95,10 +79,7 @@ ngx_int_t settle_path(ngx_http_request_t* r) {
 } // namespace
 
 ngx_int_t receive_request(ngx_http_request_t* r) {
-    if (r->args.len > 0) {
-        blank_request_line(r);
-    }
-    blank_referrer(r);
+    redact_tokens(r);
     take_cookies(r);
     return server_conf(r).has_gate ? settle_path(r) : NGX_DECLINED;
 }
