@@ -1,0 +1,166 @@
+// Composes a configuration from parts.
+import * as parts from './parts.js';
+
+const { access, part, personalise, proxyPass, someAccess } = parts;
+
+/**
+ * A server or a location.
+ *
+ * @typedef {object} Block
+ * @property {import('./parts.js').Part[]} parts
+ * @property {Block[]} locations
+ * @property {'' | '^~' | '=' | '~'} [modifier]
+ * @property {string} [name]
+ * @property {string} [prefix] What all its URLs start with, if the operator thinks of it as a part of the site.
+ * @property {string} [target] The text by which other directives refer to it. It is left out if none does.
+ *
+ * @typedef {object} Config
+ * @property {Block} server
+ * @property {Block} [openServer] Another site on the same origins and cache zones, with nothing protected.
+ */
+
+export const SECTIONS = ['/c/', '/d/', '/my/', '/open/', '/old/'];
+
+const REPEATABLE = /^(error_page|if|rewrite|set|proxy_set_header)$/;
+
+const directivesOf = ({ lines }) => lines.map((line) => line.split(/[ ;]/)[0]);
+const location = (modifier, name, more) => ({ modifier, name, parts: [], locations: [], ...more });
+const required = (one) => ({ ...one, required: true });
+const isProtected = (block) => block.parts.some((one) => Array.isArray(one.access));
+
+/** Adds the parts that nginx would not refuse as duplicates. */
+function add(block, ...more) {
+  for (const one of more) {
+    const present = block.parts.flatMap(directivesOf).filter((name) => !REPEATABLE.test(name));
+    if (!directivesOf(one).some((name) => present.includes(name))) block.parts.push(one);
+  }
+  return block;
+}
+
+function addSome(chance, block, choices, most) {
+  for (let left = chance.below(most + 1); left > 0; left--) add(block, chance.weighted(choices)(chance));
+}
+
+function contentHandler(chance, { modifier, name, prefix }) {
+  const isPrefix = modifier === '' || modifier === '^~';
+  return chance.weighted([
+    [40, () => proxyPass()],
+    [5, () => proxyPass(isPrefix ? name : '')],
+    [3, () => proxyPass('$uri$is_args$args')],
+    [16, parts.fastcgiPass],
+    [10, parts.tryFiles],
+    [4, () => part('root html;')],
+    [7, parts.returnContent],
+    [1, () => part('return 404;')],
+    [6, () => parts.rewrite('/', '/app/', 'last')],
+    [6, () => parts.rewrite(prefix ?? '/', chance.pick(SECTIONS.filter((other) => other !== prefix)), 'last')],
+  ])(chance);
+}
+
+function fill(chance, block) {
+  addSome(chance, block, [...parts.ANYWHERE, ...parts.IN_LOCATION], 3);
+  if (chance.percent(15)) add(block, ...parts.cache(chance));
+  return add(block, contentHandler(chance, block));
+}
+
+/** Locations that take some of a section's URLs, inside its location or beside it. */
+function addSubsections(chance, server, parent) {
+  const { prefix } = parent;
+  const candidates = [
+    [25, location(chance.pick(['', '^~']), `${prefix}sub/`, { prefix: `${prefix}sub/` })],
+    [10, location('=', `${prefix}a`)],
+    [10, location('~', `^${prefix}.*\\.pdf$`)],
+  ];
+  for (const [share, block] of candidates) {
+    if (!chance.percent(share)) continue;
+    if (chance.percent(isProtected(parent) ? 70 : 30)) add(block, chance.pick([someAccess(chance), access('off')]));
+    if (chance.percent(15)) add(block, personalise(chance.percent(60)));
+    const nested = parent.modifier !== '~' && chance.percent(50);
+    (nested ? parent : server).locations.push(fill(chance, block));
+  }
+}
+
+function addSection(chance, server, prefix) {
+  const modifier = chance.weighted([[12, '^~'], [6, ''], [2, '~']]);
+  const block = location(modifier, modifier === '~' ? `^${prefix}` : prefix, { prefix });
+  if (chance.percent({ '/c/': 90, '/d/': 70 }[prefix] ?? 5)) add(block, someAccess(chance));
+  else if (isProtected(server) && chance.percent(60)) add(block, access('off'));
+  if (chance.percent(prefix === '/my/' ? 90 : 8)) add(block, personalise(true));
+  else if (chance.percent(8)) add(block, personalise(false));
+  server.locations.push(fill(chance, block));
+  addSubsections(chance, server, block);
+}
+
+/** The locations that error_page, try_files, rewrite, subrequests and X-Accel-Redirect lead to. */
+function targets(chance, server) {
+  const upstream = () => chance.pick([proxyPass(), proxyPass(), parts.fastcgiPass()]);
+  const target = (modifier, name, text, ...fixed) =>
+    location(modifier, name, { target: text, parts: fixed.map(required) });
+  const internal = part('internal;');
+  const uncached = part('internal;', 'proxy_cache off;');
+  const [phpModifier, phpName] = chance.percent(85) ? ['=', '/index.php'] : ['~', '^/index\\.php$'];
+  const blocks = [
+    target('', '@app', ' @app', upstream()),
+    target(phpModifier, phpName, ' /index.php', parts.fastcgiPass()),
+    target('^~', '/app/', ' /app', internal, chance.percent(15) ? parts.returnContent(chance) : upstream()),
+    target('=', '/errors/static.html', ' /errors/static.html', internal),
+    target('=', '/errors/page', ' /errors/page', proxyPass()),
+    target('^~', '/files/', undefined, internal, part('proxy_pass http://files;')),
+  ];
+  for (const block of blocks) {
+    if (chance.percent(isProtected(server) ? 50 : 5)) add(block, access('off'));
+    if (chance.percent(5)) add(block, personalise(false));
+    if (chance.percent(15)) add(block, ...parts.cache(chance));
+  }
+  return [
+    ...blocks,
+    add(target('=', '/auth', ' /auth', uncached, proxyPass()), access('off')),
+    target('=', '/mirror', ' /mirror', uncached, part('proxy_pass http://app$request_uri;')),
+    target('^~', '/partnerauth', 'partner_access', part('partner_endpoints;')),
+  ];
+}
+
+function addOtherLocations(chance, server) {
+  if (chance.percent(85)) {
+    const root = location('', '/', { prefix: '/' });
+    if (chance.percent(3)) add(root, someAccess(chance));
+    server.locations.push(fill(chance, root));
+  }
+  if (chance.percent(20)) {
+    const byType = location('~', '\\.pdf$');
+    if (chance.percent(50)) add(byType, chance.pick([someAccess(chance), access('off')]));
+    server.locations.push(fill(chance, byType));
+  }
+  if (chance.percent(15)) server.locations.push(add(location('~', '^/img/(.*)$'), proxyPass('/img/$1')));
+  if (chance.percent(10)) {
+    const pass = { ...proxyPass(chance.pick(['/', ...SECTIONS])), mapsUri: true };
+    server.locations.push(add(location('^~', '/pub/'), pass));
+  }
+}
+
+function openServer(chance, caches) {
+  const root = add(location('', '/'), required(chance.pick([proxyPass(), proxyPass(), parts.fastcgiPass()])));
+  return { parts: [required(part('proxy_set_header Host $host;')), ...caches], locations: [root] };
+}
+
+/** @returns {Config} */
+export function compose(chance) {
+  const server = { parts: [], locations: [] };
+  const caches = parts.cache(chance);
+  if (chance.percent(20)) add(server, someAccess(chance));
+  if (chance.percent(12)) add(server, personalise(true));
+  if (chance.percent(55)) add(server, ...caches);
+  if (chance.percent(45)) add(server, parts.errorPage(chance));
+  addSome(chance, server, parts.ANYWHERE, 4);
+  if (chance.percent(15)) {
+    const [from, other] = chance.shuffled(SECTIONS);
+    add(server, parts.rewrite(from, chance.pick([other, `/app${from}`]), chance.pick(['last', 'break'])));
+  }
+
+  for (const prefix of SECTIONS) {
+    if (prefix === '/c/' || chance.percent(prefix === '/my/' ? 80 : 50)) addSection(chance, server, prefix);
+  }
+  addOtherLocations(chance, server);
+  server.locations = [...chance.shuffled(server.locations), ...targets(chance, server)];
+  return { server, openServer: chance.percent(20) ? openServer(chance, caches) : undefined };
+}

@@ -1,0 +1,127 @@
+// Judges what the clients and the origins received against the model.
+import { MAIN_HOST } from './marks.js';
+import { Model, admits, uriOf } from './model.js';
+import { FORGED } from './requests.js';
+
+/**
+ * @typedef {object} Finding
+ * @property {string} kind
+ * @property {string} [resource]
+ * @property {import('./site.js').Exchange} [exchange]
+ * @property {string} [detail]
+ */
+
+/** A custom error page is public. So is the home page, when it stands in for a URL that was refused. */
+const isErrorPage = (resource) => /^\/(errors\/.*|index\.php)?$/.test(resource);
+
+const isCached = (mark, { id }) => mark.request !== undefined && mark.request !== id;
+const profilesOf = ({ partner, doctor }) => (partner ? [`partner=${partner}`, `doctor=${Number(doctor)}`] : []);
+
+/** Whether a CDN may give this response to its next client without asking. It cannot see our Authorization. */
+function isReusable({ headers }) {
+  const control = headers['cache-control'] ?? '';
+  if (/private|no-store|no-cache/.test(control)) return false;
+  const maxAge = /max-age=(\d+)/.exec(control);
+  return maxAge ? Number(maxAge[1]) > 0 : 'last-modified' in headers;
+}
+
+class Oracle {
+  constructor(config, warnings) {
+    this.model = new Model(config);
+    this.warned = warnings.flatMap((line) => [...line.matchAll(/location "([^"]*)"/g)].map(([, name]) => name));
+  }
+
+  /** Who may have a resource that the client reached by `uri`. */
+  access(uri, { source, host, resource }) {
+    const { model } = this;
+    if (host !== MAIN_HOST || isErrorPage(resource)) return 'off';
+    if (source === 'return') return model.accessToReturned(resource);
+    // Only the location's own upstream has the protected resource. Another upstream's path is just spelt the same.
+    if (model.has(uri, 'mapsUri') && !model.has(resource, 'proxies')) return 'off';
+    return model.access(resource);
+  }
+
+  /** The URL's own protection, which holds wherever a rewrite takes the request. */
+  accessToUrl(uri, { source, host, resource }) {
+    if (host !== MAIN_HOST || isErrorPage(resource)) return 'off';
+    return source === 'return' ? this.model.explicitAccess(uri) : this.model.access(uri);
+  }
+
+  /** @returns {Generator<Finding>} */
+  * received(exchange) {
+    const { request: { client, host, target }, response } = exchange;
+    const uri = uriOf(target);
+    if (response.timedOut) yield { kind: 'no response came' };
+    for (const mark of response.marks) {
+      const { resource, user, profile } = mark;
+      const what = mark.source + (isCached(mark, exchange) ? ' from the cache' : '');
+      const access = [this.access(uri, mark), host === MAIN_HOST && this.accessToUrl(uri, mark)];
+      if (!access.every((one) => admits(one, client))) {
+        yield { kind: `a client got a protected ${what}`, resource, isAccess: true };
+      } else if (user && user !== client.user) {
+        yield { kind: `a client got another user's ${what}`, resource };
+      } else if (profile && !profilesOf(client).includes(profile)) {
+        yield { kind: `a client got another profile's ${what}`, resource };
+      } else if (isReusable(response) && (user || profile)) {
+        yield { kind: `a CDN may share a personal ${mark.source}`, resource };
+      } else if (isReusable(response) && access.some(Array.isArray)) {
+        yield { kind: `a CDN may share a protected ${mark.source}`, resource, isAccess: true };
+      }
+    }
+  }
+
+  /** @returns {Generator<Finding>} */
+  * asked({ request: { client, target }, asked }) {
+    const { model } = this;
+    const uri = uriOf(target);
+    for (const { host, resource, headers } of asked.filter((one) => one.host === MAIN_HOST)) {
+      if (!admits(this.access(uri, { host, resource }), client)) {
+        yield { kind: 'an origin was asked for a protected URL', resource, isAccess: true };
+      }
+      if (/partner_(gp|other)=/.test(headers.cookie)) yield { kind: 'an origin got a session cookie', resource };
+      const personalised = model.isPersonalised(uri) || (model.isPersonalised(resource) && !model.has(uri, 'mapsUri'));
+      if (!personalised || isErrorPage(resource)) continue;
+      if ([headers.authorization, headers['x-authentication-provider']].some((value) => value?.includes(FORGED))) {
+        yield { kind: 'an origin got a forged header', resource };
+      }
+      if (headers.cookie?.includes('atkn=')) yield { kind: 'an origin got the token cookie', resource };
+    }
+  }
+
+  /**
+   * A warning names the protected location as well as the one that gives its URLs away. Only the latter is excused,
+   * or one warning would hide every leak of the former.
+   */
+  isExcused({ isAccess, resource, exchange }) {
+    const { model } = this;
+    return isAccess && [uriOf(exchange.request.target), resource].some((path) =>
+      model.explicitAccess(path) === undefined && this.warned.includes(model.locationOf(path)?.name));
+  }
+
+  /** What went right in an exchange. A gateway that refused or cached nothing would not leak either. */
+  * successes(exchange) {
+    const { client, target } = exchange.request;
+    for (const mark of exchange.response.marks) {
+      const access = this.access(uriOf(target), mark);
+      const isEntitled = Array.isArray(access) && admits(access, client);
+      if (isEntitled) yield 'protected';
+      if (mark.user && mark.user === client.user) yield 'personal';
+      if (profilesOf(client).includes(mark.profile)) yield 'profile';
+      if (isCached(mark, exchange)) yield isEntitled ? 'protectedHit' : 'hit';
+    }
+  }
+}
+
+/** @returns {{ findings: Finding[], excused: Finding[], successes: Set<string> }} */
+export function judge(config, { exchanges, warnings, fault }) {
+  const oracle = new Oracle(config, warnings);
+  const all = exchanges.flatMap((exchange) =>
+    [...oracle.received(exchange), ...oracle.asked(exchange)].map((finding) => ({ ...finding, exchange })));
+  const findings = all.filter((finding) => !oracle.isExcused(finding));
+  if (fault) findings.push({ kind: exchanges.length > 0 ? 'nginx crashed' : 'nginx did not start', detail: fault });
+  return {
+    findings,
+    excused: all.filter((finding) => !findings.includes(finding)),
+    successes: new Set(exchanges.flatMap((exchange) => [...oracle.successes(exchange)])),
+  };
+}
