@@ -9,6 +9,8 @@ namespace partner::html {
 namespace {
 
 constexpr size_t max_meta_size = size_t{16} * 1024;
+// Each open <template> costs an end tag at the end of the page. Browsers stop nesting at about this depth.
+constexpr size_t max_open_templates = 512;
 
 } // namespace
 
@@ -115,7 +117,7 @@ bool HeadScanner::awaits_charset() const {
 }
 
 std::string HeadScanner::closer() const {
-    if (content_start_ || no_body_ || facts_.syntax == Syntax::xml) {
+    if (content_start_ || no_body_ || facts_.syntax == Syntax::xml || open_templates_ > max_open_templates) {
         return "";
     }
     if (tokenizer_.between_tokens() || (tokenizer_.awaits_tag_name() && open_templates_ == 0)) {
@@ -127,7 +129,8 @@ std::string HeadScanner::closer() const {
 void HeadScanner::finish() {
     stop_awaiting_charset();
     if (!content_start_) {
-        no_body_ = no_body_ || facts_.syntax == Syntax::xml || tokenizer_.in_plaintext();
+        no_body_ = no_body_ || facts_.syntax == Syntax::xml || tokenizer_.in_plaintext() ||
+                   open_templates_ > max_open_templates;
         begin_body(settled());
     }
 }

@@ -33,7 +33,7 @@ public:
     std::string closer() const;
     void finish();
 
-    // A frameset, or XHTML without room in its body.
+    // A frameset, XHTML without room in its body, or a page that ends deep inside templates.
     bool has_no_body() const { return no_body_; }
     // Where <body> or whatever implies it starts, and where the body's content starts.
     std::optional<uint64_t> head_end() const { return head_end_; }

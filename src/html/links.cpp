@@ -23,22 +23,6 @@ bool has_scheme(std::string_view reference) {
     return end != reference.end() && *end == ':' && is_alpha(reference.front());
 }
 
-std::string remove_dot_segments(std::string_view path) {
-    std::string result;
-    for (bool last = false; !last;) {
-        path.remove_prefix(1);
-        const std::string_view segment = path.substr(0, path.find('/'));
-        path.remove_prefix(segment.size());
-        last = path.empty();
-        if (segment == ".." && !result.empty()) {
-            result.resize(result.rfind('/'));
-        }
-        const bool dots = segment == "." || segment == "..";
-        result += !dots ? concat({"/", segment}) : last ? "/" : "";
-    }
-    return result;
-}
-
 // Removes the first `size` bytes from `rest`, or all of it.
 std::string_view take(std::string_view& rest, size_t size) {
     const std::string_view taken = rest.substr(0, size);
@@ -61,8 +45,40 @@ LinkResolver::LinkResolver(std::string_view base) {
     if (const auto parsed = Url::parse(without_query(base))) {
         origin_ = parsed->origin();
         // So that it can stand in CSS, quoted or not, and in a srcset.
-        path_ = parsed->rest.empty() ? "/" : percent_encode(parsed->rest, "/%:@!$&*+;=");
+        path_ = resolve_path(parsed->rest.empty() ? "/" : percent_encode(parsed->rest, "/%:@!$&*+;="));
+        for (size_t at = 0; (at = path_.find('/', at)) != std::string::npos; ++at) {
+            slashes_.push_back(at);
+        }
     }
+}
+
+// Merges a path with the base's and removes dot segments, as in RFC 3986, section 5.2.
+std::string LinkResolver::resolve_path(std::string_view path) const {
+    size_t base_segments = 0;
+    if (path.starts_with('/')) {
+        path.remove_prefix(1);
+    } else {
+        base_segments = slashes_.size() - 1;
+    }
+    std::string added;
+    for (bool last = false; !last;) {
+        last = !contains(path, "/");
+        const std::string_view segment = take_until(path, '/');
+        if (segment == ".." && !added.empty()) {
+            added.resize(added.rfind('/'));
+        } else if (segment == ".." && base_segments > 0) {
+            --base_segments;
+        }
+        if (segment != "." && segment != "..") {
+            added.append("/").append(segment);
+        } else if (last) {
+            added += '/';
+        }
+    }
+    if (base_segments == 0) {
+        return added;
+    }
+    return path_.substr(0, slashes_[base_segments]) + added;
 }
 
 std::string LinkResolver::url(std::string_view reference) const {
@@ -74,16 +90,15 @@ std::string LinkResolver::url(std::string_view reference) const {
         return concat({std::string_view(origin_).substr(0, origin_.find('/')), rest});
     }
     const std::string_view path = take(rest, rest.find_first_of("?#"));
-    const size_t kept = path.empty()            ? std::string_view::npos
-                        : path.starts_with('/') ? 0
-                                                : path_.rfind('/') + 1;
-    return concat(
-        {origin_, remove_dot_segments(concat({std::string_view(path_).substr(0, kept), path})), rest});
+    if (path.empty()) {
+        return concat({origin_, path_, rest});
+    }
+    return concat({origin_, resolve_path(path), rest});
 }
 
 std::string LinkResolver::srcset(std::string_view candidates) const {
     std::string result;
-    while (!candidates.empty()) {
+    while (!candidates.empty() && result.size() <= max_resolved_size) {
         result += take(candidates, candidates.find_first_not_of(", \t\n\r\f"));
         // A URL may hold commas; only those at its end separate.
         const std::string_view word = candidates.substr(0, candidates.find_first_of(spaces));
@@ -96,7 +111,7 @@ std::string LinkResolver::srcset(std::string_view candidates) const {
 std::string LinkResolver::css(std::string_view style) const {
     std::string result;
     std::vector<bool> strings_are_urls{false}; // outside all brackets, and in each that is open
-    while (!style.empty()) {
+    while (!style.empty() && result.size() <= max_resolved_size) {
         const char c = style.front();
         if (style.starts_with("/*")) {
             result += take(style, style.find("*/", 2));

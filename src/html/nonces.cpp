@@ -10,6 +10,8 @@ namespace partner::html {
 namespace {
 
 constexpr std::string_view nonce_prefix = "'nonce-";
+// A nonce is copied into every script and style of a snippet.
+constexpr size_t max_nonce_size = 256;
 
 std::optional<std::string_view> sources_of(std::string_view policy, std::string_view name) {
     while (!policy.empty()) {
@@ -33,7 +35,10 @@ std::string_view nonce_of(std::string_view policy, std::initializer_list<std::st
         std::string_view rest = at == std::string_view::npos ? "" : sources->substr(at + nonce_prefix.size());
         const std::string_view nonce = take_until(rest, '\'');
         const auto is_base64 = [](char c) { return is_alnum(c) || contains("+/-_=", {&c, 1}); };
-        return std::all_of(nonce.begin(), nonce.end(), is_base64) ? nonce : "";
+        if (nonce.size() > max_nonce_size || !std::all_of(nonce.begin(), nonce.end(), is_base64)) {
+            return "";
+        }
+        return nonce;
     }
     return "";
 }

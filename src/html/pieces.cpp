@@ -10,7 +10,7 @@
 namespace partner::html {
 namespace {
 
-// Browsers stop nesting at about this depth too. It bounds the work for each tag.
+// Browsers stop nesting at about this depth too.
 constexpr size_t max_search_depth = 512;
 
 // A start tag ends an open sibling, looking no further out than their parent.
@@ -41,6 +41,8 @@ bool lists(std::string_view names, std::string_view name) {
 
 std::vector<Piece> split_markup(std::string_view markup) {
     std::vector<Piece> pieces;
+    // Growing the vector step by step would take longer than the tokenizer does.
+    pieces.reserve(2 * static_cast<size_t>(std::count(markup.begin(), markup.end(), '<')) + 1);
     Tokenizer tokenizer;
     size_t done = 0;
     const auto take_up_to = [&](size_t end) {
@@ -61,7 +63,7 @@ std::vector<Piece> split_markup(std::string_view markup) {
         const std::string_view text = take_up_to(tokenizer.position());
         if (token == Token::tag) {
             pieces.push_back({tokenizer.is_end_tag() ? Piece::Kind::end_tag : Piece::Kind::start_tag, text,
-                              lowercase(Tag(text).name),
+                              lowercase(Tag::name_of(text)),
                               tokenizer.in_foreign_content() || tokenizer.has(is_foreign),
                               tokenizer.is_self_closing()});
         } else {
@@ -77,16 +79,28 @@ std::vector<Piece> split_markup(std::string_view markup) {
     return pieces;
 }
 
+std::optional<size_t> OpenElements::innermost(std::string_view names) const {
+    std::optional<size_t> depth;
+    while (!names.empty()) {
+        const auto found = depths_.find(take_until(names, ' '));
+        if (found != depths_.end() && !found->second.empty()) {
+            depth = std::max(depth.value_or(0), found->second.back());
+        }
+    }
+    return depth;
+}
+
 std::vector<std::string> OpenElements::close(std::string_view name, std::string_view within) {
-    const auto last = names_.rbegin() + static_cast<ptrdiff_t>(std::min(names_.size(), max_search_depth));
-    const auto found = std::find_if(names_.rbegin(), last, [&](const std::string& open) {
-        return lists(name, open) || lists(within, open);
-    });
-    if (found == last || !lists(name, *found)) {
+    const auto depth = innermost(name);
+    if (!depth || names_.size() - *depth > max_search_depth || innermost(within) > depth) {
         return {};
     }
-    std::vector<std::string> closed(names_.rbegin(), found + 1);
-    names_.resize(names_.size() - closed.size());
+    std::vector<std::string> closed;
+    while (names_.size() > *depth) {
+        depths_[names_.back()].pop_back();
+        closed.push_back(std::move(names_.back()));
+        names_.pop_back();
+    }
     return closed;
 }
 
@@ -105,6 +119,7 @@ std::vector<std::string> OpenElements::follow(const Piece& tag) {
         closed = close("p", "button caption object td th template");
     }
     if ((traits & is_void) == 0 && !(tag.foreign && tag.self_closing)) {
+        depths_[tag.name].push_back(names_.size());
         names_.push_back(tag.name);
     }
     return closed;

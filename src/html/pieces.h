@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -36,8 +38,11 @@ public:
 
 private:
     std::vector<std::string> close(std::string_view name, std::string_view within);
+    std::optional<size_t> innermost(std::string_view names) const;
 
     std::vector<std::string> names_;
+    // Where each name is in names_, so that no tag has to search it.
+    std::map<std::string, std::vector<size_t>, std::less<>> depths_;
 };
 
 } // namespace partner::html

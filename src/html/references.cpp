@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cstdint>
+#include <map>
 #include <optional>
 
 #include "base/encoding.h"
@@ -48,6 +49,17 @@ constexpr auto named_runs = std::to_array<NamedRun>({
     {0x2713, "check"},
 });
 
+std::map<std::string_view, char32_t> characters_by_name() {
+    std::map<std::string_view, char32_t> characters;
+    for (auto [character, names] : named_runs) {
+        for (; !names.empty(); ++character) {
+            characters.emplace(take_until(names, ' '), character);
+        }
+    }
+    characters.erase("-");
+    return characters;
+}
+
 std::optional<char32_t> character_of(std::string_view reference) {
     if (reference.starts_with('#')) {
         const bool hex = starts_with_nocase(reference, "#x");
@@ -60,14 +72,12 @@ std::optional<char32_t> character_of(std::string_view reference) {
         const bool exists = number > 0 && number <= 0x10ffff && (number < 0xd800 || number > 0xdfff);
         return exists ? number : replacement_character;
     }
-    for (auto [character, names] : named_runs) {
-        for (; !names.empty() && reference != "-"; ++character) {
-            if (take_until(names, ' ') == reference) {
-                return character;
-            }
-        }
+    static const auto characters = characters_by_name();
+    const auto found = characters.find(reference);
+    if (found == characters.end()) {
+        return std::nullopt;
     }
-    return std::nullopt;
+    return found->second;
 }
 
 void append_hex(std::string& out, char32_t number, size_t width) {

@@ -13,9 +13,6 @@
 namespace partner::html {
 namespace {
 
-// Absolute URLs make a snippet longer.
-constexpr size_t max_clean_size = 2 * max_snippet_size;
-
 constexpr auto document_elements =
     std::to_array<std::string_view>({"html", "head", "body", "base", "title", "frameset", "frame"});
 
@@ -98,6 +95,9 @@ LinkResolver resolver_for(const std::vector<Piece>& pieces, std::string_view url
 void append_start_tag(std::string& out, const Piece& piece, const LinkResolver& links) {
     const char* copied = piece.text.data();
     for (const Attribute& attribute : Tag(piece.text).attributes) {
+        if (out.size() > max_resolved_size) {
+            return;
+        }
         const auto value = links.attribute(piece.name, attribute);
         // A nonce from the partner's own site means nothing here.
         if (value || equal_nocase(attribute.name, "nonce")) {
@@ -112,7 +112,7 @@ void append_start_tag(std::string& out, const Piece& piece, const LinkResolver& 
 // <noscript> is raw text only to a browser that will not show it.
 void append_pieces(std::string& out, const std::vector<Piece>& pieces, const LinkResolver& links) {
     for (const Piece& piece : pieces) {
-        if (speaks_for_document(piece) || out.size() > max_clean_size) {
+        if (speaks_for_document(piece) || out.size() > max_resolved_size) {
             continue;
         }
         if (piece.kind == Piece::Kind::start_tag) {
@@ -151,7 +151,7 @@ Result<CleanSnippet> clean_snippet(const SnippetSource& source) {
     }
     std::string clean;
     append_pieces(clean, pieces, resolver_for(pieces, source.url));
-    if (clean.size() > max_clean_size) {
+    if (clean.size() > max_resolved_size) {
         return Error{"it is over 1 MB with its URLs made absolute; shorten it"};
     }
     markup = trim(clean);

@@ -30,11 +30,14 @@ std::string_view take_value(std::string_view& rest) {
 
 } // namespace
 
-Tag::Tag(std::string_view text) {
+std::string_view Tag::name_of(std::string_view text) {
     text.remove_prefix(text.starts_with("</") ? 2 : 1);
     text.remove_suffix(1);
-    name = take_while(text, [](char c) { return !separates(c); });
+    return take_while(text, [](char c) { return !separates(c); });
+}
 
+Tag::Tag(std::string_view text) : name(name_of(text)) {
+    text = {name.end(), text.end() - 1};
     for (take_while(text, separates); !text.empty(); take_while(text, separates)) {
         const char* start = text.data();
         text.remove_prefix(1); // even "=" may begin a name

@@ -16,6 +16,8 @@ struct Attribute {
 struct Tag {
     explicit Tag(std::string_view text);
 
+    static std::string_view name_of(std::string_view text);
+
     // Of two attributes with one name, the first counts.
     std::optional<std::string_view> find(std::string_view attribute) const;
 

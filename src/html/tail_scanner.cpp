@@ -177,11 +177,15 @@ size_t TailScanner::undecided() const {
     std::string_view last = window_;
     last.remove_prefix(last.size() - std::min(last.size(), max_undecided));
     const size_t last_tag_end = last.rfind('>');
+    // Each try may read to the end. Holding back more than is needed only delays those bytes.
+    int tries_left = 4;
     for (size_t at = 0; (at = last.find('<', at)) != std::string_view::npos; ++at) {
         const std::string_view rest = last.substr(at);
-        const bool worth_a_look =
-            last_tag_end == std::string_view::npos || at > last_tag_end || begins_closing_tag(rest);
-        if (worth_a_look && may_follow_footer(rest)) {
+        if (begins_closing_tag(rest)) {
+            if (tries_left-- == 0 || may_follow_footer(rest)) {
+                return rest.size();
+            }
+        } else if ((last_tag_end == std::string_view::npos || at > last_tag_end) && is_unfinished_tag(rest)) {
             return rest.size();
         }
     }

@@ -28,7 +28,7 @@ public:
     // `following` is how many more bytes are sure to come.
     void feed(std::string_view bytes, uint64_t following);
 
-    // How many of the last bytes fed the footer may yet go before.
+    // How many of the last bytes fed the footer may yet go before, or more.
     size_t undecided() const;
 
     // For a page that has ended. The distance is never over undecided(), however the page was cut.

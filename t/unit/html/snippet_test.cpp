@@ -120,3 +120,21 @@ TEST(xhtml_is_well_formed) {
                 R"(<script>a&lt;b&amp;&amp;c</script><svg xmlns="http://www.w3.org/2000/svg" viewBox="0 1">)"
                 R"(<use href="#a"/></svg><p></p>)");
 }
+
+TEST(a_long_nonce_is_not_copied_into_snippets) {
+    EXPECT(nonces_of("script-src 'nonce-" + std::string(256, 'a') + "'").script.size() == 256);
+    EXPECT(nonces_of("script-src 'nonce-" + std::string(257, 'a') + "'").script.empty());
+}
+
+TEST(urls_stop_growing_at_the_size_limit) {
+    const std::string base = "https://p.example/" + std::string(10'000, 'a') + "/";
+    std::string candidates;
+    std::string style;
+    for (int i = 0; i < 1000; ++i) {
+        candidates += "a ,";
+        style += "url(a)";
+    }
+    EXPECT(LinkResolver(base).srcset(candidates).size() < 1'100'000);
+    EXPECT(LinkResolver(base).css(style).size() < 1'100'000);
+    EXPECT_PART(clean("<base href=" + base + "><img srcset='" + candidates + "'>"), "over 1 MB");
+}

@@ -87,3 +87,13 @@ TEST(a_page_without_an_encoding_can_be_let_go) {
     rewriter.stop_awaiting_charset();
     EXPECT_TEXT(out.text, "<html><body><!--partner-header-->&#233;<!--/partner-header-->first");
 }
+
+TEST(a_page_that_ends_deep_inside_templates_passes_unchanged) {
+    std::string page;
+    for (int depth = 0; depth < 512; ++depth) {
+        page += "<template>";
+    }
+    EXPECT(wrap(page).ends_with("</template><body>[H][F]"));
+    page += "<template>";
+    EXPECT_TEXT(wrap(page), page);
+}
