@@ -87,10 +87,11 @@ std::optional<std::string> to_utf8(std::string_view bytes, const std::string& en
     const size_t unit = encoding.starts_with("UTF-16") ? 2 : 1;
 
     std::string text;
+    // Each time the output is full, glibc converts several kilobytes of the input again.
+    std::string chunk(3 * bytes.size() + 16, '\0');
     char* in = const_cast<char*>(bytes.data());
     size_t in_left = bytes.size();
     for (bool flushed = false; !flushed;) {
-        std::array<char, 4096> chunk;
         char* out = chunk.data();
         size_t out_left = chunk.size();
         // Some converters hold a character back until they are told that the input has ended.

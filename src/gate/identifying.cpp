@@ -8,10 +8,11 @@ namespace partner::gate {
 namespace {
 
 bool has_email(std::string_view text) {
-    for (size_t at = text.find('@', 1); at != std::string_view::npos; at = text.find('@', at + 1)) {
-        std::string_view after = text.substr(at + 1);
-        const std::string_view domain = take_until(after, ' ');
-        if (text[at - 1] != ' ' && domain.find('.', 1) < domain.size() - 1) {
+    while (!text.empty()) {
+        // A word's first "@" has the longest domain, so no other needs a look.
+        const std::string_view word = take_until(text, ' ');
+        const size_t at = word.find('@', 1);
+        if (at != std::string_view::npos && word.find('.', at + 2) < word.size() - 1) {
             return true;
         }
     }
