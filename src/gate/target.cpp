@@ -26,13 +26,22 @@ size_t token_length(std::string_view text) {
     return static_cast<size_t>(std::find_if_not(text.begin(), text.end(), belongs) - text.begin());
 }
 
+std::optional<std::string> token_in(std::string_view parameter, bool any_shape) {
+    if (!is_link_parameter(take_until(parameter, '='))) {
+        return std::nullopt;
+    }
+    std::string token = clean_token(parameter);
+    return any_shape || is_token_shaped(token) ? std::optional(std::move(token)) : std::nullopt;
+}
+
+} // namespace
+
 // "&amp;" survives when a link is copied out of a page's source.
 bool is_link_parameter(std::string_view name) {
     name.remove_prefix(name.starts_with("amp;") ? 4 : 0);
     return name == "payload" || name == "t";
 }
 
-// Three or five parts, the first a JSON object. "1.2.3" is somebody's version number.
 bool is_token_shaped(std::string_view token) {
     const size_t parts = jose::count_parts(token);
     if (parts != 3 && parts != 5) {
@@ -42,26 +51,6 @@ bool is_token_shaped(std::string_view token) {
     return trim(header).starts_with('{') && contains(header, "\"alg\"");
 }
 
-std::optional<std::string> token_in(std::string_view parameter, bool any_shape) {
-    if (!is_link_parameter(take_until(parameter, '='))) {
-        return std::nullopt;
-    }
-    std::string token = clean_token(parameter);
-    return any_shape || is_token_shaped(token) ? std::optional(std::move(token)) : std::nullopt;
-}
-
-// Wider than find_token: a token that is cut short, or lies within another value, still shows its user ID.
-bool is_secret(std::string_view name, std::string_view value, bool at_endpoint) {
-    if (is_link_parameter(name)) {
-        return at_endpoint || contains(value, "eyJ") || is_token_shaped(clean_token(value));
-    }
-    const size_t start = value.find("eyJ");
-    return (at_endpoint && (name == "code" || name == "state" || name.ends_with("token"))) ||
-           (start != std::string_view::npos && jose::count_parts(percent_decode(value.substr(start))) >= 3);
-}
-
-} // namespace
-
 std::string clean_token(std::string_view raw) {
     std::string token(raw);
     if (token_length(token) != token.size()) {
@@ -70,7 +59,11 @@ std::string clean_token(std::string_view raw) {
         token.resize(token_length(token));
     }
     // A sentence's full stop is not a further part, but the dot before an empty signature is.
-    while (token.ends_with('=') || (token.ends_with('.') && jose::count_parts(token) > 3)) {
+    size_t parts = jose::count_parts(token);
+    while (token.ends_with('=') || (token.ends_with('.') && parts > 3)) {
+        if (token.ends_with('.')) {
+            --parts;
+        }
         token.pop_back();
     }
     return token;
@@ -100,31 +93,6 @@ std::string without_token(std::string_view path, std::string_view query) {
     }
     // An empty parameter beside the token is no query.
     return target.size() == path.size() + 1 ? std::string(path) : target;
-}
-
-std::optional<std::string> blank_secrets(std::string_view request_line, bool at_endpoint) {
-    const size_t mark = request_line.find('?');
-    if (mark == std::string_view::npos) {
-        return std::nullopt;
-    }
-    std::string_view query = request_line.substr(mark + 1);
-    query = query.substr(0, query.rfind(' '));
-
-    std::optional<std::string> line;
-    const char* copied = request_line.data();
-    while (!query.empty()) {
-        std::string_view value = take_until(query, '&');
-        // A mail program may have escaped the "=" as well.
-        const std::string_view name = contains(value, "=") ? take_until(value, '=') : "";
-        if (!value.empty() && is_secret(name, value, at_endpoint)) {
-            (line ? *line : line.emplace()).append(copied, value.data()).append("-");
-            copied = value.data() + value.size();
-        }
-    }
-    if (line) {
-        line->append(copied, request_line.data() + request_line.size());
-    }
-    return line;
 }
 
 } // namespace partner::gate

@@ -1,8 +1,10 @@
 #include "nginx/events/log_writer.h"
 
+#include <array>
 #include <cstring>
 
 #include "base/text.h"
+#include "gate/redaction.h"
 #include "nginx/runtime/worker.h"
 
 namespace partner::nginx::events {
@@ -29,13 +31,21 @@ LogWriter::LogWriter(ngx_open_file_t& file, Counters& counters)
 
 void LogWriter::record(report::EventType type, const report::Page& page, const gate::Session& session,
                        std::string_view target) {
+    // A mangled link can leave its token in a page's path.
+    const auto redacted = [](std::string_view text, std::string& storage) {
+        if (auto copy = gate::redact_jwts(text)) {
+            return std::string_view(storage = std::move(*copy));
+        }
+        return text;
+    };
+    std::array<std::string, 3> copies;
     event_.time = now();
     event_.type = type;
     event_.partner = page.partner;
-    event_.content = page.content;
-    event_.path = page.path;
+    event_.content = redacted(page.content, copies[0]);
+    event_.path = redacted(page.path, copies[1]);
     event_.member = session.member;
-    event_.target = target;
+    event_.target = redacted(target, copies[2]);
     event_.specialty = session.specialty;
     event_.seniority = session.seniority;
     event_.country = session.country;

@@ -8,6 +8,7 @@
 #include "nginx/gate/directives.h"
 #include "nginx/gate/ledger.h"
 #include "nginx/gate/partner_block.h"
+#include "nginx/gate/redact.h"
 #include "nginx/gate/variables.h"
 #include "nginx/runtime/log.h"
 
@@ -25,6 +26,7 @@ void finish_configuration(ngx_conf_t* cf) {
     }
     if (conf.partners.size() > 0 || conf.wanted) {
         share(cf, "repeats", conf.repeats);
+        redact_access_logs(cf);
         add_phase_handler(cf, NGX_HTTP_POST_READ_PHASE, request_handler<receive_request>);
         install_privacy_filter();
     }
@@ -78,5 +80,5 @@ ngx_http_module_t context = {
 } // namespace
 } // namespace partner::nginx
 
-ngx_module_t ngx_http_partner_module =
-    partner::nginx::http_module(partner::nginx::context, partner::nginx::commands);
+ngx_module_t ngx_http_partner_module = partner::nginx::http_module(
+    partner::nginx::context, partner::nginx::commands, {.init_process = partner::nginx::redact_error_logs});

@@ -2,9 +2,17 @@
 
 #include "nginx/runtime/ngx.h"
 
+// Keeps tokens out of nginx's logs. The URL that nginx routes by, and sends to an origin, is not changed.
 namespace partner::nginx {
 
-// Keeps tokens out of what nginx logs about a request.
+// Redacts the request line, and the query of the Referer. It may be called more than once, and for a request
+// that nginx has not finished parsing.
 void redact_tokens(ngx_http_request_t* r);
+
+// In postconfiguration. Redacts the URL and the variables made from it, just before access_log reads them.
+void redact_access_logs(ngx_conf_t* cf);
+
+// As a worker starts. Redacts every line that it writes to an error_log.
+ngx_int_t redact_error_logs(ngx_cycle_t* cycle) noexcept;
 
 } // namespace partner::nginx

@@ -8,6 +8,7 @@
 #include "gate/entry.h"
 #include "gate/logout.h"
 #include "gate/page_url.h"
+#include "gate/redaction.h"
 #include "gate/sign_in.h"
 #include "gate/target.h"
 #include "targets.h"
@@ -63,11 +64,11 @@ void check_step(const Step& step) {
 void check_log_line(const std::string& target) {
     for (const bool at_endpoint : {false, true}) {
         const std::string line = concat({"GET ", target, " HTTP/1.1"});
-        const std::string logged = blank_secrets(line, at_endpoint).value_or(line);
+        const std::string logged = redact_secrets(line, at_endpoint).value_or(line);
         REQUIRE(logged.size() <= line.size() && logged.ends_with(" HTTP/1.1"));
         std::string_view query = std::string_view(logged).substr(0, logged.rfind(' '));
         take_until(query, '?');
-        REQUIRE(!find_token(query, false));
+        REQUIRE(!find_token(query, false) && find_jwt(logged).empty());
     }
 }
 
