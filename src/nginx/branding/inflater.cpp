@@ -5,6 +5,8 @@ namespace {
 
 constexpr int gzip_window_bits = MAX_WBITS + 16;
 constexpr u_char gzip_first_byte = 0x1f;
+// Blocks that expand to nothing still take time, so the size of the output does not bound a call.
+constexpr ptrdiff_t max_input_per_call = ptrdiff_t{8} * 1024;
 
 } // namespace
 
@@ -15,6 +17,7 @@ Inflater::Inflater() {
 }
 
 bool Inflater::inflate(ngx_buf_t& in, ngx_buf_t& out) {
+    const u_char* input_end = in.pos + std::min(in.last - in.pos, max_input_per_call);
     do {
         // Like browsers, pass over stray bytes after the data, such as a script's last newline.
         in_padding_ =
@@ -24,7 +27,7 @@ bool Inflater::inflate(ngx_buf_t& in, ngx_buf_t& out) {
             return true;
         }
         stream_.next_in = in.pos;
-        stream_.avail_in = static_cast<uInt>(std::min<size_t>(in.last - in.pos, NGX_MAX_INT32_VALUE));
+        stream_.avail_in = static_cast<uInt>(input_end - in.pos);
         stream_.next_out = out.last;
         stream_.avail_out = static_cast<uInt>(out.end - out.last);
         const int result = ::inflate(&stream_, Z_SYNC_FLUSH);
@@ -37,7 +40,7 @@ bool Inflater::inflate(ngx_buf_t& in, ngx_buf_t& out) {
         } else if (result != Z_OK && result != Z_BUF_ERROR) {
             return false;
         }
-    } while (in.pos != in.last && out.last != out.end);
+    } while (in.pos != input_end && out.last != out.end);
     return true;
 }
 

@@ -14,7 +14,7 @@ public:
     Inflater& operator=(const Inflater&) = delete;
     ~Inflater() { inflateEnd(&stream_); }
 
-    // Takes from `in` and adds to `out`, until one of them runs out. False if the data is damaged.
+    // Takes up to 8 KB from `in`, and adds to `out` until it is full. False if the data is damaged.
     bool inflate(ngx_buf_t& in, ngx_buf_t& out);
 
     // Whether the data may end here.

@@ -9,6 +9,10 @@ namespace partner::nginx::branding {
 namespace {
 
 constexpr Duration charset_patience = 100ms;
+// How long one page may keep the worker, the later filters' work included.
+constexpr Duration time_slice = 5ms;
+// In nginx's connection->buffered, a bit that its own modules do not use.
+constexpr unsigned page_buffered = 0x80;
 
 } // namespace
 
@@ -34,15 +38,25 @@ ngx_int_t PageBody::filter(ngx_chain_t* in) {
     if (ngx_chain_add_copy(r_->pool, &waiting_, in) != NGX_OK) {
         return NGX_ERROR;
     }
+    return process();
+}
 
+ngx_int_t PageBody::process() {
+    if (failed_) {
+        return NGX_ERROR;
+    }
+    if (slice_began_at_ != ngx_current_msec) {
+        slice_began_at_ = ngx_current_msec;
+        slice_end_ = std::chrono::steady_clock::now() + time_slice;
+    }
+    ngx_connection_t* c = r_->connection;
+    c->buffered &= ~page_buffered;
     for (;;) {
         const bool was_full = writer_.is_full();
-        // An empty buffer must not be left first in line: its owner would take it for free, and fill it
-        // again.
-        while (waiting_ != nullptr && (!writer_.is_full() || bytes_of(*waiting_->buf).empty())) {
+        while (can_take_next()) {
             if (!take_next()) {
                 static ThrottledLog damaged;
-                damaged.write(NGX_LOG_ERR, r_->connection->log, "the origin's gzip is damaged or cut short");
+                damaged.write(NGX_LOG_ERR, c->log, "the origin's gzip is damaged or cut short");
                 return NGX_ERROR;
             }
         }
@@ -52,9 +66,57 @@ ngx_int_t PageBody::filter(ngx_chain_t* in) {
             return result;
         }
         if (was_full && writer_.is_full()) {
-            return NGX_AGAIN;
+            break;
+        }
+        if (has_used_time_slice()) {
+            yield();
+            break;
         }
     }
+    c->buffered |= page_buffered;
+    return NGX_AGAIN;
+}
+
+bool PageBody::can_take_next() const {
+    if (waiting_ == nullptr) {
+        return false;
+    }
+    // An empty buffer must not be left first in line: its owner would take it for free, and fill it again.
+    return bytes_of(*waiting_->buf).empty() || (!writer_.is_full() && !has_used_time_slice());
+}
+
+bool PageBody::has_used_time_slice() const {
+    return std::chrono::steady_clock::now() > slice_end_;
+}
+
+// Lets the worker serve other requests. With a delayed write event, as under limit_rate, the upstream module
+// waits for the output in the way that it does for a slow client, and keeps its timeouts right.
+void PageBody::yield() {
+    if (yield_ && yield_->running()) {
+        return;
+    }
+    ngx_event_t* write = r_->connection->write;
+    delays_writes_ = write->delayed == 0;
+    // The client is not the one that is slow, so send_timeout must not run.
+    if (delays_writes_ && write->timer_set) {
+        ngx_del_timer(write);
+    }
+    write->delayed = 1;
+    yield_.emplace(Timer::Kind::awaited, [this] { resume(); }).start(1ms);
+}
+
+// The upstream module calls the filters only when it has more to send, so the waiting buffers are taken here.
+// A failure is left for the request's own next write to find.
+void PageBody::resume() {
+    ngx_connection_t* c = r_->connection;
+    if (delays_writes_) {
+        c->write->delayed = 0;
+    }
+    if (guarded(c->log, NGX_ERROR, [this] { return process(); }) == NGX_ERROR) {
+        failed_ = true;
+        c->buffered |= page_buffered;
+    }
+    ngx_post_event(c->write, &ngx_posted_events);
 }
 
 // Takes the first waiting buffer, or as much of it as inflates into one of ours.
@@ -68,7 +130,7 @@ bool PageBody::take_next() {
         if (!inflater_->inflate(buffer, plain)) {
             return false;
         }
-        const bool may_hold_more = plain.last == plain.end;
+        const bool may_hold_more = plain.last == plain.end || buffer.pos != buffer.last;
         waiting_size_ -= size - bytes_of(buffer).size();
         rewrite(plain, 0);
         if (may_hold_more) {
@@ -113,6 +175,9 @@ void PageBody::watch_for_pause() {
 
 // A failure to write is left for the request's own next write to find.
 void PageBody::on_pause() {
+    if (waiting_ != nullptr) {
+        return; // the origin has sent more after all
+    }
     rewriter_.stop_awaiting_charset();
     writer_.mark_flush();
     if (writer_.send(r_, next_) == NGX_AGAIN) {

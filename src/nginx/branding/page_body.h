@@ -2,6 +2,7 @@
 
 #include "nginx/runtime/ngx.h"
 
+#include <chrono>
 #include <optional>
 
 #include "html/page_rewriter.h"
@@ -21,7 +22,12 @@ public:
     ngx_int_t filter(ngx_chain_t* in);
 
 private:
+    ngx_int_t process();
+    bool can_take_next() const;
     bool take_next();
+    bool has_used_time_slice() const;
+    void yield();
+    void resume();
     void rewrite(ngx_buf_t& buffer, uint64_t following);
     void watch_for_pause();
     void on_pause();
@@ -32,10 +38,15 @@ private:
     html::PageRewriter rewriter_;
     std::optional<Inflater> inflater_;
     std::optional<Timer> pause_;
+    std::optional<Timer> yield_;
+    std::chrono::steady_clock::time_point slice_end_;
+    ngx_msec_t slice_began_at_ = 0; // by nginx's cached clock, which stands still until the event loop runs
     ngx_chain_t* waiting_ = nullptr;
     uint64_t waiting_size_ = 0;
     off_t unreceived_; // of the announced length; negative if there is none
     bool ended_ = false;
+    bool failed_ = false;
+    bool delays_writes_ = false;
 };
 
 } // namespace partner::nginx::branding
