@@ -102,11 +102,17 @@ void start_wrapping(ngx_http_request_t* r, const Visit& visit, const PageRequest
 }
 
 void filter_headers(ngx_http_request_t* r) {
-    const Visit* visit = r == r->main ? admitted_visit(r) : nullptr;
-    if (visit == nullptr || visit->answered) {
+    if (r != r->main) {
         return;
     }
     const auto* page = find_in<PageRequest>(r->pool);
+    if (page != nullptr) {
+        page->codings.restore(r);
+    }
+    const Visit* visit = admitted_visit(r);
+    if (visit == nullptr || visit->answered) {
+        return;
+    }
     const auto syntax = syntax_of(r);
     if (page == nullptr) {
         // Or a browser could show a script's or a frame's bare copy to the member who opens the same URL.

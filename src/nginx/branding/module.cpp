@@ -6,6 +6,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "html/snippet_source.h"
+#include "nginx/branding/codings.h"
 #include "nginx/branding/conf.h"
 #include "nginx/branding/filters.h"
 #include "nginx/branding/page_request.h"
@@ -85,6 +86,7 @@ void finish_configuration(ngx_conf_t* cf) {
         *static_cast<BrandingConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_branding_module));
     std::vector<const Part*> fetched;
     bool any_personal = false;
+    bool any_snippet = false;
     for (const gate::Partner& partner : gate_conf(cf).partners) {
         Parts& parts = conf.partners.emplace_back();
         for (const html::Role role : {html::Role::header, html::Role::footer}) {
@@ -92,6 +94,7 @@ void finish_configuration(ngx_conf_t* cf) {
             if (!source) {
                 continue;
             }
+            any_snippet = true;
             Part& part = parts[static_cast<size_t>(role)].emplace(Part{partner, *source, role});
             if (source->is_url) {
                 share(cf, concat({"snippet v1 ", partner.name, " ", part.name()}), part.counters);
@@ -111,6 +114,9 @@ void finish_configuration(ngx_conf_t* cf) {
     }
     if (!conf.partners.empty()) {
         add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<prepare_page>);
+    }
+    if (any_snippet) {
+        warn_of_forced_codings(cf);
     }
     add_filters();
 }

@@ -66,6 +66,7 @@ ngx_int_t prepare_page(ngx_http_request_t* r) {
         page = &make_in<PageRequest>(r->pool);
         page->began_at = uptime();
         page->conditions.hide(r, branding_conf(r).files);
+        page->codings.hide(r);
     }
     // An internal redirect may have led to a location that is agreed with another partner.
     if (std::exchange(page->session, visit->session) != visit->session) {

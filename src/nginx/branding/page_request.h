@@ -5,6 +5,7 @@
 #include <array>
 #include <optional>
 
+#include "nginx/branding/codings.h"
 #include "nginx/branding/conditions.h"
 #include "nginx/branding/part.h"
 #include "nginx/gate/visit.h"
@@ -15,6 +16,7 @@ namespace partner::nginx::branding {
 // A request whose answer will be wrapped if it is HTML. It survives internal redirects.
 struct PageRequest {
     HiddenConditions conditions;
+    HiddenCodings codings;
     const gate::Session* session = nullptr; // whose snippets these are
     std::array<std::optional<SharedSnippet>, 2> snippets;
     Duration began_at{};

@@ -76,7 +76,7 @@ class Nginx {
     const { workers = 1, main = '', user = 'root', logLevel = 'info', connections = 1024 } = this.#options;
     this.#http = http;
     this.write('nginx.conf', `
-      load_module ${MODULE};
+      ${this.#options.first ?? ''} load_module ${MODULE};
       daemon off;
       pid nginx.pid;
       error_log error.log ${logLevel};
@@ -179,7 +179,8 @@ class Nginx {
  * Relative paths resolve in `dir`, where `keys.json` is made if the configuration names it.
  *
  * Options: `files` (name to content), `workers`, `connections`, `main` (top-level directives), `env`, `logLevel`
- * (notice or finer), `user` (of the workers, when run as root), `allow` (patterns of expected [alert] lines).
+ * (notice or finer), `user` (of the workers, when run as root), `allow` (patterns of expected [alert] lines),
+ * `first` (directives before the module is loaded).
  */
 export async function startNginx(http, options = {}) {
   return (await Nginx.prepare(http, options)).start();
