@@ -118,6 +118,13 @@ describe('clicks in Chromium', () => {
     assert.deepEqual(totals, { impressions: 4, clicks: 8, members: 2 });
   });
 
+  it('sends a click as application/json, which firewalls let through', async () => {
+    const page = await enter();
+    const [beacon] = await Promise.all([page.waitForRequest(/partnerauth\/click/), page.click('#mail')]);
+    assert.equal((await beacon.allHeaders())['content-type'], 'application/json');
+    assert.equal((await beacon.response()).status(), 204);
+  });
+
   it("works under 'self', a nonce, no-referrer, a foreign <base>, and with branding off", async () => {
     const clicks = await watchClicks();
     const page = await enter({ url: '/easd/two' });
@@ -178,6 +185,12 @@ describe('the click endpoint', () => {
       [['gp', 'easd', '/easd/two', '/a']]);
     assert.match((await request(`${nginx.url}/status`)).text,
       /^partner_clicks_refused_total\{reason="no_session"\} 3$/m);
+  });
+
+  it('takes application/json, and the text/plain of a script that a browser has cached', async () => {
+    for (const type of ['application/json', 'text/plain;charset=UTF-8']) {
+      assert.equal((await send(member, {}, { origin: nginx.url, 'content-type': type })).status, 204);
+    }
   });
 
   it('seals a page once, fits the longest path and target, and outlives a reload', async () => {

@@ -20,7 +20,9 @@
     const url = new URL(address, document.baseURI);
     const site = url.origin === location.origin ? '' : url.origin;
     const target = /^https?:/.test(url.href) ? (site + url.pathname).slice(0, 1024) : url.protocol;
-    navigator.sendBeacon(new URL('click', script.src), JSON.stringify({ page: script.dataset.page, target }));
+    // Web application firewalls refuse text/plain.
+    const body = new Blob([JSON.stringify({ page: script.dataset.page, target })], { type: 'application/json' });
+    navigator.sendBeacon(new URL('click', script.src), body);
   }
 
   /** @param {MouseEvent} event */
