@@ -1,0 +1,49 @@
+// What a client can send.
+
+#include "../fuzz/targets/targets.h"
+#include "base/base64.h"
+#include "base/url.h"
+#include "cases.h"
+#include "gate/redaction.h"
+#include "gate/target.h"
+#include "report/log/click.h"
+
+namespace cost {
+
+std::vector<Case> request_cases() {
+    using namespace partner;
+    return {
+        {"a link in a query",
+         [](std::string_view query) {
+             gate::find_token(query, true);
+             gate::without_token("/", query);
+         },
+         {"t=«.»", "t=«.=»", "t=«%2E»", "t=«%252E»", "t=a.b.c«=»", "«t=.&»", "«&»", "t=«a+».b.c"}},
+        {"redaction",
+         [](std::string_view line) {
+             gate::redact_secrets(line, false);
+             gate::redact_secrets(line, true);
+         },
+         {"/?t=«.»", "/«eyJ»", "/«eyJhbGci/»", "/%«25»", "/«%25»", "/?«a=eyJ..&»", "/«&code=1»", "/?«a=?»",
+          "/eyJ«%20»", "/?«%3D»", "/«;»=1"}},
+        {"percent-encoding and base64",
+         [](std::string_view text) {
+             form_decode(text);
+             query_value(text, "url");
+             base64_decode_loose(text);
+         },
+         {"«%»", "«%41»", "«a=&»", "«=»", "«A »"}},
+        // These two fuzz targets take their input through the gate's endpoints.
+        {"a URL at each endpoint",
+         fuzz::urls,
+         {"/«../»", "/«%2e%2e/»", "/«/»", "/«;»", "/«\\»", "/«a/»", "/«%25»", "/?url=/«%2f»",
+          "/?«partner=x&»", "/?state=«A»", "https://«a:»", "«\",»"}},
+        {"cookies", fuzz::cookies, {"«;»", "«partner_gp=;»", "«partner_heart=AQoLDA0;»", "«a=\"»", "a=« »b"}},
+        {"a click",
+         [](std::string_view body) { report::parse_click(body); },
+         {R"({"page":"a","target":"//«@»"})", R"({"page":"a","target":"/«é»"})", R"({"target":"«:»"})"}},
+        {"an event", fuzz::events, {"«\"»", "«\x01»", R"({"v":1,"groups":[«"a",»"a"]})"}},
+    };
+}
+
+} // namespace cost
