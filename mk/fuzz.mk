@@ -2,9 +2,12 @@
 # make fuzz T=links FUZZ_SECONDS=60   one target, for a minute instead of ten
 #
 # What a run learns stays in build/fuzz/corpus, and an input that fails is left in build/fuzz. Once the fault
-# is mended, that input belongs in t/fuzz/corpus, which the unit tests replay.
+# is fixed, that input belongs in t/fuzz/corpus, which the unit tests replay.
+#
+# An input also fails if it takes over FUZZ_TIMEOUT seconds. Its shape then belongs in t/cost.
 
 FUZZ_SECONDS ?= 600
+FUZZ_TIMEOUT ?= 5
 FUZZ_CXX     ?= clang++
 FUZZ_BUILD   := build/fuzz
 FUZZ_FLAGS   := -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
@@ -18,8 +21,8 @@ fuzz: fuzzer
 	    test -d t/fuzz/corpus/$$name || { echo "No target $$name; there are:" $$(ls t/fuzz/corpus) >&2; exit 2; }; \
 	    mkdir -p $(FUZZ_BUILD)/corpus/$$name; \
 	    log=$(FUZZ_BUILD)/$$name.log; \
-	    if FUZZ_TARGET=$$name $(FUZZ_BUILD)/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=25 \
-	        -dict=t/fuzz/words.dict -artifact_prefix=$(FUZZ_BUILD)/$$name- \
+	    if FUZZ_TARGET=$$name $(FUZZ_BUILD)/fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 \
+	        -timeout=$(FUZZ_TIMEOUT) -dict=t/fuzz/words.dict -artifact_prefix=$(FUZZ_BUILD)/$$name- \
 	        $(FUZZ_BUILD)/corpus/$$name t/fuzz/corpus/$$name 2> $$log; \
 	    then echo "$$name: $$(tail -n 1 $$log)"; \
 	    else grep -v '^#[0-9]\|NEW_FUNC' $$log | tail -n 40; echo "$$name: FAILED; see $$log"; failed=1; fi; \
