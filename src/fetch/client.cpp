@@ -2,6 +2,7 @@
 
 #include <openssl/err.h>
 
+#include <algorithm>
 #include <deque>
 #include <map>
 #include <set>
@@ -60,6 +61,7 @@ public:
     void drive(curl_socket_t socket, int events) {
         int count = 0;
         curl_multi_socket_action(multi_.get(), socket, events, &count);
+        resume_connecting();
         forget_tls_errors();
         while (const CURLMsg* message = curl_multi_info_read(multi_.get(), &count)) {
             void* owner = nullptr;
@@ -78,6 +80,7 @@ private:
     static constexpr long max_kept_connections = 64;
     // A call that has waited until this little is left would only trouble the other side for nothing.
     static constexpr int least_useful_part = 20;
+    static constexpr Duration resume_interval = 50ms;
 
     struct Lane {
         size_t in_flight = 0;
@@ -98,8 +101,36 @@ private:
         return initialised == CURLE_OK ? curl_multi_init() : nullptr;
     }
 
+    // Before 8.4, libcurl sets no timer when it moves on to a host's next address, so it never connects to
+    // it.
+    static bool stalls_between_addresses() {
+        static const bool stalls = curl_version_info(CURLVERSION_NOW)->version_num < 0x080400;
+        return stalls;
+    }
+
+    // A transfer that has stalled so has no socket either, and only running them all reaches it.
+    void resume_connecting() {
+        if (!resume_at_ || Clock::now() < *resume_at_) {
+            return;
+        }
+        resume_at_.reset();
+        const bool connecting = std::any_of(jobs_.begin(), jobs_.end(), [](const auto& entry) {
+            return entry.second.transfer && entry.second.transfer->is_connecting();
+        });
+        if (connecting) {
+            int count = 0;
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+            curl_multi_socket_all(multi_.get(), &count);
+#pragma GCC diagnostic pop
+            resume_at_ = Clock::now() + resume_interval;
+        }
+    }
+
     // libcurl leaves some in OpenSSL's queue, where nginx would find them on a browser's connection.
-    static void forget_tls_errors() { ERR_clear_error(); }
+    static void forget_tls_errors() {
+        ERR_clear_error();
+    }
 
     static int socket_changed(CURL* /*handle*/, curl_socket_t socket, int what, void* engine,
                               void* /*socket_data*/) noexcept {
@@ -138,6 +169,9 @@ private:
             job.transfer = std::move(transfer);
             job.lane.waiting.erase(job.id);
             ++job.lane.in_flight;
+            if (!resume_at_ && stalls_between_addresses()) {
+                resume_at_ = Clock::now() + resume_interval;
+            }
         } catch (const std::exception& error) {
             finish(job, HttpFailure{HttpFailure::Kind::broken, error.what()});
         }
@@ -174,6 +208,13 @@ private:
         if (finished_.empty()) {
             curl_multi_timeout(multi_.get(), &delay);
         }
+        if (resume_at_) {
+            const long wait =
+                std::max<long>(std::chrono::ceil<Duration>(*resume_at_ - Clock::now()).count(), 0);
+            if (delay < 0 || wait < delay) {
+                delay = wait;
+            }
+        }
         loop_.wake_after(delay < 0 ? std::nullopt : std::optional(Duration(delay)));
     }
 
@@ -182,6 +223,7 @@ private:
     std::map<std::string, Lane> lanes_;
     std::map<uint64_t, Job> jobs_;
     std::deque<std::pair<uint64_t, HttpOutcome>> finished_;
+    std::optional<Clock::time_point> resume_at_;
     uint64_t last_id_ = 0;
 };
 

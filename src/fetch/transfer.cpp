@@ -141,6 +141,12 @@ size_t Transfer::receive_header(char* data, size_t size, size_t count, void* tra
     return self.codings_ > 1 ? 0 : size * count;
 }
 
+bool Transfer::is_connecting() const {
+    long sent = 0;
+    curl_easy_getinfo(handle(), CURLINFO_REQUEST_SIZE, &sent);
+    return sent == 0;
+}
+
 HttpOutcome Transfer::finish(CURLcode code) {
     if (codings_ > 1) {
         return HttpFailure{HttpFailure::Kind::broken, "the reply is compressed more than once"};

@@ -18,6 +18,8 @@ public:
     Transfer& operator=(const Transfer&) = delete;
 
     CURL* handle() const { return handle_.get(); }
+    // Until the connection is ready for the request.
+    bool is_connecting() const;
     HttpOutcome finish(CURLcode code);
 
 private:

@@ -80,11 +80,15 @@ void Redis::send(std::vector<Command> commands, Callback done) {
     }
 }
 
+Duration Redis::time_left() const {
+    return settings_.timeout - Duration(ngx_current_msec - batches_.front().sent_at);
+}
+
 void Redis::watch_deadline() {
     if (batches_.empty()) {
         deadline_.stop();
     } else {
-        deadline_.start(settings_.timeout - Duration(ngx_current_msec - batches_.front().sent_at));
+        deadline_.start(time_left());
     }
 }
 
@@ -114,6 +118,10 @@ void Redis::connect() {
     }
     socket_.emplace(context_->fd, [this](bool readable, bool writable) { on_socket(readable, writable); });
     socket_->want_read(true);
+    // An address that drops packets must leave time for the others.
+    if (!addresses_.empty() && !batches_.empty()) {
+        address_deadline_.start(time_left() / 2);
+    }
     // The batches wait for the greeting's replies: after a failed SELECT they would run in database 0.
     for (const Command& command : greeting_) {
         append(command);
@@ -133,6 +141,7 @@ void Redis::append(const Command& command) {
 }
 
 void Redis::on_socket(bool readable, bool writable) {
+    address_deadline_.stop();
     int flushed = 0;
     if ((writable && redisBufferWrite(context_.get(), &flushed) != REDIS_OK) ||
         (readable && redisBufferRead(context_.get()) != REDIS_OK)) {
@@ -201,10 +210,14 @@ void Redis::on_broken() {
     } else if (addresses_.empty()) {
         fail(concat({"cannot be reached (", context_->errstr, ")"}));
     } else {
-        close();
-        state_ = State::greeting;
-        connect_soon_.start(0ms);
+        try_next_address();
     }
+}
+
+void Redis::try_next_address() {
+    close();
+    state_ = State::greeting;
+    connect_soon_.start(0ms);
 }
 
 std::string Redis::explain(std::string_view error) const {
@@ -216,6 +229,7 @@ std::string Redis::explain(std::string_view error) const {
 
 void Redis::close() {
     connect_soon_.stop();
+    address_deadline_.stop();
     socket_.reset();
     context_.reset();
     state_ = State::closed;

@@ -53,8 +53,10 @@ private:
     void read_replies();
     void accept(Reply reply);
     void finish_greeting();
+    Duration time_left() const; // of the first batch
     void watch_deadline();
     void on_broken();
+    void try_next_address();
     std::string explain(std::string_view error) const;
     void close();
     void fail(std::string message);
@@ -69,6 +71,7 @@ private:
     std::optional<SocketWatch> socket_;
     HostLookup lookup_;
     Timer connect_soon_{Timer::Kind::background, [this] { connect(); }};
+    Timer address_deadline_{Timer::Kind::background, [this] { try_next_address(); }};
     Timer deadline_;
 };
 

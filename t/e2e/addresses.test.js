@@ -1,0 +1,55 @@
+// A host name with several addresses, of which only the last answers. nss_wrapper gives nginx a hosts file.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { ISSUER_SETTINGS, keySet, makeKey } from './lib/account.js';
+import { NGINX_ENV, metric, startPartner, startServer, tempDir, waitFor } from './lib/index.js';
+import { onceToken, startNode } from './lib/node.js';
+import { startRedis } from './lib/redis.js';
+import { startSite } from './lib/site.js';
+import { startUnansweringPort } from './lib/unanswering.js';
+
+const HOST = 'several.test';
+
+/** Options for an nginx to which HOST has the `dead` addresses, which drop packets, and then 127.0.0.1. */
+async function withDeadAddresses(t, port, dead = ['127.0.0.2']) {
+  for (const host of dead) await startUnansweringPort(t, { host, port });
+  const hosts = [...dead, '127.0.0.1'].map((address) => `${address} ${HOST}\n`).join('');
+  const env = {
+    LD_PRELOAD: [NGINX_ENV.LD_PRELOAD, 'libnss_wrapper.so'].filter(Boolean).join(':'),
+    NSS_WRAPPER_HOSTS: `${tempDir({ hosts })}/hosts`,
+    NSS_WRAPPER_DISABLE_DEEPBIND: '1',
+  };
+  return { env, main: 'env NSS_WRAPPER_HOSTS; env NSS_WRAPPER_DISABLE_DEEPBIND;' };
+}
+
+for (const dead of [['127.0.0.2'], ['127.0.0.2', '127.0.0.3']]) {
+  test(`a sign-in gets past ${dead.join(' and ')} within the timeout`, async (t) => {
+    const partner = await startPartner();
+    const byName = `token_url http://${HOST}:${partner.port}/oauth/token; timeout 4s;`;
+    const options = await withDeadAddresses(t, partner.port, dead);
+    const site = await startSite({ heart: `${partner.settings} ${byName}` }, options);
+    t.after(() => Promise.all([site.stop({ graceful: true }), partner.close()]));
+    assert.equal((await site.profileAt('/heart/a')).name, 'heart');
+    assert.equal(partner.seen('/oauth/token').length, 1);
+  });
+}
+
+test('the first fetch of an issuer\'s keys gets past a dead address', async (t) => {
+  const server = await startServer({ '/jwks': keySet(await makeKey()) });
+  const node = await startNode(
+    `partner_issuer account { ${ISSUER_SETTINGS} jwks_url http://${HOST}:${server.port}/jwks; timeout 2s; }`,
+    await withDeadAddresses(t, server.port));
+  t.after(() => Promise.all([node.stop({ graceful: true }), server.close()]));
+  const fetches = (result) => metric(node.nginx, `partner_jwks_fetches_total{issuer="account",result="${result}"}`);
+  await waitFor(async () => await fetches('ok') + await fetches('failed') > 0);
+  assert.equal(await fetches('failed'), 0);
+});
+
+test('the first exchange with Redis gets past a dead address', async (t) => {
+  const redis = await startRedis();
+  const node = await startNode(`partner_store redis://${HOST}:${redis.port} timeout=2s;`,
+    await withDeadAddresses(t, redis.port));
+  t.after(() => node.stop({ graceful: true }).finally(redis.kill));
+  assert.equal(await node.use(onceToken()), 'link_accepted');
+  assert.equal(await node.metric('redis_errors_total'), 0);
+});
