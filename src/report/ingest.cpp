@@ -56,6 +56,10 @@ private:
         if (event) {
             return add(**event);
         }
+        // Logs that were joined: every event in this part would be lost.
+        if (const auto compressed = compression_error(line.text)) {
+            refuse(concat({"from line ", std::to_string(line.number), " it is ", compressed->message}));
+        }
         skip(line, event.error());
         // After a full disk or a crash, the next writer carries on from the middle of a line.
         if (const size_t start = text.rfind(R"({"v":)"); start != 0 && start != std::string_view::npos) {

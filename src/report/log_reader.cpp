@@ -1,14 +1,7 @@
 #include "report/log_reader.h"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-#include <zlib.h>
-
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <cstring>
 #include <utility>
 
 #include "base/encoding.h"
@@ -19,17 +12,13 @@ namespace {
 
 constexpr unsigned chunk_size = 256 * 1024;
 
-// Without a mark, UTF-16 shows by the zero half of the brace that a log starts with.
-std::string utf16_byte_order(std::string_view start) {
-    using namespace std::string_view_literals;
-    if (start.starts_with("\xff\xfe") || start.starts_with("{\0"sv)) {
-        return "UTF-16LE";
-    }
-    return start.starts_with("\xfe\xff") || start.starts_with("\0{\0"sv) ? "UTF-16BE" : "";
-}
+} // namespace
 
 // logrotate can be set to any of these.
-std::optional<Error> other_compression(std::string_view start) {
+std::optional<Error> compression_error(std::string_view start) {
+    if (start.starts_with("\x1f\x8b\x08")) {
+        return Error{"compressed twice; use: zcat FILE | partnerctl ingest --db DATABASE -"};
+    }
     constexpr std::array<std::pair<std::string_view, std::string_view>, 4> formats{
         {{"\xfd\x37zXZ", "xzcat"},
          {"\x28\xb5\x2f\xfd", "zstdcat"},
@@ -44,28 +33,13 @@ std::optional<Error> other_compression(std::string_view start) {
     return std::nullopt;
 }
 
-} // namespace
-
 Result<LogReader> LogReader::open(const std::string& path) {
-    const int fd = path == "-" ? dup(STDIN_FILENO) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-    if (fd == -1) {
-        return Error{std::strerror(errno)};
+    auto file = LogFile::open(path);
+    if (!file) {
+        return file.error();
     }
-    struct stat status {};
-    if (fstat(fd, &status) == 0 && S_ISDIR(status.st_mode)) {
-        close(fd);
-        return Error{"is a folder; name the log files in it"};
-    }
-    gzFile file = gzdopen(fd, "rb");
-    if (file == nullptr) {
-        close(fd);
-        return Error{"out of memory"};
-    }
-    gzbuffer(file, chunk_size / 2);
-    return LogReader(file, S_ISREG(status.st_mode) ? status.st_size : 0);
+    return LogReader(std::move(*file));
 }
-
-LogReader::LogReader(gzFile_s* file, int64_t size) : file_(file, gzclose), size_(size) {}
 
 std::optional<LogReader::Line> LogReader::next() {
     for (;; refill()) {
@@ -79,13 +53,6 @@ std::optional<LogReader::Line> LogReader::next() {
             return rest.empty() ? std::nullopt : std::optional(Line{rest, ++line_number_, false});
         }
     }
-}
-
-std::optional<double> LogReader::share_read() const {
-    if (size_ == 0) {
-        return std::nullopt;
-    }
-    return std::clamp(static_cast<double>(gzoffset(file_.get())) / static_cast<double>(size_), 0.0, 1.0);
 }
 
 void LogReader::refill() {
@@ -107,26 +74,16 @@ void LogReader::refill() {
 }
 
 std::string LogReader::read_chunk() {
-    std::string chunk(chunk_size, '\0');
-    const int size = gzread(file_.get(), chunk.data(), chunk_size);
-    chunk.resize(static_cast<size_t>(std::max(size, 0)));
+    std::string chunk = file_->read(chunk_size);
     ended_ = chunk.size() < chunk_size;
-
-    int status = Z_OK;
-    gzerror(file_.get(), &status);
-    if (ended_ && status != Z_OK) {
-        failure_ =
-            Error{status == Z_ERRNO       ? std::strerror(errno)
-                  : status == Z_BUF_ERROR ? "the gzip file is cut short; ingest it again once it is whole"
-                                          : "the gzip file is damaged"};
-    }
+    failure_ = file_->failure();
     return chunk;
 }
 
 std::string LogReader::decode(std::string chunk) {
     if (!utf16_) {
         utf16_ = utf16_byte_order(chunk);
-        if (auto refusal = other_compression(chunk)) {
+        if (auto refusal = compression_error(chunk)) {
             failure_ = std::move(refusal);
             ended_ = true;
             return {};

@@ -7,12 +7,11 @@
 #include <string_view>
 
 #include "base/result.h"
-
-struct gzFile_s;
+#include "report/log_file.h"
 
 namespace partner::report {
 
-// The lines of a log of any size: plain or gzipped, UTF-8 or UTF-16, with any line ending.
+// The lines of a log of any size: plain, gzipped or both, UTF-8 or UTF-16, with any line ending.
 class LogReader {
 public:
     static constexpr size_t max_line_size = size_t{1024} * 1024;
@@ -30,17 +29,16 @@ public:
     // Why the lines ended before the file did, if they did.
     const std::optional<Error>& failure() const { return failure_; }
     // From 0 to 1, where the size is known.
-    std::optional<double> share_read() const;
+    std::optional<double> share_read() const { return file_->share_read(); }
 
 private:
-    LogReader(gzFile_s* file, int64_t size);
+    explicit LogReader(std::unique_ptr<LogFile> file) : file_(std::move(file)) {}
 
     void refill();
     std::string read_chunk();
     std::string decode(std::string chunk);
 
-    std::unique_ptr<gzFile_s, int (*)(gzFile_s*)> file_;
-    int64_t size_;
+    std::unique_ptr<LogFile> file_;
     std::optional<std::string> utf16_; // its byte order, or empty for UTF-8; unset before the first chunk
     std::string undecoded_;            // the first half of a UTF-16 pair
     std::string text_;
@@ -50,5 +48,8 @@ private:
     bool ended_ = false;
     std::optional<Error> failure_;
 };
+
+// What to do, if the text starts as compressed data does.
+std::optional<Error> compression_error(std::string_view start);
 
 } // namespace partner::report

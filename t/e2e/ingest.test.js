@@ -96,6 +96,29 @@ describe('partnerctl ingest', () => {
     }
   });
 
+  it('reads plain and gzipped logs that were joined, in any order', async () => {
+    const plain = (count = 3) => Buffer.from(asLog(crowd(count)));
+    const gzipped = () => gzipSync(plain());
+    // The reader takes 128 KB at a time, so this splits the gzip magic number that follows.
+    const padded = () => Buffer.from(asLog(crowd(3)).padEnd(128 * 1024 - 1, '\n'));
+    for (const [parts, count] of [[[gzipped(), plain()], 6], [[plain(), gzipped()], 6], [[padded(), gzipped()], 6],
+      [[gzipped(), Buffer.alloc(512), gzipped(), plain(900), gzipped()], 909]]) {
+      const { ingest } = workspace({ log: Buffer.concat(parts) });
+      assert.deepEqual(await ingest('log'), { status: 0, stdout: `Added ${count} events.\n`, stderr: '' });
+    }
+  });
+
+  it('fails on a joined part that it cannot read, and keeps what came before', async () => {
+    const [log, xz] = [Buffer.from(asLog(crowd(2))), Buffer.from('fd377a585a00', 'hex')];
+    for (const [parts, cause] of [[[gzipSync(log), xz], /from line 3 .*xzcat/], [[log, xz], /from line 3 .*xzcat/],
+      [[log, gzipSync(gzipSync(log))], /compressed twice/], [[log, gzipSync(log).subarray(0, 12)], /cut short/]]) {
+      const { ingest, impressions } = workspace({ log: Buffer.concat(parts) });
+      const { status, stderr } = await ingest('log');
+      assert.match(stderr, cause);
+      assert.deepEqual([status, await impressions()], [1, 2]);
+    }
+  });
+
   it('says what is wrong with a whole file, fails, and goes on to the next', async () => {
     const { ingest, impressions } = workspace({ good: asLog(crowd(1)), 'dir/x': '', 'access.log': 'GET /\n'.repeat(500),
       'cut.gz': gzipSync(asLog(crowd(2))).subarray(0, -4), 'log.xz': Buffer.from('fd377a585a00', 'hex') });

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "base/result.h"
+
+struct z_stream_s;
+
+namespace partner::report {
+
+// The bytes of a log, which may be any run of plain parts and gzip members, as `cat log*` gives.
+// zlib's gzread is not used, because it silently drops whatever follows the last member.
+class LogFile {
+public:
+    // "-" is standard input.
+    static Result<std::unique_ptr<LogFile>> open(const std::string& path);
+
+    LogFile(int descriptor, int64_t size);
+    LogFile(const LogFile&) = delete;
+    LogFile& operator=(const LogFile&) = delete;
+    ~LogFile();
+
+    // Gives fewer than `size` bytes only at the end, or on a failure.
+    std::string read(size_t size);
+    const std::optional<Error>& failure() const { return failure_; }
+    // From 0 to 1, where the size is known.
+    std::optional<double> share_read() const;
+
+private:
+    enum class Part { none, plain, utf16, gzip };
+
+    std::string_view peek();
+    void start_part(std::string_view input);
+    void copy_plain(std::string_view input, std::string& output, size_t size);
+    void inflate_member(std::string_view input, std::string& output, size_t size);
+
+    int descriptor_;
+    int64_t size_;
+    int64_t bytes_read_ = 0;
+    std::string input_;
+    size_t position_ = 0;
+    bool at_end_ = false;
+    Part part_ = Part::none;
+    bool after_member_ = false;
+    std::unique_ptr<z_stream_s> stream_;
+    std::optional<Error> failure_;
+};
+
+// "UTF-16LE" or "UTF-16BE" for a log that starts so; otherwise empty.
+std::string utf16_byte_order(std::string_view start);
+
+} // namespace partner::report
