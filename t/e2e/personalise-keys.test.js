@@ -1,16 +1,14 @@
 // An issuer's key set and flagpole, fetched over mutual TLS, and `partnerctl jwks`.
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
 import fs from 'node:fs';
-import net from 'node:net';
 import path from 'node:path';
 import { describe, test } from 'node:test';
-import { Worker } from 'node:worker_threads';
 import { ISSUER_SETTINGS, keySet, makeKey, signedIn, startKeyServer } from './lib/account.js';
 import {
   XHR, cutShort, freePort, metric, partnerctl, request, sleep, startNginx, tempDir, testConfig, waitFor,
 } from './lib/index.js';
+import { startUnansweringPort } from './lib/unanswering.js';
 
 const [first, second, third] = await Promise.all([makeKey(), makeKey(), makeKey()]);
 const tokens = new Map(await Promise.all([first, second, third].map(async (key) => [key, await key.sign()])));
@@ -61,23 +59,6 @@ async function startIssuer(t, settings, routes, { files, tls = (server) => serve
       waitFor(async () => await site.metric('jwks_fetches_total', `,result="${result}"`) >= count),
   };
   return site;
-}
-
-/** A port where connecting hangs, as it does to a dead host: its queue is full, and nothing accepts. */
-async function startUnansweringPort(t) {
-  const listener = new Worker(`
-    const server = require('node:net').createServer().listen({ host: '127.0.0.1', port: 0, backlog: 1 }, () => {
-      require('node:worker_threads').parentPort.postMessage(server.address().port);
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
-    });`, { eval: true });
-  const [port] = await once(listener, 'message');
-  const queued = [0, 1].map(() => net.connect(port, '127.0.0.1'));
-  await Promise.all(queued.map((socket) => once(socket, 'connect')));
-  t.after(() => {
-    for (const socket of queued) socket.destroy();
-    return listener.terminate();
-  });
-  return port;
 }
 
 describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
@@ -182,6 +163,30 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
     await site.until(first, 'personalised');
     await site.expect(second, 'token_unknown_key');
   });
+
+  for (const [event, happen] of Object.entries({
+    'is saved again': async (nginx) => nginx.write('jwks.json', keySet(first, second)),
+    'is saved again, with CRLF, before a reload': async (nginx) => {
+      nginx.write('jwks.json', `${keySet(first, second)}\r\n`);
+      await nginx.reload();
+    },
+    'is missing for a moment': async (nginx) => {
+      fs.rmSync(nginx.path('jwks.json'));
+      await nginx.waitForLog(/no keys from .*jwks\.json/);
+      nginx.write('jwks.json', keySet(first, second));
+    },
+  })) {
+    test(`a withdrawn key stays withdrawn when an unchanged jwks_file ${event}`, async (t) => {
+      const site = await startIssuer(t, 'jwks_url SERVER/jwks; jwks_file jwks.json;',
+        { '/jwks': keySet(second) }, { files: { 'jwks.json': keySet(first, second) } });
+      await site.fetched('ok');
+      site.server.on('/jwks', DOWN);
+      await happen(site.nginx);
+      // The file is looked at four times a second.
+      await sleep(1000);
+      await site.expect(first, 'token_unknown_key');
+    });
+  }
 
   test('the fetched set outlives a reload and a crash, and a call in flight holds no old worker', async (t) => {
     const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=100ms; jwks_file jwks.json; timeout 10m;',

@@ -31,6 +31,10 @@ struct KeySource::Shared {
     Time taken_at;
     size_t text_size;
     char* text;
+
+    // A hash of the last good jwks_file. In a zone that was made without this field it reads as zero, because
+    // the slab allocator rounded that block up to 128 bytes.
+    std::atomic<uint64_t> file_content;
 };
 
 KeySource::KeySource(ngx_conf_t* cf, const std::string& issuer, KeySettings settings, const HttpRequest& call)
@@ -74,9 +78,18 @@ void KeySource::attach(ngx_slab_pool_t& slab, const dials::FileVersion& file) {
     slab_ = &slab;
     shared_ = static_cast<Shared*>(slab.data);
     shared_->schedule.due = 0;
-    if (const auto keys = keys_in(file.text); shared_->file.note(file) && keys) {
+    const bool saved = shared_->file.note(file);
+    if (const auto keys = keys_in(file.text); keys && is_new_in_file(*file.text) && saved) {
         publish(*file.text, keys->size());
     }
+}
+
+// Saving the same keys again must not displace a fetched set, which may have withdrawn one of them.
+// Kubernetes rewrites every file of a ConfigMap when one changes, and a deployment may copy them all.
+bool KeySource::is_new_in_file(std::string_view text) {
+    static_assert(offsetof(Shared, file_content) > 64 && sizeof(Shared) <= 128);
+    const uint64_t content = std::hash<std::string_view>()(text) | 1;
+    return shared_->file_content.exchange(content) != content || settings_.url.empty();
 }
 
 void KeySource::start() {
@@ -161,7 +174,12 @@ void KeySource::look_at_file() {
         return;
     }
     file_timer_.start(dials::FileWatch::period);
-    if (const auto version = shared_->file.look(settings_.file, jose::max_key_set_size)) {
+    const auto version = shared_->file.look(settings_.file, jose::max_key_set_size);
+    if (!version) {
+        return;
+    }
+    // A bad file is only logged, so one that is restored to what it was is no change either.
+    if (!keys_in(version->text) || is_new_in_file(*version->text)) {
         take_up(version->text, settings_.file);
     }
 }

@@ -16,8 +16,8 @@ struct KeySettings {
     std::string file_defined_at;
 };
 
-// An issuer's key set: whichever came last of a good fetch and a changed jwks_file. Its text is in shared
-// memory, and each worker makes its own keys from that.
+// An issuer's key set: whichever came last of a good fetch and a jwks_file with new content. Its text is in
+// shared memory, and each worker makes its own keys from that.
 class KeySource {
 public:
     struct Status {
@@ -45,6 +45,7 @@ private:
 
     dials::FileVersion read_first_version(ngx_conf_t* cf) const;
     void attach(ngx_slab_pool_t& slab, const dials::FileVersion& file);
+    bool is_new_in_file(std::string_view text);
     bool publish(std::string_view text, size_t keys);
     bool take_up(const Result<std::string>& text, std::string_view source);
     Duration receive(HttpOutcome outcome);
