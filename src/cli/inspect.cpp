@@ -2,6 +2,7 @@
 
 #include "base/encoding.h"
 #include "base/file.h"
+#include "base/secret_format.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/profile_flags.h"
@@ -92,6 +93,9 @@ class Inspect final : public Command {
             auto secret = gate::read_link_secret(path);
             if (!secret) {
                 return secret.error();
+            }
+            if (const auto warning = secret_file_warning(path, secret->reveal())) {
+                warn(*warning);
             }
             links.secrets.emplace_back(secrets_.emplace_back(std::move(*secret)));
         }

@@ -1,4 +1,5 @@
 #include "base/base64.h"
+#include "base/secret_format.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/command.h"
@@ -50,6 +51,9 @@ class MakeLink final : public Command {
         const auto text = gate::read_link_secret(secret_file_);
         if (!text) {
             return fail(text.error());
+        }
+        if (const auto warning = secret_file_warning(secret_file_, text->reveal())) {
+            warn(*warning);
         }
 
         crypto::Random random;

@@ -15,7 +15,12 @@ const Partner* find_in(const Index& index, std::string_view key) {
 } // namespace
 
 LinkSecret::LinkSecret(const Secret& text)
-    : signing(text.reveal()), encryption(Secret(crypto::Hmac(text.reveal()).sign("link-encryption"))) {}
+    : signing(text.reveal()), encryption(Secret(crypto::Hmac(text.reveal()).sign("link-encryption"))),
+      digest(secret_digest(text)) {}
+
+std::string secret_digest(const Secret& text) {
+    return crypto::Hmac(text.reveal()).sign("comparison");
+}
 
 Result<Secret> read_link_secret(const std::string& path) {
     auto secret = read_secret(path);

@@ -26,6 +26,7 @@ struct OAuthSettings {
     std::string issuer;
     std::string client_id;
     Secret client_secret;
+    std::string client_secret_digest;
     ClientAuth client_auth = ClientAuth::post;
     std::optional<std::string> scope;
     std::vector<std::pair<std::string, std::string>> authorize_arguments;
@@ -39,7 +40,11 @@ struct LinkSecret {
 
     jose::SharedKey signing;
     crypto::Aead encryption;
+    std::string digest; // for telling whether two secrets are the same
 };
+
+// Stands for a secret in comparisons, so that the secret itself need not be kept.
+std::string secret_digest(const Secret& text);
 
 // Refuses a secret under 32 bytes.
 Result<Secret> read_link_secret(const std::string& path);

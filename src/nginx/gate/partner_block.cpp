@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/secret_format.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "gate/oauth.h"
@@ -58,6 +59,46 @@ gate::SnippetSource read_snippet(const Directive& d) {
         }
     }
     return snippet;
+}
+
+Secret checked_secret(const Directive& d, Secret secret) {
+    if (const auto warning = secret_file_warning(d.path(d[0]), secret.reveal())) {
+        d.warn(*warning);
+    }
+    return secret;
+}
+
+bool signs_links_with(const Partner& partner, std::string_view digest) {
+    return partner.links &&
+           std::any_of(partner.links->secrets.begin(), partner.links->secrets.end(),
+                       [&](const gate::LinkSecret& secret) { return secret.digest == digest; });
+}
+
+// Whether `holder` knows a secret that signs the links of `partner`.
+bool can_sign_for(const Partner& holder, const Partner& partner) {
+    if (!partner.links) {
+        return false;
+    }
+    if (holder.oauth && signs_links_with(partner, holder.oauth->client_secret_digest)) {
+        return true;
+    }
+    return std::any_of(
+        partner.links->secrets.begin(), partner.links->secrets.end(),
+        [&](const gate::LinkSecret& secret) { return signs_links_with(holder, secret.digest); });
+}
+
+void warn_of_shared_secret(const Directive& opening, const Partner& partner, const gate::Partners& others) {
+    for (const Partner& other : others) {
+        if (can_sign_for(partner, other) || can_sign_for(other, partner)) {
+            warn_at(
+                opening.conf(),
+                concat(
+                    {"partner \"", partner.name, "\" shares a link secret with \"", other.name,
+                     R"(", so one can sign in as the other's members; give each its own from "partnerctl secret")"}),
+                opening.place());
+            return;
+        }
+    }
 }
 
 class PartnerBlock {
@@ -142,7 +183,8 @@ private:
             {"profile_url", "URL", [this](D d) { oauth().endpoints.profile = d.url(d[0]); }},
             {"client_id", "TEXT", [this](D d) { oauth().client_id = text(d); }},
             {"client_secret", "TEXT", [this](D d) { set_client_secret(d, Secret(text(d))); }},
-            {"client_secret_file", "FILE", [this](D d) { set_client_secret(d, d.secret(d[0])); }},
+            {"client_secret_file", "FILE",
+             [this](D d) { set_client_secret(d, checked_secret(d, d.secret(d[0]))); }},
             {"client_auth", "post|basic|basic_raw",
              [this](D d) {
                  oauth().client_auth =
@@ -209,6 +251,7 @@ private:
         if (std::any_of(secret.reveal().begin(), secret.reveal().end(), is_control)) {
             d.fail("the client secret has more than one line; the file should hold the secret alone");
         }
+        oauth().client_secret_digest = gate::secret_digest(secret);
         oauth().client_secret = std::move(secret);
     }
 
@@ -221,7 +264,7 @@ private:
     }
 
     void read_link_secret(D d) {
-        links().secrets.emplace_back(d.expect(gate::read_link_secret(d.path(d[0]))));
+        links().secrets.emplace_back(checked_secret(d, d.expect(gate::read_link_secret(d.path(d[0])))));
     }
 
     void read_link_keys(D d) {
@@ -322,6 +365,7 @@ void read_partner(const Directive& opening, GateConf& conf) {
         opening.fail(concat({"partner \"", partner.name, "\" has the same id as \"", other->name,
                              "\"; give each its own \"id\""}));
     }
+    warn_of_shared_secret(opening, partner, conf.partners);
     if (conf.partners.size() == 0) {
         conf.first_partner_at = opening.place();
     }

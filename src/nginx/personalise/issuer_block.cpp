@@ -143,6 +143,28 @@ void check_complete(const IssuerBlock& block, const Directive& opening) {
             R"("signed_in_header" or "signed_in_cookie", to tell who is signed in)");
 }
 
+// An account service signs for many applications, and a hosted one for many tenants, with the same keys.
+void warn_of_unchecked_claims(const gate::Issuer& issuer, const Directive& opening) {
+    const auto checks = [&](std::string_view name) {
+        return std::any_of(issuer.claims.begin(), issuer.claims.end(),
+                           [&](const gate::RequiredClaim& claim) { return claim.name == name; });
+    };
+    const auto warn = [&](std::string_view claim, std::string_view whose) {
+        warn_at(opening.conf(),
+                concat({"the issuer \"", issuer.name, "\" does not check \"", claim,
+                        "\", so it accepts the tokens of ", whose, " that its keys sign; add \"claim ", claim,
+                        " VALUE\""}),
+                opening.place());
+    };
+    if (!checks("iss")) {
+        warn("iss", "any issuer");
+    }
+    // Some providers' access tokens have no "aud", and name the client in one of the others.
+    if (!checks("aud") && !checks("client_id") && !checks("azp")) {
+        warn("aud", "any application");
+    }
+}
+
 } // namespace
 
 IssuerBlock read_issuer_block(const Directive& opening) {
@@ -159,6 +181,7 @@ IssuerBlock read_issuer_block(const Directive& opening) {
     call.add_to(settings);
     parse_block(opening, settings);
     check_complete(block, opening);
+    warn_of_unchecked_claims(block.issuer, opening);
     block.call = call.finish(opening);
     return block;
 }

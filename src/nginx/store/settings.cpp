@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "base/secret_format.h"
 #include "base/text.h"
 
 namespace partner::nginx::store {
@@ -16,6 +17,9 @@ void read_password_file(const Directive& directive, std::string_view file, Redis
                        "name a user alone as redis://user:@host");
     }
     url.password = directive.secret(file);
+    if (const auto warning = secret_file_warning(directive.path(file), url.password.reveal())) {
+        directive.warn(*warning);
+    }
 }
 
 std::string read_prefix(const Directive& directive, std::string_view text) {
