@@ -82,9 +82,15 @@ test('a malformed, empty, oversized or missing file keeps the last good state, t
   assert.equal(await metric(nginx, 'partner_dials_file_ok'), 1);
 });
 
-test('a misspelt dial is named in the log, and the others still turn', async () => {
+test('a misspelt dial is named in the log and counted, and the others still turn', async () => {
   await turn('{"personalization":"off","partner.gpweekly":"off"}', 'gpweekly 403');
   await nginx.waitForLog('unknown dial "personalization"');
+  assert.equal(await metric(nginx, 'partner_dials_unknown'), 1);
+  await turn('{"partner.hartnet":"off","heartnet":"off","dials":{"personalisation":"off"}}', '');
+  await nginx.reload();
+  assert.equal(await metric(nginx, 'partner_dials_unknown'), 3);
+  await turn('{"partner.gpweekly":"off"}', 'gpweekly 403');
+  assert.equal(await metric(nginx, 'partner_dials_unknown'), 0);
   await turn('{}', '');
 });
 

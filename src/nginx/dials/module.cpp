@@ -27,6 +27,7 @@ struct DialsConf {
     std::vector<std::string> names;
     std::vector<std::atomic<bool>*> off;
     SharedFile* file = nullptr;
+    std::atomic<size_t>* unknown_names = nullptr;
     std::optional<Timer> timer;
 };
 
@@ -58,6 +59,9 @@ std::string complaint_about(const Result<gate::DialPositions>& positions, const 
 
 void turn_dials(const Result<gate::DialPositions>& positions, const DialsConf& conf, ngx_log_t* log) {
     conf.file->refused = !positions;
+    if (positions) {
+        *conf.unknown_names = positions->unknown.size();
+    }
     for (size_t i = 0; positions && i < conf.names.size(); ++i) {
         if (const bool off = positions->off[i]; conf.off[i]->exchange(off) != off && log != nullptr) {
             write_log(NGX_LOG_WARN, log,
@@ -87,6 +91,8 @@ void write_metrics(const DialsConf& conf, MetricsWriter& writer) {
     }
     writer.family("partner_dials_file_ok", "gauge", "Whether the dials file, as it is now, could be used.");
     writer.sample({}, conf.file->refused ? 0 : 1);
+    writer.family("partner_dials_unknown", "gauge", "Names in the dials file that match no dial.");
+    writer.sample({}, static_cast<double>(*conf.unknown_names));
 }
 
 void read_dials(const Directive& directive, DialsConf& conf) {
@@ -111,6 +117,7 @@ void finish_configuration(ngx_conf_t* cf) {
     for (size_t i = 0; i < conf.names.size(); ++i) {
         share(cf, concat({"dial v1 ", conf.path, " ", conf.names[i]}), conf.off[i]);
     }
+    share(cf, "dials unknown v1 " + conf.path, conf.unknown_names);
 
     const FileVersion version = read_version(conf.path, gate::max_dials_size);
     const auto positions = positions_in(version, conf);
