@@ -174,6 +174,9 @@ Answer partner_said_no(const Context& context, const Partner& partner, std::stri
 } // namespace
 
 Step serve_callback(const Context& context) {
+    if (context.prefetch) {
+        return refuse_prefetch(nullptr);
+    }
     const auto state = SignInState::open(context.keys, query_value(context.query, "state").value_or(""));
     const Partner* found = state ? context.partners.named(state->partner_name) : nullptr;
     if (found == nullptr || !found->oauth) {

@@ -26,6 +26,7 @@ struct Context {
     std::string_view user_agent{};
     bool navigation = true;
     bool post = false;
+    bool prefetch = false;     // the browser asks ahead of a click that may never come
     bool sent_cookies = false; // anyone's
 
     std::string set_cookie(std::string_view name, std::string_view value, Duration life) const {

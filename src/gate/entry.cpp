@@ -9,6 +9,7 @@
 #include "gate/new_session.h"
 #include "gate/page_url.h"
 #include "gate/pages.h"
+#include "gate/revocation.h"
 #include "gate/sign_in.h"
 #include "gate/target.h"
 #include "jose/claims.h"
@@ -114,7 +115,9 @@ Step accept_once(const Context& context, Link link, std::string_view token, std:
     }
     // Remembered for as long as a node with a slow clock would take the link.
     Claim claim{context.keys.fingerprint(concat({"link ", partner.name, " ", link.identity})),
-                browser->fingerprint(context), link.usable_until + jose::clock_skew, nullptr};
+                browser->fingerprint(context),
+                member_hash(context.keys, context.keys.pseudonym(partner.name, link.profile.user_id)),
+                link.usable_until + jose::clock_skew, nullptr};
     claim.then = [&context, link = std::move(link), page = std::move(page)](Claimed claimed) -> Step {
         if (claimed == Claimed::unavailable) {
             return do_without_store(context, link, page);
@@ -128,6 +131,9 @@ Step accept_once(const Context& context, Link link, std::string_view token, std:
 } // namespace
 
 Step enter_by_link(const Context& context, std::string_view token, std::string page) {
+    if (context.prefetch) {
+        return refuse_prefetch(nullptr);
+    }
     auto link = verify_link(token, context.partners, context.now);
     if (!link) {
         const LinkRefusal& refusal = link.error();

@@ -1,6 +1,9 @@
 #include "gate/jar.h"
 
 #include <algorithm>
+#include <utility>
+
+#include "gate/revocation.h"
 
 namespace partner::gate {
 namespace {
@@ -68,11 +71,15 @@ void Jar::open(const KeyRing& keys, const Ledger& ledger, Time now) {
         auto* scratch = static_cast<char*>(held_.get_allocator().allocate_bytes(held.sealed.size() + 1, 1));
         const auto record = keys.open(Purpose::session, partner.name, held.sealed, scratch);
         auto session = record ? read_session(*record) : std::nullopt;
-        if (session && now < std::min(session->expires, session->issued + partner.session_timeout) &&
-            !ledger.is_revoked(session->id)) {
-            apply_agreement(*session, partner, scratch);
-            held.session = session;
+        if (!session || now >= session->expires || is_revoked(*session, ledger)) {
+            continue;
         }
+        if (now >= session->issued + partner.session_timeout) {
+            timed_out_.push_back({&partner, held.sealed, session});
+            continue;
+        }
+        apply_agreement(*session, partner, scratch);
+        held.session = session;
     }
 }
 

@@ -23,7 +23,7 @@ struct Held {
 class Jar {
 public:
     // The memory must last as long as the request, and be freed with it.
-    explicit Jar(std::pmr::memory_resource& memory) : held_(&memory) {}
+    explicit Jar(std::pmr::memory_resource& memory) : held_(&memory), timed_out_(&memory) {}
 
     // Keeps the cookie if it is one of ours, and says whether it was.
     bool collect(const Cookie& cookie, const CookiePolicy& policy, const Partners& partners);
@@ -33,6 +33,8 @@ public:
 
     bool empty() const { return empty_; }
     std::span<const Held> held() const { return held_; }
+    // Sessions that only a shortened session_timeout has ended, and that a longer one would bring back.
+    std::span<const Held> timed_out() const { return timed_out_; }
 
     // The newest live session that is wanted, or null.
     template <class Predicate>
@@ -52,6 +54,7 @@ public:
 
 private:
     std::pmr::vector<Held> held_;
+    std::pmr::vector<Held> timed_out_;
     std::array<std::string_view, marker_names.size()> markers_;
     bool empty_ = true;
     bool opened_ = false;

@@ -1,18 +1,16 @@
 #include "gate/logout.h"
 
+#include <map>
+
 #include "base/url.h"
 #include "gate/calls.h"
 #include "gate/page_url.h"
 #include "gate/pages.h"
+#include "gate/revocation.h"
 #include "gate/sign_in.h"
 
 namespace partner::gate {
 namespace {
-
-// A name that is no partner's ends every session: whoever asks to leave must not stay signed in by a slip.
-bool is_ending(const Held& held, const Partner* named) {
-    return named == nullptr || held.partner == named;
-}
 
 const Partner* partner_to_return_to(const Context& context, const Partner* named) {
     if (named != nullptr) {
@@ -40,43 +38,46 @@ std::string provider_logout_url(const Context& context, const Partner& partner, 
                               : append_query(url, form_encode({{"post_logout_redirect_uri", afterwards}}));
 }
 
+// One Set-Cookie for each name, however often the request repeats it.
+std::vector<std::string> cookie_removals(const Context& context) {
+    std::map<size_t, const Partner*> owners;
+    // The named partner's goes even unseen: a request from another site may come without its cookies.
+    if (const Partner* named = asked_partner(context)) {
+        owners[named->index] = named;
+    } else {
+        for (const Held& held : context.jar.held()) {
+            owners[held.partner->index] = held.partner;
+        }
+    }
+    std::vector<std::string> cookies;
+    bool binds_browser = false;
+    for (const auto& [index, owner] : owners) {
+        cookies.push_back(context.remove_cookie(context.site.cookies.session_name(owner->name)));
+        binds_browser = binds_browser || owner->oauth || (owner->links && owner->links->once);
+    }
+    // Or the next person at this computer would get in with the callback or used link in its history.
+    if (binds_browser) {
+        cookies.push_back(context.remove_cookie(context.site.cookies.marker_name(Marker::browser)));
+    }
+    return cookies;
+}
+
 Answer leave(const Context& context, const Partner* partner, std::string location) {
-    const Partner* named = asked_partner(context);
     Answer answer = location.empty() ? show_page(context, Reason::signed_out, partner)
                                      : redirect(Reason::signed_out, *partner, std::move(location));
-    const auto remove = [&](const Partner& owner) {
-        answer.cookies.push_back(context.remove_cookie(context.site.cookies.session_name(owner.name)));
-        // Or the next person at this computer would get in with the callback or used link in its history.
-        if (owner.oauth || (owner.links && owner.links->once)) {
-            answer.cookies.push_back(
-                context.remove_cookie(context.site.cookies.marker_name(Marker::browser)));
-        }
-    };
-    // The named partner's goes even unseen: a request from another site may come without its cookies.
-    if (named != nullptr) {
-        remove(*named);
-        return answer;
-    }
-    for (const Held& held : context.jar.held()) {
-        remove(*held.partner);
-    }
+    answer.cookies = cookie_removals(context);
     return answer;
 }
 
 } // namespace
 
-std::vector<const Session*> sessions_to_end(const Context& context) {
-    std::vector<const Session*> sessions;
-    const Partner* named = asked_partner(context);
-    for (const Held& held : context.jar.held()) {
-        if (held.session && is_ending(held, named)) {
-            sessions.push_back(&*held.session);
-        }
-    }
-    return sessions;
-}
-
 Step serve_logout(const Context& context) {
+    if (context.prefetch) {
+        return refuse_prefetch(asked_partner(context));
+    }
+    // An unknown name ends every session: whoever asks to leave must not stay signed in by mistake.
+    revoke_sessions(context, asked_partner(context));
+
     // A form on the partner's site is posted without SameSite=Lax cookies, which a GET does bring.
     if (context.post && context.jar.held().empty()) {
         const Partner* named = asked_partner(context);

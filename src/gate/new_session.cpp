@@ -1,8 +1,10 @@
 #include "gate/new_session.h"
 
 #include <algorithm>
+#include <map>
 
 #include "gate/pages.h"
+#include "gate/revocation.h"
 
 namespace partner::gate {
 namespace {
@@ -17,22 +19,31 @@ class Budget {
 public:
     Budget(const Context& context, const Partner& partner, const std::string& cookie_name)
         : context_(context), name_size_(cookie_name.size()) {
+        // A request can repeat a name any number of times, and one Set-Cookie removes it.
+        std::map<size_t, OtherCookie> by_partner;
         for (const Held& held : context.jar.held()) {
-            if (held.partner != &partner) {
-                others_.push_back(&held);
-                used_ += size_of(held);
+            if (held.partner == &partner) {
+                continue;
+            }
+            OtherCookie& other = by_partner[held.partner->index];
+            other.partner = held.partner;
+            if (held.session) {
+                other.issued = std::max(other.issued, held.session->issued);
+                other.size += size_of(held);
             }
         }
+        for (const auto& [index, other] : by_partner) {
+            others_.push_back(other);
+            used_ += other.size;
+        }
         // The dead go first, then the oldest.
-        const auto issued = [](const Held* held) {
-            return held->session ? held->session->issued : Time::min();
-        };
-        std::sort(others_.begin(), others_.end(), [&](auto* a, auto* b) { return issued(a) > issued(b); });
+        std::sort(others_.begin(), others_.end(),
+                  [](const auto& a, const auto& b) { return a.issued > b.issued; });
     }
 
     // Gives the record to seal, and adds a Set-Cookie for each cookie that has to go.
     std::string fit(Session session, std::vector<std::string>& cookies) {
-        while (!others_.empty() && !others_.back()->session) {
+        while (!others_.empty() && others_.back().size == 0) {
             evict(cookies);
         }
         if (session.credential.size() > one_cookie_limit) {
@@ -54,6 +65,13 @@ public:
     }
 
 private:
+    // The live sessions of another partner. There are none if the size is 0.
+    struct OtherCookie {
+        const Partner* partner = nullptr;
+        Time issued = Time::min();
+        size_t size = 0;
+    };
+
     static void forget_credential(Session& session) {
         session.credential_kind = Session::Credential::none;
         session.credential = {};
@@ -71,18 +89,19 @@ private:
     }
 
     void evict(std::vector<std::string>& cookies) {
-        const Held& held = *others_.back();
+        const OtherCookie other = others_.back();
         others_.pop_back();
-        used_ -= size_of(held);
-        // A dead cookie may share its name with a live one, which removing it would hit instead.
-        if (held.session || context_.jar.session_of(*held.partner) == nullptr) {
-            cookies.push_back(context_.remove_cookie(context_.site.cookies.session_name(held.partner->name)));
+        used_ -= other.size;
+        // Without its cookie the member could never sign out of this session, and a copy would live on.
+        if (other.size > 0) {
+            revoke_sessions(context_, other.partner);
         }
+        cookies.push_back(context_.remove_cookie(context_.site.cookies.session_name(other.partner->name)));
     }
 
     const Context& context_;
     size_t name_size_;
-    std::vector<const Held*> others_;
+    std::vector<OtherCookie> others_;
     size_t used_ = room_for_markers;
 };
 
@@ -109,14 +128,15 @@ Answer start_session(const Context& context, Reason reason, const Partner& partn
         return show_page(context, Reason::not_doctor, &partner, page);
     }
     const std::string member = context.keys.pseudonym(partner.name, profile.user_id);
-    // Entering again keeps the ID, so that a logout also ends copies of the cookie that is being replaced.
-    const Session* replaced = context.jar.session_of(partner);
-    const bool again = replaced != nullptr && replaced->member == member;
-    const std::string id = again ? std::string(replaced->id) : context.random.bytes(Session::id_size);
+    // The new cookie replaces the browser's session, and a copy of that must not live on. This comes first,
+    // because it may move the member's cutoff.
+    const Session* renewed = renewable_session(context, partner, member);
+    revoke_sessions(context, &partner, renewed);
+    const SessionTerm term = new_session_term(context, partner, member);
 
-    Session session{.id = id,
+    Session session{.id = term.id,
                     .issued = context.now,
-                    .expires = context.now + partner.session_timeout,
+                    .expires = term.expires,
                     .member = member,
                     .specialty = profile.specialty,
                     .seniority = profile.seniority,

@@ -140,6 +140,10 @@ Answer redirect(Reason reason, const Partner& partner, std::string location) {
     return {.reason = reason, .partner = &partner, .location = std::move(location)};
 }
 
+Answer refuse_prefetch(const Partner* partner) {
+    return {.reason = Reason::prefetch, .partner = partner, .status = 503};
+}
+
 Answer show_page(const Context& context, Reason reason, const Partner* partner, std::string_view page,
                  std::string problem) {
     Answer answer;

@@ -10,6 +10,10 @@ namespace partner::gate {
 
 Answer redirect(Reason reason, const Partner& partner, std::string location);
 
+// For a request that would start or end a session. A browser discards a prefetched 503 and asks again at the
+// click, whereas it would reuse a 2xx or a redirect.
+Answer refuse_prefetch(const Partner* partner);
+
 // The status and page for this reason, with a way back to the partner, or else to the site's partners.
 Answer show_page(const Context& context, Reason reason, const Partner* partner, std::string_view page = {},
                  std::string problem = {});

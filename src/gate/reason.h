@@ -39,6 +39,7 @@ enum class Reason {
     partner_timeout,
     partner_busy,
     signed_out,
+    prefetch,
 };
 
 // The values of $partner_reason, in the order above.
@@ -75,12 +76,13 @@ constexpr auto reason_words = std::to_array<std::string_view>({
     "partner_timeout",
     "partner_busy",
     "signed_out",
+    "prefetch",
 });
 
 constexpr std::string_view word_for(Reason reason) {
     return reason_words[static_cast<size_t>(reason)];
 }
 
-static_assert(word_for(Reason::signed_out) == reason_words.back());
+static_assert(word_for(Reason::prefetch) == reason_words.back());
 
 } // namespace partner::gate

@@ -15,7 +15,7 @@ struct Session {
     // What a personal header or footer is fetched with.
     enum class Credential : uint8_t { none = 0, access_token = 1, user_id = 2 };
 
-    std::string_view id; // random bytes
+    std::string_view id; // see gate/revocation.h
     Time issued;
     Time expires;
     std::string_view member; // the pseudonym: 22 characters of base64url

@@ -45,6 +45,7 @@ struct Call {
 struct Claim {
     std::string link_id;
     std::string browser_id;
+    std::string member_hash;
     Time until;
     std::function<Step(Claimed)> then;
 };

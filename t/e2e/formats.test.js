@@ -87,3 +87,31 @@ describe('version 1', () => {
     assert.deepEqual(await rows(database), expected);
   });
 });
+
+// These cookies were sealed with the key file of version 1.
+describe('version 2 of a logout', () => {
+  const read = (name) => fs.readFileSync(`${ROOT}/t/e2e/stored/${name}`, 'utf8');
+
+  it('ends its own session, or as a cutoff those that its member had before', async (t) => {
+    const redis = await startRedis();
+    await redis.cli([], read('v2/redis.txt'));
+    const nginx = await startNginx(({ port }) => `
+      partner_keys keys.json;
+      partner_store ${redis.url} timeout=10s;
+      partner gp { link_secret_file link.secret; link_refresh_url https://gp.example/go; session_timeout 36500d; }
+      server {
+        ${listen(port)}
+        location ^~ /partnerauth { partner_endpoints; }
+        location /c/ { partner_access gp; empty_gif; }
+        location /status { partner_status; }
+      }`, { files: { 'keys.json': read('v1/keys.json'), 'link.secret': 'x'.repeat(32) } });
+    t.after(() => nginx.stop().finally(redis.kill));
+    await waitFor(async () => await metric(nginx, 'partner_store_entries{kind="logout"}') === 19);
+
+    const statuses = {};
+    for (const [name, cookie] of Object.entries(JSON.parse(read('v2/browser.json')))) {
+      statuses[name] = (await request(`${nginx.url}/c/`, { headers: { ...XHR, cookie } })).status;
+    }
+    assert.deepEqual(statuses, { cookie: 200, signedOutCookie: 401, cutOffCookie: 401, cookieAfterCutoff: 200 });
+  });
+});

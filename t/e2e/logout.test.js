@@ -1,5 +1,6 @@
 // Logout on one machine, with nothing set up.
 import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import net from 'node:net';
 import { text } from 'node:stream/consumers';
@@ -118,7 +119,7 @@ describe('a small zone', () => {
 
   it('refuses new links when full, says how to enlarge it, and still takes logouts', async () => {
     const tried = await fill('link', async () => {
-      const token = onceToken();
+      const token = onceToken({ userid: randomUUID() });
       return { token, reply: await (await node.open(token))() };
     });
     const used = tried.filter(({ reply }) => reply.status !== 503);
@@ -135,7 +136,7 @@ describe('a small zone', () => {
   });
 
   it('says so when a logout finds no room, and forgets no earlier one', async () => {
-    const [first] = await fill('logout', () => node.signedOutCookie());
+    const [first] = await fill('logout', () => node.signedOutCookie('plain', randomUUID()));
     await node.nginx.waitForLog(/\[error\].* no room for more logouts.*"partner_store_size 128k;"/);
     await node.assertEveryWorker(first, 401);
   });

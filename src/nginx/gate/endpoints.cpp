@@ -10,7 +10,6 @@
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/pool.h"
 #include "nginx/runtime/respond.h"
-#include "nginx/store/store.h"
 
 namespace partner::nginx {
 namespace {
@@ -19,13 +18,6 @@ namespace {
 constexpr size_t max_form_size = size_t{32} * 1024;
 
 using Decide = gate::Step (*)(const gate::Context&);
-
-gate::Step log_out(const gate::Context& context) {
-    for (const gate::Session* session : gate::sessions_to_end(context)) {
-        store::revoke(session->id, session->expires);
-    }
-    return gate::serve_logout(context);
-}
 
 std::string_view endpoint_path(const ngx_http_request_t* r) {
     const std::string_view path =
@@ -38,7 +30,7 @@ Decide decision_at(std::string_view path) {
                                                                          {"/login", gate::serve_login},
                                                                          {"/callback", gate::serve_callback},
                                                                          {"/check", gate::serve_cookie_check},
-                                                                         {"/logout", log_out}}};
+                                                                         {"/logout", gate::serve_logout}}};
     for (const auto& [route, decide] : routes) {
         if (route == path) {
             return decide;

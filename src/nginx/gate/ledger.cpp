@@ -45,8 +45,24 @@ bool SharedLedger::is_switched_off(const gate::Partner& partner) const {
     return dials::partner_is_off(partner);
 }
 
-bool SharedLedger::is_revoked(std::string_view session_id) const {
-    return store::is_revoked(session_id);
+std::optional<Time> SharedLedger::revoked_until(std::string_view id) const {
+    return store::revoked_until(id);
+}
+
+void SharedLedger::revoke(std::string_view id, Time until) {
+    store::revoke(id, until);
+}
+
+gate::QuotaUse SharedLedger::count_logout(std::string_view member_hash, Time until) {
+    return store::count_logout(member_hash, until);
+}
+
+Duration SharedLedger::revocation_delay() const {
+    return store::revocation_delay();
+}
+
+bool SharedLedger::is_up_to_date() const {
+    return store::is_up_to_date();
 }
 
 } // namespace partner::nginx

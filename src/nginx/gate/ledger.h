@@ -25,7 +25,11 @@ public:
     explicit SharedLedger(const GateConf& conf) : repeats_(conf.repeats) {}
 
     bool is_switched_off(const gate::Partner& partner) const override;
-    bool is_revoked(std::string_view session_id) const override;
+    std::optional<Time> revoked_until(std::string_view id) const override;
+    void revoke(std::string_view id, Time until) override;
+    gate::QuotaUse count_logout(std::string_view member_hash, Time until) override;
+    Duration revocation_delay() const override;
+    bool is_up_to_date() const override;
     unsigned count_repeat(std::string_view key, Time now) override { return repeats_->count(key, now); }
     bool came_lately(std::string_view key, Time now) const override {
         return repeats_->came_lately(key, now);

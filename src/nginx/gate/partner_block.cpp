@@ -8,6 +8,7 @@
 #include "gate/oauth.h"
 #include "gate/partner_name.h"
 #include "nginx/runtime/call_settings.h"
+#include "nginx/store/store.h"
 
 namespace partner::nginx {
 namespace {
@@ -366,6 +367,7 @@ void read_partner(const Directive& opening, GateConf& conf) {
                              "\"; give each its own \"id\""}));
     }
     warn_of_shared_secret(opening, partner, conf.partners);
+    store::note_session_timeout(opening.conf(), partner.session_timeout);
     if (conf.partners.size() == 0) {
         conf.first_partner_at = opening.place();
     }

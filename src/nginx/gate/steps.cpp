@@ -19,8 +19,8 @@ void record(ngx_http_request_t* r, const gate::Answer& answer) {
     visit.reason = gate::word_for(answer.reason);
     visit.partner = answer.partner;
 
+    count_decision(conf, answer.partner, answer.reason);
     GateCounters& counters = counters_of(conf, answer.partner);
-    counters.count(answer.reason);
     for (const auto& [scope, why] : answer.dropped) {
         counters.dropped[static_cast<size_t>(scope)][static_cast<size_t>(why)].add();
     }
@@ -67,9 +67,20 @@ std::optional<ngx_int_t> start(ngx_http_request_t* r, gate::Context& context, ga
 }
 
 std::optional<ngx_int_t> start(ngx_http_request_t* r, gate::Context& context, gate::Claim& claim) {
-    store::claim(r, claim.link_id, claim.browser_id, claim.until,
-                 resumed<gate::Claimed>(r, context, std::move(claim.then)));
+    store::claim(r, claim, resumed<gate::Claimed>(r, context, std::move(claim.then)));
     return std::nullopt;
+}
+
+// Sec-Purpose is the standard's. The others are from older browsers, and from scripts such as Turbo.
+bool is_prefetch(const ngx_http_request_t* r) {
+    bool found = false;
+    for_each_header(r->headers_in.headers, [&](const ngx_table_elt_t& header) {
+        if (is_one_of(view(header.key), {"Sec-Purpose", "Purpose", "X-Sec-Purpose", "X-Purpose", "X-Moz"})) {
+            const std::string value = lowercase(view(header.value));
+            found = found || contains(value, "prefetch") || value == "preview";
+        }
+    });
+    return found;
 }
 
 } // namespace
@@ -99,6 +110,7 @@ gate::Context& make_context(ngx_http_request_t* r) {
                                .user_agent = request_header(r, "User-Agent"),
                                .navigation = is_navigation(r),
                                .post = r->method == NGX_HTTP_POST,
+                               .prefetch = is_prefetch(r),
                                .sent_cookies = !jar.empty() || !request_header(r, "Cookie").empty()});
 }
 

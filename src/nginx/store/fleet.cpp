@@ -1,6 +1,10 @@
 #include "nginx/store/fleet.h"
 
+#include <utility>
+
+#include "base/bytes.h"
 #include "base/text.h"
+#include "gate/revocation.h"
 
 namespace partner::nginx::store {
 namespace {
@@ -13,9 +17,9 @@ constexpr Duration step_term = 1s;
 
 } // namespace
 
-Fleet::Fleet(const RedisSettings& settings, Shared& shared, Memory& memory)
-    : address_(settings.url.address()), shared_(shared), memory_(memory), journal_(settings.prefix),
-      redis_(settings) {}
+Fleet::Fleet(const RedisSettings& settings, Shared& shared, Memory& memory, Duration longest_session)
+    : address_(settings.url.address()), shared_(shared), memory_(memory), longest_session_(longest_session),
+      journal_(settings.prefix), redis_(settings) {}
 
 void Fleet::claim(const Entry& link, std::function<void(gate::Claimed)> done) {
     redis_.send(journal_.claim(link, now()),
@@ -79,7 +83,7 @@ void Fleet::take_in(Position from, const std::vector<Journal::Page>& pages, bool
         unread = unread.subspan(1);
     }
     for (const Journal::Page& page : unread) {
-        memory_.advance(std::exchange(from, page.position), page.position, page.entries);
+        memory_.advance(std::exchange(from, page.position), page.position, upgrade(page.entries));
     }
     // A Redis that drops what it is given must not keep us appending without a pause.
     if (after_append && unread.empty()) {
@@ -89,6 +93,18 @@ void Fleet::take_in(Position from, const std::vector<Journal::Page>& pages, bool
     } else {
         append();
     }
+}
+
+// Makes the logouts of version 1 nodes outlast any renewed copy of their cookies.
+Entries Fleet::upgrade(Entries entries) const {
+    for (Entry& entry : entries[Kind::logout]) {
+        if (entry.holder.front() == 0 && entry.until > now() &&
+            !gate::is_cutoff_id(partner::view(entry.key))) {
+            entry = Entry::of(partner::view(entry.key), Journal::logout_version,
+                              std::max(entry.until, now() + longest_session_));
+        }
+    }
+    return entries;
 }
 
 void Fleet::start_over(Position from) {

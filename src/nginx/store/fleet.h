@@ -22,7 +22,9 @@ public:
         Lease trim_due;
     };
 
-    Fleet(const RedisSettings& settings, Shared& shared, Memory& memory);
+    Fleet(const RedisSettings& settings, Shared& shared, Memory& memory, Duration longest_session);
+
+    bool is_up() const { return shared_.health.is_up(); }
 
     // Call it often, from every worker.
     void poll();
@@ -36,6 +38,7 @@ private:
     void step(std::vector<Redis::Command> commands, std::function<void(const Redis::Reply&)> next);
     void read(bool after_append);
     void take_in(Position from, const std::vector<Journal::Page>& pages, bool after_append);
+    Entries upgrade(Entries entries) const;
     void start_over(Position from);
     void append();
     void trim();
@@ -44,6 +47,7 @@ private:
     std::string address_;
     Shared& shared_;
     Memory& memory_;
+    Duration longest_session_;
     Journal journal_;
     Redis redis_;
     bool in_round_ = false;

@@ -11,6 +11,7 @@ public:
     void succeeded(std::string_view address);
     // Logs one line in ten seconds for the whole node, or one a second while the cause keeps changing.
     void failed(std::string_view address, std::string_view cause);
+    bool is_up() const { return up_; }
 
     void write_metrics(MetricsWriter& writer) const;
 

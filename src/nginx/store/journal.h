@@ -12,6 +12,9 @@ namespace partner::nginx::store {
 //
 // A stream entry has the fields "logout" and "link". Each is a run of 30-byte records: key (16), holder (8)
 // and expiry (6, big-endian Unix milliseconds). Other fields are passed over.
+//
+// In a logout, the holder's first byte is its version. Zero marks version 1, which lasts only as long as the
+// cookie that was signed out. Version 2 outlasts every renewal of that cookie, and may be a member's cutoff.
 class Journal {
 public:
     // One stream entry.
@@ -20,6 +23,7 @@ public:
         Entries entries;
     };
 
+    static constexpr std::string_view logout_version = "\x02";
     static constexpr size_t pages_per_read = 200;
     static constexpr size_t entries_per_page = 64; // of each kind
 

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "base/bytes.h"
 #include "base/text.h"
 #include "nginx/runtime/module.h"
 
@@ -11,6 +12,14 @@ namespace {
 // Followed by a number that rises with each change of size.
 constexpr std::string_view zone_prefix = "partner_store_v1_";
 constexpr Duration sweep_interval = 200ms;
+
+// A member's quota is this fraction of a table, so a larger store allows each member more.
+constexpr size_t quotas_per_table = 1024;
+constexpr size_t smallest_quota = 16;
+
+uint64_t quota_key(Kind kind, std::string_view member_hash) {
+    return ByteReader(member_hash).integer(sizeof(uint64_t)) + static_cast<uint64_t>(kind);
+}
 
 struct RunningZone {
     int64_t number = 0;
@@ -74,6 +83,7 @@ void Memory::Zone::attach(ngx_slab_pool_t& mapped) {
 
 void Memory::configure(ngx_conf_t* cf, size_t size) {
     size_ = size;
+    share(cf, "store/quotas v1", members_);
     const RunningZone running = running_zone(cf);
     const bool resized = running.zone != nullptr && running.zone->shm.size != size;
     if (resized) {
@@ -134,12 +144,37 @@ void Memory::tidy() {
     }
 }
 
-bool Memory::is_revoked(const ExpiringTable::Key& session) const {
-    if (!zone_.tables[Kind::logout].may_hold(session)) {
-        return false;
+std::optional<Time> Memory::revoked_until(const ExpiringTable::Key& id) const {
+    if (!zone_.tables[Kind::logout].may_hold(id)) {
+        return std::nullopt;
     }
     const ZoneLock lock(*zone_.slab);
-    return zone_.tables[Kind::logout].find(session, now()) != nullptr;
+    const Entry* entry = zone_.tables[Kind::logout].find(id, now());
+    if (entry == nullptr) {
+        return std::nullopt;
+    }
+    return entry->until;
+}
+
+size_t Memory::quota() const {
+    return std::max(zone_.tables[Kind::logout].capacity() / quotas_per_table, smallest_quota);
+}
+
+gate::QuotaUse Memory::count_logout(std::string_view member_hash, Time until) {
+    const ZoneLock lock(*zone_.slab);
+    const uint64_t member = quota_key(Kind::logout, member_hash);
+    const size_t used = members_->quotas.count(member, now());
+    if (used >= quota()) {
+        report_over_quota(Kind::logout);
+    }
+    if (used >= 2 * quota()) {
+        return gate::QuotaUse::exhausted;
+    }
+    members_->quotas.add(member, until, now());
+    if (used >= quota()) {
+        return gate::QuotaUse::reserve;
+    }
+    return gate::QuotaUse::within;
 }
 
 void Memory::put(Kind kind, const Entry& entry) {
@@ -150,7 +185,7 @@ void Memory::put(Kind kind, const Entry& entry) {
     }
 }
 
-std::optional<gate::Claimed> Memory::claim(const Entry& link, bool alone) {
+std::optional<gate::Claimed> Memory::claim(const Entry& link, std::string_view member_hash, bool alone) {
     const ZoneLock lock(*zone_.slab);
     ExpiringTable& links = zone_.tables[Kind::link];
     const Entry* used = links.find(link.key, now());
@@ -162,16 +197,27 @@ std::optional<gate::Claimed> Memory::claim(const Entry& link, bool alone) {
             report_full(Kind::link);
             return gate::Claimed::unavailable;
         }
+        // The new workers may have granted it, in a zone that this one cannot see.
+        if (alone && zone_.header->replaced) {
+            return gate::Claimed::unavailable;
+        }
+        const uint64_t member = quota_key(Kind::link, member_hash);
+        if (members_->quotas.count(member, now()) >= quota()) {
+            report_over_quota(Kind::link);
+            return gate::Claimed::unavailable;
+        }
+        members_->quotas.add(member, link.until, now());
         if (!alone) {
             return std::nullopt;
-        }
-        // The new workers may have granted it, in a zone that this one cannot see.
-        if (zone_.header->replaced) {
-            return gate::Claimed::unavailable;
         }
     }
     zone_.header->uncollected = true;
     return links.put(link, now()) ? gate::Claimed::granted : gate::Claimed::unavailable;
+}
+
+void Memory::withdraw_claim(std::string_view member_hash) {
+    const ZoneLock lock(*zone_.slab);
+    members_->quotas.remove(quota_key(Kind::link, member_hash));
 }
 
 Position Memory::position() const {
@@ -234,6 +280,16 @@ void Memory::report_full(Kind kind) {
                                    describe_size(2 * size_), ";\" or more in the http block, and reload"}));
 }
 
+void Memory::report_over_quota(Kind kind) {
+    members_->over_quota[kind].add();
+    const std::string_view effect = kind == Kind::logout
+                                        ? " logouts, so each further one ends all of that member's sessions"
+                                        : " used links, so that member's new single-use links are refused";
+    quota_logs_[kind].write(NGX_LOG_WARN, ngx_cycle->log,
+                            concat({"one member has reached the quota of ", std::to_string(quota()), effect,
+                                    "; if many people share a user ID, raise partner_store_size"}));
+}
+
 void Memory::write_metrics(MetricsWriter& writer) const {
     writer.family("partner_store_entries", "gauge", "Logouts and used links in this node's memory.");
     for (const Kind kind : kinds) {
@@ -246,6 +302,10 @@ void Memory::write_metrics(MetricsWriter& writer) const {
     writer.family("partner_store_full_total", "counter", "Entries that found no room.");
     for (const Kind kind : kinds) {
         writer.sample({{"kind", name_of(kind)}}, zone_.header->refused[kind]);
+    }
+    writer.family("partner_store_over_quota_total", "counter", "Entries beyond their member's quota.");
+    for (const Kind kind : kinds) {
+        writer.sample({{"kind", name_of(kind)}}, members_->over_quota[kind]);
     }
 }
 

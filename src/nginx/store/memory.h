@@ -10,6 +10,7 @@
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/metrics.h"
 #include "nginx/runtime/zone.h"
+#include "nginx/store/quotas.h"
 
 namespace partner::nginx::store {
 
@@ -54,12 +55,15 @@ public:
     // Frees expired entries, and collects what old workers have written. Call it often, from every worker.
     void tidy();
 
-    bool is_revoked(const ExpiringTable::Key& session) const;
+    std::optional<Time> revoked_until(const ExpiringTable::Key& id) const;
+    gate::QuotaUse count_logout(std::string_view member_hash, Time until);
     // A full table is logged and counted.
     void put(Kind kind, const Entry& entry);
 
     // Decides on a claim, if that needs no word from other nodes. With `alone`, there are none.
-    std::optional<gate::Claimed> claim(const Entry& link, bool alone);
+    // An undecided claim counts against the member's quota; withdraw it unless the fleet grants it.
+    std::optional<gate::Claimed> claim(const Entry& link, std::string_view member_hash, bool alone);
+    void withdraw_claim(std::string_view member_hash);
 
     // How far this node has read the journal, and the latest expiry that it has seen there.
     Position position() const;
@@ -76,6 +80,11 @@ public:
 private:
     struct Header;
 
+    struct Members {
+        Quotas quotas;
+        ByKind<Counter> over_quota;
+    };
+
     struct Zone {
         ngx_slab_pool_t* slab = nullptr;
         Header* header = nullptr;
@@ -87,11 +96,15 @@ private:
     size_t carry_over();
     void collect_from_former();
     void report_full(Kind kind);
+    size_t quota() const;
+    void report_over_quota(Kind kind);
 
     size_t size_ = 0;
     Zone zone_;
     std::optional<Zone> former_;
+    Members* members_ = nullptr;
     ByKind<ThrottledLog> full_logs_;
+    ByKind<ThrottledLog> quota_logs_;
 };
 
 } // namespace partner::nginx::store

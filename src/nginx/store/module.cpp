@@ -2,6 +2,7 @@
 
 #include "nginx/store/store.h"
 
+#include "gate/revocation.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/module.h"
 #include "nginx/runtime/timer.h"
@@ -13,11 +14,14 @@ namespace partner::nginx::store {
 namespace {
 
 constexpr Duration tick_interval = 250ms;
+// For a logout to reach the other nodes, and for their clocks to differ from ours.
+constexpr Duration fleet_delay = 1min;
 
 struct StoreConf {
     std::optional<size_t> size;
     std::optional<RedisSettings> redis;
     bool in_use = false;
+    Duration longest_session{};
     Memory memory;
     Fleet::Shared* shared = nullptr;
 };
@@ -26,7 +30,7 @@ struct Worker {
     explicit Worker(StoreConf& conf) : memory(conf.memory) {
         memory.start_worker();
         if (conf.redis) {
-            fleet.emplace(*conf.redis, *conf.shared, memory);
+            fleet.emplace(*conf.redis, *conf.shared, memory, conf.longest_session);
         }
         timer.start(0ms);
     }
@@ -89,9 +93,12 @@ void read_size(const Directive& directive, StoreConf& conf) {
     conf.size = read_store_size(directive);
 }
 
+StoreConf& store_conf(ngx_conf_t* cf) {
+    return *static_cast<StoreConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_store_module));
+}
+
 void finish_configuration(ngx_conf_t* cf) {
-    auto& conf =
-        *static_cast<StoreConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_store_module));
+    StoreConf& conf = store_conf(cf);
     conf.in_use = !runtime_conf(cf).partner_names.empty();
     if (!conf.in_use) {
         return;
@@ -140,28 +147,52 @@ ngx_http_module_t context = {
 
 } // namespace
 
-bool is_revoked(std::string_view session_id) {
-    return worker().memory.is_revoked(Entry::of(session_id, {}, {}).key);
+void note_session_timeout(ngx_conf_t* cf, Duration timeout) {
+    StoreConf& conf = store_conf(cf);
+    conf.longest_session = std::max(conf.longest_session, timeout);
 }
 
-void revoke(std::string_view session_id, Time until) {
+std::optional<Time> revoked_until(std::string_view id) {
+    return worker().memory.revoked_until(Entry::of(id, {}, {}).key);
+}
+
+void revoke(std::string_view id, Time until) {
     Worker& self = worker();
-    self.memory.put(Kind::logout, Entry::of(session_id, {}, until));
-    if (self.fleet) {
+    self.memory.put(Kind::logout, Entry::of(id, Journal::logout_version, until));
+    // A cutoff waits for the next poll, so that its member cannot add to the journal with every request.
+    if (self.fleet && !gate::is_cutoff_id(id)) {
         self.fleet->start_round();
     }
 }
 
-void claim(ngx_http_request_t* r, std::string_view link_id, std::string_view browser_id, Time until,
-           std::function<void(gate::Claimed)> resume) {
+gate::QuotaUse count_logout(std::string_view member_hash, Time until) {
+    return worker().memory.count_logout(member_hash, until);
+}
+
+Duration revocation_delay() {
+    if (!worker().fleet) {
+        return 0s;
+    }
+    return fleet_delay;
+}
+
+bool is_up_to_date() {
+    const Worker& self = worker();
+    return !self.fleet || self.fleet->is_up();
+}
+
+void claim(ngx_http_request_t* r, const gate::Claim& claim, std::function<void(gate::Claimed)> resume) {
     Worker& self = worker();
-    const Entry link = Entry::of(link_id, browser_id, until);
-    if (const auto claimed = self.memory.claim(link, !self.fleet)) {
+    const Entry link = Entry::of(claim.link_id, claim.browser_id, claim.until);
+    if (const auto claimed = self.memory.claim(link, claim.member_hash, !self.fleet)) {
         resume(*claimed);
     } else if (self.fleet) {
         const std::weak_ptr<Waiter> waiter =
             make_in<std::shared_ptr<Waiter>>(r->pool, std::make_shared<Waiter>(Waiter{r, std::move(resume)}));
-        self.fleet->claim(link, [waiter](gate::Claimed answer) {
+        self.fleet->claim(link, [waiter, &self, member = claim.member_hash](gate::Claimed answer) {
+            if (answer != gate::Claimed::granted) {
+                self.memory.withdraw_claim(member);
+            }
             if (const auto waiting = waiter.lock()) {
                 wake(*waiting, answer);
             }

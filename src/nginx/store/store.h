@@ -4,21 +4,25 @@
 
 #include <functional>
 
-#include "gate/ledger.h"
+#include "gate/step.h"
 
 // What must be remembered on the server: logouts and used links. It is there whenever a partner is.
 namespace partner::nginx::store {
 
-// Never waits on Redis, and takes no lock for a session that is live.
-bool is_revoked(std::string_view session_id);
-void revoke(std::string_view session_id, Time until);
+// Call for each partner while the configuration loads.
+void note_session_timeout(ngx_conf_t* cf, Duration timeout);
 
-// Grants a single-use link to the first browser that claims it, as often as that browser asks. Both IDs are
-// 16-byte fingerprints.
+// These are gate::Ledger's. None waits on Redis, and looking up an ID that is not revoked takes no lock.
+std::optional<Time> revoked_until(std::string_view id);
+void revoke(std::string_view id, Time until);
+gate::QuotaUse count_logout(std::string_view member_hash, Time until);
+Duration revocation_delay();
+bool is_up_to_date();
+
+// Grants a single-use link to the first browser that claims it, as often as that browser asks.
 //
 // `resume` must finalize r. It runs before this returns, or later from the event loop; if r ends first, it
 // never runs.
-void claim(ngx_http_request_t* r, std::string_view link_id, std::string_view browser_id, Time until,
-           std::function<void(gate::Claimed)> resume);
+void claim(ngx_http_request_t* r, const gate::Claim& claim, std::function<void(gate::Claimed)> resume);
 
 } // namespace partner::nginx::store

@@ -9,6 +9,7 @@ import { linkTo, signedToken } from './links.js';
 import { metric } from './metrics.js';
 import { startNginx } from './nginx.js';
 import { partnerctlOk } from './partnerctl.js';
+import { openSession } from './session.js';
 import { SECRET, linkSettings } from './site.js';
 import { waitFor } from './wait.js';
 
@@ -82,20 +83,23 @@ export async function startNode(http = '', { keys, refreshUrl, server = '', file
     /** Reloads with another `http`, and waits until the old workers accept no more. */
     reload: (more = http) => nginx.reload(configuration(more)),
 
-    /** The Cookie header of a new session. */
-    async signIn(partnerid = 'plain') {
-      const { cookies } = await request(linkTo(url, signedToken({ partnerid, userid: 'raw-id-4711' }, SECRET)));
+    /** The Cookie header of a new session, for a browser that has `cookie`. */
+    async signIn(partnerid = 'plain', userid = 'raw-id-4711', cookie = '') {
+      const link = linkTo(url, signedToken({ partnerid, userid }, SECRET));
+      const { cookies } = await request(link, { headers: { ...cookie && { cookie } } });
       return `partner_${partnerid}=${cookies[`partner_${partnerid}`].value}`;
     },
 
     logOut: (cookie, query = '') => request(`${url}/partnerauth/logout${query}`, { headers: { cookie } }),
 
     /** Signs in and out, and gives a copy of the cookie. */
-    async signedOutCookie(partnerid) {
-      const cookie = await node.signIn(partnerid);
+    async signedOutCookie(partnerid, userid) {
+      const cookie = await node.signIn(partnerid, userid);
       await node.logOut(cookie);
       return cookie;
     },
+
+    sessionIn: (cookie) => openSession(cookie, nginx.read('keys.json')),
 
     page: (cookie) => request(`${url}/page/`, { headers: { cookie, ...XHR } }),
     admits: async (cookie) => (await node.page(cookie)).status === 200,

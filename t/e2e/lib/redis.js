@@ -53,14 +53,33 @@ export async function startRedis({ password, args = [] } = {}) {
   return redis;
 }
 
+const bulk = (word) => [`$${word.length}\r\n`, word, '\r\n'];
+const addLogouts = (records) => ['*5\r\n', ...['XADD', JOURNAL, '*', 'logout', records].flatMap(bulk)];
+const pipe = (redis, pieces) => redis.cli(['--pipe'], Buffer.concat(pieces.map((piece) => Buffer.from(piece))));
+
+/** Adds one logout to the journal, as a version 1 node would. */
+export async function revokeAsVersion1(redis, id, until) {
+  const record = Buffer.concat([id], 30);
+  record.writeUIntBE(until, 24, 6);
+  await pipe(redis, addLogouts(record));
+}
+
+/** The `{ id, until }` of each logout in the journal, as a version 1 node reads them. */
+export async function journalLogouts(redis) {
+  const script = `local text = ''
+    for _, page in ipairs(redis.call('XRANGE', KEYS[1], '-', '+')) do text = text .. page[2][2] end
+    return (text:gsub('.', function(c) return string.format('%02x', c:byte()) end))`;
+  const records = (await redis.cli(['EVAL', script, 1, JOURNAL])).match(/.{60}/g) ?? [];
+  return records.map((hex) => ({ id: Buffer.from(hex.slice(0, 32), 'hex'), until: parseInt(hex.slice(48), 16) }));
+}
+
 /** Adds logouts of made-up sessions to the journal, in its version 1 format, as another node would. */
 export async function revokeMany(redis, count, { until = Date.now() + 3_600_000, perPage = 64 } = {}) {
-  const bulk = (word) => [`$${word.length}\r\n`, word, '\r\n'];
   const commands = [];
   for (let left = count; left > 0; left -= perPage) {
     const records = randomBytes(30 * Math.min(left, perPage));
     for (let at = 0; at < records.length; at += 30) records.fill(0, at + 16, at + 24).writeUIntBE(until, at + 24, 6);
-    commands.push('*5\r\n', ...['XADD', JOURNAL, '*', 'logout', records].flatMap(bulk));
+    commands.push(...addLogouts(records));
   }
-  await redis.cli(['--pipe'], Buffer.concat(commands.map((piece) => Buffer.from(piece))));
+  await pipe(redis, commands);
 }

@@ -37,7 +37,11 @@ inline ProfileRules every_scope() {
 
 struct EmptyLedger final : Ledger {
     bool is_switched_off(const Partner&) const override { return false; }
-    bool is_revoked(std::string_view) const override { return false; }
+    std::optional<Time> revoked_until(std::string_view) const override { return std::nullopt; }
+    void revoke(std::string_view, Time) override {}
+    QuotaUse count_logout(std::string_view, Time) override { return QuotaUse::within; }
+    Duration revocation_delay() const override { return 0s; }
+    bool is_up_to_date() const override { return true; }
     unsigned count_repeat(std::string_view, Time) override { return 1; }
     bool came_lately(std::string_view, Time) const override { return false; }
 };
