@@ -1,0 +1,16 @@
+# make test-debian13                         Test::Nginx and the tests below, on nginx 1.26 and g++ 14, sanitized
+# make test-debian13 T=t/e2e/logout.test.js  other end-to-end tests, and no Test::Nginx
+
+# The tests whose subjects depend on nginx's version.
+DEBIAN13_E2E := $(wildcard $(patsubst %,t/e2e/%*.test.js,request-headers cache-isolation error-pages rewrites paths \
+                redirects personalise logout))
+
+# The root has no npm, and uses this machine's node_modules.
+DEBIAN13_MAKE := scripts/debian13 make BUILD=build/debian13/sanitize SANITIZE=1 -o node_modules/.package-lock.json
+
+.PHONY: test-debian13
+
+test-debian13: node_modules/.package-lock.json
+	$(DEBIAN13_MAKE) all
+	$(if $(T),,$(DEBIAN13_MAKE) test-nginx)
+	$(DEBIAN13_MAKE) test-e2e T='$(or $(T),$(DEBIAN13_E2E))'
