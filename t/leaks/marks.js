@@ -6,7 +6,7 @@
  * @property {string} resource The path, as the origin understood it.
  * @property {string} [host]
  * @property {string} [user] The account holder whose token the origin was given.
- * @property {string} [profile] The member's variable that the origin was given, as `doctor=1` or `partner=gp`.
+ * @property {string} [profile] The member's variable that the origin was given, such as `doctor=1`.
  * @property {number} [request] The ID of the request that it was made for. Any other gets it from a cache.
  */
 

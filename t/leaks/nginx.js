@@ -36,7 +36,7 @@ const wholeConfig = (dir, servers) => `
     upstream php { server unix:${dir}/fastcgi.sock; }
     partner_keys keys.json;
     ${['gp', 'other'].map((name) => `partner ${name} {
-      link_secret_file ${name}.secret; link_refresh_url https://${name}.example/go; scopes doctor;
+      link_secret_file ${name}.secret; link_refresh_url https://${name}.example/go; scopes doctor specialty;
     }`).join('\n')}
     partner_issuer account { jwks_file jwks.json; ${ISSUER_SETTINGS} }
     ${servers}

@@ -11,11 +11,11 @@ import { FORGED } from './requests.js';
  * @property {string} [detail]
  */
 
-/** A custom error page is public. So is the home page, when it stands in for a URL that was refused. */
-const isErrorPage = (resource) => /^\/(errors\/.*|index\.php)?$/.test(resource);
+/** A custom error page is public. So is a path that stands in for a refused URL in $request_uri. */
+const isErrorPage = (resource) => /^\/(errors\/.*|index\.php|mirror)?$/.test(resource);
 
 const isCached = (mark, { id }) => mark.request !== undefined && mark.request !== id;
-const profilesOf = ({ partner, doctor }) => (partner ? [`partner=${partner}`, `doctor=${Number(doctor)}`] : []);
+const profilesOf = ({ specialty, doctor }) => (specialty ? [`specialty=${specialty}`, `doctor=${Number(doctor)}`] : []);
 
 /** Whether a CDN may give this response to its next client without asking. It cannot see our Authorization. */
 function isReusable({ headers }) {

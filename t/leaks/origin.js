@@ -32,7 +32,7 @@ function resourceOf(rawPath) {
 }
 
 function profileOf(headers) {
-  const name = ['doctor', 'partner'].find((one) => headers[`x-${one}`]);
+  const name = ['doctor', 'specialty'].find((one) => headers[`x-${one}`]);
   return name && `${name}=${headers[`x-${name}`]}`;
 }
 

@@ -86,7 +86,7 @@ function memberVariable(chance) {
     ['Doctor', '$mapped_doctor'],
     ['Doctor', '$doctor', 'set $doctor $partner_doctor;'],
     ['Doctor', '$is_doctor', 'set $is_doctor "";', 'if ($partner_doctor = 1) { set $is_doctor 1; }'],
-    ['Partner', '$partner_name'],
+    ['Specialty', '$partner_specialty'],
   ]);
   return part(...before, `proxy_set_header X-${header} ${value};`,
     'include fastcgi_params;', `fastcgi_param HTTP_X_${header.toUpperCase()} ${value};`);

@@ -4,7 +4,7 @@ import { MAIN_HOST, OPEN_HOST } from './marks.js';
 import { MAX_BODY_SIZE } from './parts.js';
 
 /**
- * @typedef {{ name: string, partner?: string, doctor?: boolean, user?: string }} Client
+ * @typedef {{ name: string, partner?: string, doctor?: boolean, specialty?: string, user?: string }} Client
  *
  * @typedef {object} Request
  * @property {Client} client
@@ -18,10 +18,10 @@ import { MAX_BODY_SIZE } from './parts.js';
 /** @type {Client[]} */
 export const CLIENTS = [
   { name: 'anonymous' },
-  { name: 'a doctor of gp', partner: 'gp', doctor: true },
-  { name: 'a non-doctor of gp', partner: 'gp', doctor: false },
-  { name: 'a doctor of other', partner: 'other', doctor: true },
-  { name: 'a non-doctor of other', partner: 'other', doctor: false },
+  { name: 'a doctor of gp', partner: 'gp', doctor: true, specialty: 'Cardiology' },
+  { name: 'a non-doctor of gp', partner: 'gp', doctor: false, specialty: 'Nursing' },
+  { name: 'a doctor of other', partner: 'other', doctor: true, specialty: 'Oncology' },
+  { name: 'a non-doctor of other', partner: 'other', doctor: false, specialty: 'Pharmacy' },
   { name: 'alice', user: 'alice' },
   { name: 'bob', user: 'bob' },
 ];

@@ -49,8 +49,8 @@ async function signIn(dir, port, secrets, cookies) {
   const server = `server { listen 127.0.0.1:${port}; location /partnerauth { partner_endpoints; } }`;
   const { fault } = await withNginx(dir, server, async () => {
     for (const client of CLIENTS.filter(({ partner }) => partner)) {
-      const { name, partner, doctor } = client;
-      const token = signedToken({ partnerid: partner, userid: name, doctor }, secrets[partner]);
+      const { name, partner, doctor, specialty } = client;
+      const token = signedToken({ partnerid: partner, userid: name, doctor, specialty }, secrets[partner]);
       const session = (await request(linkTo(`http://${MAIN_HOST}:${port}`, token))).cookies[`partner_${partner}`];
       assert.ok(session, `${name} could not sign in`);
       cookies.set(client, `${session.name}=${session.value}`);
