@@ -61,20 +61,57 @@ private:
     std::array<const char*, 3> positions_{};
 };
 
-// Most URLs fail this test, which is much cheaper than the search.
-bool may_hold_jwt(std::string_view text) {
-    for (size_t at = 0; at + 2 < text.size(); ++at) {
-        if (text[at] == '%' || (text[at] == 'e' && (text[at + 1] == 'y' || text[at + 1] == 'w'))) {
+// Looks for the second letter, which is much the rarer.
+bool follows_e(std::string_view text, char letter) {
+    for (size_t at = 0; (at = text.find(letter, at + 1)) != std::string_view::npos;) {
+        if (text[at - 1] == 'e') {
             return true;
         }
     }
     return false;
 }
 
+// Most URLs fail this test, which is much cheaper than the search.
+bool may_hold_jwt(std::string_view text) {
+    return contains(text, "%") || follows_e(text, 'y') || follows_e(text, 'w');
+}
+
+std::string_view search_for_jwt(std::string_view text) {
+    RecentCharacters recent;
+    const char* start = nullptr;
+    const char* end = nullptr;
+    bool found = false;
+    while (!text.empty()) {
+        const char* position = text.data();
+        const char c = take_decoded(text);
+        if (is_alnum(c) || c == '-' || c == '_' || c == '.') {
+            recent.add(c, position);
+            if (start == nullptr) {
+                start = recent.object_start();
+            }
+            found = found || (start != nullptr && recent.identify_jwt());
+            end = text.data();
+        } else if (start != nullptr && (c == '=' || c == '+' || is_space(c)) && !text.starts_with("HTTP/")) {
+            continue; // padding, or a line break that a mail program added
+        } else if (found) {
+            break;
+        } else {
+            recent = {};
+            start = nullptr;
+        }
+    }
+    if (!found) {
+        return {};
+    }
+    return {start, end};
+}
+
 bool is_secret_at_endpoint(std::string_view name) {
     // What is left of "&amp;" or of a second "?" is no part of the name.
     const std::string decoded = percent_decode(name);
-    name = std::string_view(decoded).substr(decoded.find_last_of("?&;") + 1);
+    const auto separator = std::find_if(decoded.rbegin(), decoded.rend(),
+                                        [](char c) { return c == '?' || c == '&' || c == ';'; });
+    name = {separator.base(), decoded.end()};
     return is_link_parameter(name) || name == "code" || name == "state" || name.ends_with("token");
 }
 
@@ -92,7 +129,7 @@ std::string_view take_name(std::string_view& parameter) {
     if (contains(parameter, "=")) {
         return take_until(parameter, '=');
     }
-    const size_t escape = find_nocase(parameter, "%3D");
+    const size_t escape = std::min(parameter.find("%3D"), parameter.find("%3d"));
     if (escape == std::string_view::npos) {
         return {};
     }
@@ -141,38 +178,15 @@ std::string_view find_jwt(std::string_view text) {
     if (!may_hold_jwt(text)) {
         return {};
     }
-    RecentCharacters recent;
-    const char* start = nullptr;
-    const char* end = nullptr;
-    bool found = false;
-    while (!text.empty()) {
-        const char* position = text.data();
-        const char c = take_decoded(text);
-        if (is_alnum(c) || c == '-' || c == '_' || c == '.') {
-            recent.add(c, position);
-            if (start == nullptr) {
-                start = recent.object_start();
-            }
-            found = found || (start != nullptr && recent.identify_jwt());
-            end = text.data();
-        } else if (start != nullptr && (c == '=' || c == '+' || is_space(c)) && !text.starts_with("HTTP/")) {
-            continue; // padding, or a line break that a mail program added
-        } else if (found) {
-            break;
-        } else {
-            recent = {};
-            start = nullptr;
-        }
-    }
-    if (!found) {
-        return {};
-    }
-    return {start, end};
+    return search_for_jwt(text);
 }
 
 std::optional<std::string> redact_jwts(std::string_view text) {
+    if (!may_hold_jwt(text)) {
+        return std::nullopt;
+    }
     RedactedCopy copy(text);
-    for (std::string_view token; !(token = find_jwt(text)).empty(); text = {token.end(), text.end()}) {
+    for (std::string_view token; !(token = search_for_jwt(text)).empty(); text = {token.end(), text.end()}) {
         copy.redact(token);
     }
     return copy.finish();
@@ -183,7 +197,7 @@ std::optional<std::string> redact_secrets(std::string_view request_line, bool at
         return redact_jwts(request_line);
     }
     RedactedCopy copy(request_line);
-    std::string_view query = request_line.substr(0, request_line.rfind(" HTTP/"));
+    std::string_view query = request_line.substr(0, request_line.find(" HTTP/"));
     const std::string_view path = take_until(query, '?');
     if (at_endpoint) {
         // A link's "?" may have become "&".
@@ -197,7 +211,10 @@ std::optional<std::string> redact_secrets(std::string_view request_line, bool at
     if (!redacted) {
         return redact_jwts(request_line);
     }
-    return redact_jwts(*redacted).value_or(*redacted);
+    if (auto shorter = redact_jwts(*redacted)) {
+        return shorter;
+    }
+    return redacted;
 }
 
 } // namespace partner::gate

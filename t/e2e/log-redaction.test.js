@@ -23,6 +23,7 @@ before(async () => {
     server: `
       access_log all.log all;
       error_log server.log info;
+      error_page 494 /too-large;
       set $first_url $scheme://$host$request_uri;
       location /down/ { proxy_pass http://127.0.0.1:${closedPort}; }
       location /moved/ { return 301 https://elsewhere.example$request_uri; }

@@ -69,7 +69,10 @@ void redact_cached_variables(ngx_http_request_t* r, bool at_endpoint) {
 }
 
 ngx_int_t redact_before_logging(ngx_http_request_t* r) {
-    redact_tokens(r); // nginx rejects some requests before the post-read phase
+    // nginx rejects some requests before the post-read phase, and may send them on to an error_page.
+    if (r->phase_handler == 0 || r->error_page) {
+        redact_tokens(r);
+    }
     ngx_table_elt_t* referer = r->headers_in.referer;
     const bool in_referer = referer != nullptr && redact_string(r, referer->value, false);
     // HTTP/2 and HTTP/3 requests have a URL before they have a request line.
