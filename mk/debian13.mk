@@ -1,9 +1,9 @@
 # make test-debian13                         Test::Nginx and the tests below, on nginx 1.26 and g++ 14, sanitized
 # make test-debian13 T=t/e2e/logout.test.js  other end-to-end tests, and no Test::Nginx
 
-# The tests whose subjects depend on nginx's version.
+# The tests whose subjects depend on the version of nginx or libcurl.
 DEBIAN13_E2E := $(wildcard $(patsubst %,t/e2e/%*.test.js,request-headers cache-isolation error-pages rewrites paths \
-                redirects personalise logout))
+                redirects personalise logout addresses))
 
 # The root has no npm, and uses this machine's node_modules.
 DEBIAN13_MAKE := scripts/debian13 make BUILD=build/debian13/sanitize SANITIZE=1 -o node_modules/.package-lock.json
