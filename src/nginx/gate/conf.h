@@ -17,7 +17,6 @@ PARTNER_MODULE(ngx_http_partner_module);
 namespace partner::nginx {
 
 struct GateCounters;
-struct MoreDecisions;
 class RepeatTable;
 
 struct GateConf {
@@ -33,9 +32,8 @@ struct GateConf {
     // Set by a feature that needs the jar, or $partner_reason, even without a partner.
     bool wanted = false;
 
-    gate::Providers providers;                  // each worker fills its own
-    std::vector<GateCounters*> counters;        // by partner index; the last is for no known partner
-    std::vector<MoreDecisions*> more_decisions; // likewise
+    gate::Providers providers;           // each worker fills its own
+    std::vector<GateCounters*> counters; // by partner index; the last is for no known partner
     RepeatTable* repeats = nullptr;
 };
 

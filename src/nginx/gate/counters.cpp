@@ -7,24 +7,11 @@ namespace {
 
 using gate::Reason;
 
-constexpr size_t first_reasons = std::tuple_size_v<decltype(GateCounters::decisions)>;
-static_assert(gate::reason_words.size() <=
-              first_reasons + std::tuple_size_v<decltype(MoreDecisions::decisions)>);
-
-Counter& decisions_of(const GateConf& conf, const gate::Partner* partner, size_t reason) {
-    if (reason < first_reasons) {
-        return counters_of(conf, partner).decisions[reason];
-    }
-    const size_t index = partner != nullptr ? partner->index : conf.partners.size();
-    return conf.more_decisions[index]->decisions[reason - first_reasons];
-}
-
 // Series that are still zero are left out: with many partners they would be most of the page.
-void write_decisions(MetricsWriter& out, const GateConf& conf, const gate::Partner* partner,
-                     std::string_view name) {
-    for (size_t i = 0; i < gate::reason_words.size(); ++i) {
-        if (const Counter& counter = decisions_of(conf, partner, i); counter.value() > 0) {
-            out.sample({{"partner", name}, {"reason", gate::reason_words[i]}}, counter);
+void write_decisions(MetricsWriter& out, std::string_view partner, const GateCounters& counters) {
+    for (size_t i = 0; i < counters.decisions.size(); ++i) {
+        if (counters.decisions[i].value() > 0) {
+            out.sample({{"partner", partner}, {"reason", gate::reason_words[i]}}, counters.decisions[i]);
         }
     }
 }
@@ -78,9 +65,9 @@ void write_metrics(const GateConf& conf, MetricsWriter& out) {
     out.family("partner_decisions_total", "counter",
                "Admissions, redirects and refusals, by $partner_reason.");
     for (const gate::Partner& partner : conf.partners) {
-        write_decisions(out, conf, &partner, partner.name);
+        write_decisions(out, partner.name, counters_of(conf, &partner));
     }
-    write_decisions(out, conf, nullptr, "");
+    write_decisions(out, "", counters_of(conf, nullptr));
 
     out.family("partner_profile_values_dropped_total", "counter",
                "Values of agreed scopes that were not kept.");
@@ -93,19 +80,12 @@ void write_metrics(const GateConf& conf, MetricsWriter& out) {
 
 } // namespace
 
-void count_decision(const GateConf& conf, const gate::Partner* partner, Reason reason) {
-    decisions_of(conf, partner, static_cast<size_t>(reason)).add();
-}
-
 void share_counters(ngx_conf_t* cf, GateConf& conf) {
     conf.counters.resize(conf.partners.size() + 1);
-    conf.more_decisions.resize(conf.counters.size());
     for (const gate::Partner& partner : conf.partners) {
         share(cf, "gate " + partner.name, conf.counters[partner.index]);
-        share(cf, "decisions v1 " + partner.name, conf.more_decisions[partner.index]);
     }
     share(cf, "gate", conf.counters.back());
-    share(cf, "decisions v1", conf.more_decisions.back());
     add_metrics(cf, [&conf](MetricsWriter& out) { write_metrics(conf, out); });
 }
 

@@ -19,8 +19,8 @@ void record(ngx_http_request_t* r, const gate::Answer& answer) {
     visit.reason = gate::word_for(answer.reason);
     visit.partner = answer.partner;
 
-    count_decision(conf, answer.partner, answer.reason);
     GateCounters& counters = counters_of(conf, answer.partner);
+    counters.count(answer.reason);
     for (const auto& [scope, why] : answer.dropped) {
         counters.dropped[static_cast<size_t>(scope)][static_cast<size_t>(why)].add();
     }

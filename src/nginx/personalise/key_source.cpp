@@ -23,6 +23,7 @@ struct KeySource::Shared {
     std::atomic<uint64_t> generation; // of the text; 0 before there is one
     Poller::Schedule schedule;
     dials::FileWatch file;
+    std::atomic<uint64_t> file_content; // a hash of the last good jwks_file
     Counter fetches;
     Counter failed_fetches;
 
@@ -31,10 +32,6 @@ struct KeySource::Shared {
     Time taken_at;
     size_t text_size;
     char* text;
-
-    // A hash of the last good jwks_file. In a zone that was made without this field it reads as zero, because
-    // the slab allocator rounded that block up to 128 bytes.
-    std::atomic<uint64_t> file_content;
 };
 
 KeySource::KeySource(ngx_conf_t* cf, const std::string& issuer, KeySettings settings, const HttpRequest& call)
@@ -42,7 +39,7 @@ KeySource::KeySource(ngx_conf_t* cf, const std::string& issuer, KeySettings sett
       request_(gate::key_set_request(call, settings_.url)) {
     // A reload keeps the set in memory, unless the keys are now to come from somewhere else.
     const size_t sources = std::hash<std::string>()(concat({settings_.url, " ", settings_.file}));
-    add_zone(cf, concat({"partner_jwks_v1_", issuer, "_", std::to_string(sources)}),
+    add_zone(cf, concat({"partner_jwks_v2_", issuer, "_", std::to_string(sources)}),
              jose::max_key_set_size + 32 * ngx_pagesize,
              [this, file = read_first_version(cf)](ngx_slab_pool_t& slab) { attach(slab, file); });
 }
@@ -87,7 +84,6 @@ void KeySource::attach(ngx_slab_pool_t& slab, const dials::FileVersion& file) {
 // Saving the same keys again must not displace a fetched set, which may have withdrawn one of them.
 // Kubernetes rewrites every file of a ConfigMap when one changes, and a deployment may copy them all.
 bool KeySource::is_new_in_file(std::string_view text) {
-    static_assert(offsetof(Shared, file_content) > 64 && sizeof(Shared) <= 128);
     const uint64_t content = std::hash<std::string_view>()(text) | 1;
     return shared_->file_content.exchange(content) != content || settings_.url.empty();
 }
