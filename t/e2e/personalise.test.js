@@ -350,10 +350,11 @@ describe('a mistake in the configuration names its place and the fix', () => {
   const issuer = (changes) => `partner_issuer a { ${Object.values({ ...least, ...changes }).join(' ')} }`;
   const check = (http) => testConfig(http, { files: { 'jwks.json': keySet(key), 'empty.json': '{"keys":[]}' } });
 
-  test('four settings are enough', async () => {
+  test('four settings are enough, with a warning for each claim that is not checked', async () => {
     const { ok, output } = await check(`server { location / { partner_personalise a; } } ${issuer()}`);
     assert.ok(ok, output);
-    assert.doesNotMatch(output, /warn/);
+    assert.deepEqual(output.match(/(?<=\[warn\].*does not check ")\w+/g), ['iss', 'aud']);
+    assert.equal(output.match(/\[warn\]/g).length, 2);
   });
 
   for (const [http, message] of [
