@@ -183,10 +183,10 @@ secret
 --- error_code eval: each_of(4, 401)
 --- response_body_unlike eval: each_of(4, '\A(secret|origin)')
 
-=== TEST 21: "return" answers first, as it does with auth_basic, and the log says so
+=== TEST 21: what "return" says is for members only
 --- request: GET /early/said
---- response_body_like: \Ahello \z
---- error_log: before partner_access was checked
+--- error_code: 401
+--- response_body_unlike: hello
 
 === TEST 22: what it says of a member is private
 --- request: GET /early/said

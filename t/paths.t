@@ -36,10 +36,10 @@ __DATA__
 [map { "GET /agreed/$_" } qw(..;/private  ..;x=1/private  %2e%2e%3b/private  ..\private  ..%5cprivate  a\..\..\private)]
 --- error_code eval: each_of(6, 400)
 
-=== TEST 4: what is encoded twice is not decoded on the way
---- request: GET /agreed/%252e%252e/private
---- response_body
-origin /agreed/%252e%252e/private
+=== TEST 4: what is encoded twice is not decoded on the way, and may not hide a dot segment
+--- request eval: ['GET /agreed/%2561', 'GET /agreed/%252e%252e/private']
+--- error_code eval: [200, 400]
+--- response_body_like eval: ['\Aorigin /agreed/%2561\n', 'bad_path']
 
 === TEST 5: odd but legal paths and queries arrive intact
 --- request eval

@@ -19,7 +19,30 @@ std::string_view take_directive(std::string_view& rest) {
     return directive;
 }
 
+// The value of the first directive with this name, which is empty if it has none.
+std::optional<std::string_view> find_directive(std::string_view cache_control, std::string_view name) {
+    while (!cache_control.empty()) {
+        std::string_view directive = take_directive(cache_control);
+        if (equal_nocase(trim(take_until(directive, '=')), name)) {
+            return trim(directive);
+        }
+    }
+    return std::nullopt;
+}
+
 } // namespace
+
+std::optional<int64_t> directive_seconds(std::string_view cache_control, std::string_view name) {
+    const auto value = find_directive(cache_control, name);
+    if (!value) {
+        return std::nullopt;
+    }
+    return parse_integer(*value).value_or(0);
+}
+
+bool names_directive(std::string_view cache_control, std::string_view name) {
+    return find_directive(cache_control, name).has_value();
+}
 
 bool has_directive(std::string_view cache_control, std::string_view directive) {
     while (!cache_control.empty()) {

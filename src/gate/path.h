@@ -1,6 +1,8 @@
 #pragma once
 
+#include <string>
 #include <string_view>
+#include <vector>
 
 // Paths that nginx and an origin could read differently.
 namespace partner::gate {
@@ -9,9 +11,20 @@ enum class PathRisk {
     none,
     ambiguous, // "//" or an escaped separator: an origin may not read it as nginx did
     climbs,    // a dot segment, which nginx has resolved and an origin may not
-    hostile,   // a dot segment that nginx does not see and some origins do: "..;" and "..\"
+    hostile,   // a dot segment that nginx does not see and some origins do: "..;", "..\" and "%252e%252e"
 };
 
 PathRisk assess_path(std::string_view raw_path);
+
+// The path as read by an origin that takes "%2F" for a part of a segment, and does not merge slashes.
+std::string strict_reading(std::string_view raw_path);
+
+// What origins make of a path that nginx has decoded: they decode it again, cut it at "?" or "#", take "\"
+// for
+// "/", drop ";parameters", drop a segment's final dots and spaces, and merge slashes. Empty for most paths.
+std::vector<std::string> loose_readings(std::string_view path);
+
+// Whether `text` holds a segment of `path`, with any extension. `text` may be percent-encoded.
+bool repeats_segment(std::string_view text, std::string_view path);
 
 } // namespace partner::gate

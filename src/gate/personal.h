@@ -85,4 +85,11 @@ constexpr bool passes_for(std::string_view name, std::string_view trusted) {
     });
 }
 
+// Whether the origin takes this header as the gateway's word.
+inline bool is_trusted_header(std::string_view name, const Issuer& issuer) {
+    return equal_nocase(name, "Authorization") ||
+           std::any_of(issuer.upstream_headers.begin(), issuer.upstream_headers.end(),
+                       [name](const UpstreamHeader& trusted) { return passes_for(name, trusted.name); });
+}
+
 } // namespace partner::gate

@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "nginx/branding/conditions.h"
 #include "nginx/gate/conf.h"
-#include "nginx/runtime/locations.h"
+#include "nginx/internals/locations.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/pool.h"
 
@@ -25,11 +25,11 @@ std::string_view gzip_element(std::string_view accept_encoding) {
 }
 
 // Another module's setting can be read safely when nginx itself stores it, as the command then says where.
-bool is_set_to_always(const ngx_module_t& module, const ngx_command_t& command, void** confs) {
+bool is_set_to_always(const ngx_module_t& module, const ngx_command_t& command, Location location) {
     if (command.set != ngx_conf_set_enum_slot || command.conf != NGX_HTTP_LOC_CONF_OFFSET) {
         return false;
     }
-    const auto* conf = static_cast<const char*>(confs[module.ctx_index]);
+    const auto* conf = &location.conf<const char>(module);
     const ngx_uint_t value = *reinterpret_cast<const ngx_uint_t*>(conf + command.offset);
     for (const auto* choice = static_cast<ngx_conf_enum_t*>(command.post); choice->name.len > 0; ++choice) {
         if (choice->value == value) {
@@ -40,17 +40,15 @@ bool is_set_to_always(const ngx_module_t& module, const ngx_command_t& command, 
 }
 
 void warn_where_always(ngx_conf_t* cf, const ngx_module_t& module, const ngx_command_t& command) {
-    const auto& http = *static_cast<ngx_http_core_main_conf_t*>(
-        ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
-    for (const auto& [core, confs] : all_locations(http)) {
-        const auto& gate = *static_cast<LocationConf*>(confs[ngx_http_partner_module.ctx_index]);
+    for (const Location location : all_locations(core_main_conf(cf))) {
+        const LocationConf& gate = location_conf(location);
         if (gate.access == nullptr || !gate.branding.value_or(true) ||
-            !is_set_to_always(module, command, confs)) {
+            !is_set_to_always(module, command, location)) {
             continue;
         }
         std::string place = "a server with \"partner_access\"";
-        if (core->name.len > 0) {
-            place = concat({"location \"", view(core->name), "\""});
+        if (!location.name().empty()) {
+            place = concat({"location \"", location.name(), "\""});
         }
         const std::string_view name = view(command.name);
         write_log(NGX_LOG_WARN, cf->log,

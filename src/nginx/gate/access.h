@@ -4,20 +4,27 @@
 
 #include "nginx/gate/visit.h"
 
+// The access check. Every protected location that a request belongs to becomes a PendingCheck, and no content
+// is produced for a request while it has one.
 namespace partner::nginx {
 
-// For the rewrite phase: remembers a gated location, so that leaving it does not skip its check.
-ngx_int_t note_location(ngx_http_request_t* r);
+// For a request that has just entered a location: notes its checks.
+void note_location(ngx_http_request_t* r);
 
 // The handler of the access phase, and again of the precontent phase: "satisfy any" and subrequests skip the
 // first.
-ngx_int_t guard_location(ngx_http_request_t* r);
+ngx_int_t check_access(ngx_http_request_t* r);
+
+// The last handler of the precontent phase, when try_files has had its say on the URI.
+ngx_int_t check_before_content(ngx_http_request_t* r);
+
+// For a response from "return" or "rewrite ... redirect", which come before the access phase. If the request
+// is not admitted, the caller discards that response and gives the result of deny_return() to nginx.
+bool admit_to_return(ngx_http_request_t* r);
+ngx_int_t deny_return(ngx_http_request_t* r);
 
 // The session that is going to pass this location's check, for "if", "set" and limit_req, which come before
 // it.
 const gate::Held* foresee_admission(ngx_http_request_t* r, Visit& visit);
-
-// Keeps gated answers private, and the gateway's own unstored.
-void install_privacy_filter();
 
 } // namespace partner::nginx

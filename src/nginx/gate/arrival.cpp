@@ -1,11 +1,9 @@
 #include "nginx/gate/arrival.h"
 
-#include "base/url.h"
-#include "gate/pages.h"
-#include "gate/path.h"
+#include "gate/personal.h"
 #include "nginx/gate/conf.h"
+#include "nginx/gate/path_check.h"
 #include "nginx/gate/redact.h"
-#include "nginx/gate/steps.h"
 #include "nginx/gate/visit.h"
 #include "nginx/runtime/headers.h"
 
@@ -53,27 +51,14 @@ void take_cookies(ngx_http_request_t* r) {
     }
 }
 
-ngx_int_t settle_path(ngx_http_request_t* r) {
-    const auto [path, query] = first_target(r);
-    const gate::PathRisk risk = gate::assess_path(path);
-    if (risk == gate::PathRisk::none) {
-        return NGX_DECLINED;
-    }
-    if (risk == gate::PathRisk::hostile) {
-        gate::Context& context = make_context(r);
-        carry_out(r, context, gate::show_page(context, gate::Reason::bad_path, nullptr));
-        return NGX_DONE;
-    }
-    const std::string target =
-        concat({percent_encode(view(r->uri), "/:@!$&'()*+,;="), query.empty() ? "" : "?", query});
-    Visit& visit = visit_of(r);
-    visit.plain_target = view(copy_to(r->pool, target));
-    // "/shared/../open" must not reach the origin as it is, even from an ungated location. An escaped slash
-    // may.
-    if (risk == gate::PathRisk::climbs) {
-        use_plain_target(r, visit.plain_target);
-    }
-    return NGX_DECLINED;
+// IIS, Symfony, Laminas, Next.js and others route by one of these in place of the request line.
+bool overrides_url(const ngx_table_elt_t& header) {
+    constexpr auto names = std::to_array<std::string_view>(
+        {"X-Original-URL", "X-Original-URI", "X-Rewrite-URL", "X-Override-URL", "X-Forwarded-URI",
+         "X-HTTP-DestinationURL", "X-Envoy-Original-Path", "X-Invoke-Path", "X-Matched-Path", "Unencoded-URL",
+         "IIS-WasUrlRewritten"});
+    return std::any_of(names.begin(), names.end(),
+                       [&header](std::string_view name) { return gate::passes_for(view(header.key), name); });
 }
 
 } // namespace
@@ -81,13 +66,11 @@ ngx_int_t settle_path(ngx_http_request_t* r) {
 ngx_int_t receive_request(ngx_http_request_t* r) {
     redact_tokens(r);
     take_cookies(r);
-    return server_conf(r).has_gate ? settle_path(r) : NGX_DECLINED;
-}
-
-// FastCGI's REQUEST_URI and $request_uri come from this too, which clearing valid_unparsed_uri would not
-// mend.
-void use_plain_target(ngx_http_request_t* r, std::string_view target) {
-    r->unparsed_uri = borrow(target);
+    if (!server_conf(r).checks_paths) {
+        return NGX_DECLINED;
+    }
+    remove_request_headers(r, overrides_url);
+    return check_path(r);
 }
 
 } // namespace partner::nginx

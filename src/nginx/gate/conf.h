@@ -10,6 +10,7 @@
 #include "gate/provider.h"
 #include "gate/session.h"
 #include "gate/site.h"
+#include "nginx/internals/other_modules.h"
 #include "nginx/runtime/module.h"
 
 PARTNER_MODULE(ngx_http_partner_module);
@@ -24,11 +25,15 @@ struct GateConf {
     std::optional<gate::KeyRing> keys; // there whenever a partner is
     std::string first_partner_at;
 
-    // Other features add to these three while the configuration loads.
+    std::optional<OtherModules> other_modules; // from preconfiguration on
+
+    // Other features add to these four while the configuration loads.
     // Content handlers below partner_endpoints, by path: "/click".
     std::map<std::string, ngx_http_handler_pt, std::less<>> endpoints;
     std::vector<std::function<void(ngx_http_request_t*, const gate::Partner&, const gate::Session&)>>
         on_login;
+    // Called when a request or a subrequest enters a location, before its "rewrite", "set" and "if".
+    std::vector<void (*)(ngx_http_request_t*)> on_location;
     // Set by a feature that needs the jar, or $partner_reason, even without a partner.
     bool wanted = false;
 
@@ -41,7 +46,13 @@ struct ServerConf {
     gate::Site site;
     bool cookies_set = false;
     std::string public_url; // an origin, or empty
-    bool has_gate = false;
+
+    // Whether any of its locations is protected or personalised.
+    bool checks_paths = false;
+    // Whether such a location is an exact or a regex one.
+    bool has_narrow_locations = false;
+    // The names of its prefix and exact locations, sorted without regard to case.
+    std::vector<std::string_view> location_names;
 };
 
 // One partner_access line, shared by the locations that inherit it.
@@ -49,16 +60,21 @@ struct AccessRule {
     std::vector<std::string> names;
     std::string defined_at;
     bool off = false;
+    bool in_location = false; // not in the server block
     bool resolved = false;
     gate::Access access;
 };
 
 struct LocationConf {
     AccessRule* rule = nullptr;
-    const gate::Access* access = nullptr; // null: not gated
+    bool has_own_rule = false;            // `rule` is not inherited
+    const gate::Access* access = nullptr; // null: not protected
     ngx_http_complex_value_t* content = nullptr;
     std::optional<bool> branding;
     bool is_endpoints = false;
+    bool is_personalised = false;
+
+    bool is_explicitly_open() const { return rule != nullptr && rule->off; }
 };
 
 inline GateConf& gate_conf(ngx_conf_t* cf) {
@@ -75,6 +91,9 @@ inline const ServerConf& server_conf(const ngx_http_request_t* r) {
 }
 inline const LocationConf& location_conf(const ngx_http_request_t* r) {
     return *static_cast<LocationConf*>(ngx_http_get_module_loc_conf(r, ngx_http_partner_module));
+}
+inline const LocationConf& location_conf(Location location) {
+    return location.conf<LocationConf>(ngx_http_partner_module);
 }
 
 } // namespace partner::nginx

@@ -31,13 +31,10 @@ ngx_int_t deliver(ngx_http_request_t* r, const gate::Answer& answer) {
     Visit& visit = visit_of(r);
     visit.answered = true;
     visit.session = nullptr;
-    visit.admitted_by = nullptr;
 
     for (const std::string& cookie : answer.cookies) {
-        add_response_header(r, "Set-Cookie", cookie);
+        visit.response_cookies.push_back(view(copy_to(r->pool, cookie)));
     }
-    // The URL that is being answered may hold a token or a code.
-    add_response_header(r, "Referrer-Policy", "no-referrer");
     if (!answer.location.empty()) {
         add_response_header(r, "Location", answer.location);
     }

@@ -58,7 +58,7 @@ void resolve(ngx_conf_t* cf, AccessRule& rule) {
                           R"("location ^~ /partnerauth { partner_endpoints; }")",
                           rule.defined_at);
     }
-    server.has_gate = true;
+    server.checks_paths = true;
     rule.resolved = true;
 }
 
@@ -121,6 +121,8 @@ void read_access(const Directive& d, LocationConf& conf) {
     }
     AccessRule& rule = *(conf.rule = &make_in<AccessRule>(d.conf()->pool));
     rule.defined_at = d.place();
+    rule.in_location = d.conf()->cmd_type != NGX_HTTP_SRV_CONF;
+    conf.has_own_rule = true;
     for (const std::string_view name : d.arguments()) {
         if (name != "any" && name != "off") {
             rule.names.emplace_back(name);

@@ -6,9 +6,14 @@
 #include "nginx/gate/arrival.h"
 #include "nginx/gate/counters.h"
 #include "nginx/gate/directives.h"
+#include "nginx/gate/error_page.h"
+#include "nginx/gate/header_filter.h"
 #include "nginx/gate/ledger.h"
+#include "nginx/gate/location_warnings.h"
 #include "nginx/gate/partner_block.h"
+#include "nginx/gate/path_check.h"
 #include "nginx/gate/redact.h"
+#include "nginx/gate/rewrite_phase.h"
 #include "nginx/gate/variables.h"
 #include "nginx/runtime/log.h"
 
@@ -20,16 +25,25 @@ void finish_configuration(ngx_conf_t* cf) {
     GateConf& conf = gate_conf(cf);
     if (conf.partners.size() > 0) {
         share_counters(cf, conf);
-        add_phase_handler(cf, NGX_HTTP_REWRITE_PHASE, request_handler<note_location>);
-        add_phase_handler(cf, NGX_HTTP_ACCESS_PHASE, request_handler<guard_location>);
-        add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<guard_location>);
+        add_phase_handler(cf, NGX_HTTP_ACCESS_PHASE, request_handler<check_access>);
+        add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<check_access>);
+        warn_of_unprotected_locations(cf);
     }
     if (conf.partners.size() > 0 || conf.wanted) {
         share(cf, "repeats", conf.repeats);
         redact_access_logs(cf);
+        index_locations(cf);
         add_phase_handler(cf, NGX_HTTP_POST_READ_PHASE, request_handler<receive_request>);
-        install_privacy_filter();
+        wrap_rewrite_phase(cf);
+        prepend_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<check_before_content>);
+        prepend_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<restore_request_uri>);
+        install_header_filter();
     }
+}
+
+void prepare_configuration(ngx_conf_t* cf) {
+    gate_conf(cf).other_modules.emplace(cf->cycle);
+    add_variables(cf);
 }
 
 char* check_main_conf(ngx_conf_t* cf, void* /*conf*/) noexcept {
@@ -67,7 +81,7 @@ ngx_command_t commands[] = {
 };
 
 ngx_http_module_t context = {
-    config_step<add_variables>,               // preconfiguration
+    config_step<prepare_configuration>,       // preconfiguration
     config_step<finish_configuration>,        // postconfiguration
     create_conf<GateConf>,                    // create main configuration
     check_main_conf,                          // init main configuration

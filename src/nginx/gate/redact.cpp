@@ -8,9 +8,9 @@
 #include "base/text.h"
 #include "gate/redaction.h"
 #include "nginx/gate/conf.h"
+#include "nginx/internals/locations.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/headers.h"
-#include "nginx/runtime/locations.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/pool.h"
 
@@ -51,9 +51,7 @@ void redact_referer_query(ngx_http_request_t* r, ngx_str_t& referer) {
 
 // "set", "map" and the first use of $request_uri all leave a value here.
 void redact_cached_variables(ngx_http_request_t* r, bool at_endpoint) {
-    const auto& http =
-        *static_cast<ngx_http_core_main_conf_t*>(ngx_http_get_module_main_conf(r, ngx_http_core_module));
-    const size_t count = http.variables.nelts;
+    const size_t count = variables_of(r).size();
     // A subrequest shares the array with a request that is still running.
     auto* values = static_cast<ngx_http_variable_value_t*>(
         allocated(ngx_palloc(r->pool, count * sizeof(*r->variables))));
@@ -145,13 +143,7 @@ void redact_tokens(ngx_http_request_t* r) {
 }
 
 void redact_access_logs(ngx_conf_t* cf) {
-    add_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<redact_before_logging>);
-    // Unlike the other phases, this one runs its handlers in the order in which they were added.
-    auto& http = *static_cast<ngx_http_core_main_conf_t*>(
-        ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
-    const ngx_array_t& array = http.phases[NGX_HTTP_LOG_PHASE].handlers;
-    const std::span handlers(static_cast<ngx_http_handler_pt*>(array.elts), array.nelts);
-    std::rotate(handlers.begin(), handlers.end() - 1, handlers.end());
+    prepend_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<redact_before_logging>);
 }
 
 ngx_int_t redact_error_logs(ngx_cycle_t* cycle) noexcept {
@@ -164,7 +156,7 @@ ngx_int_t redact_error_logs(ngx_cycle_t* cycle) noexcept {
         wrap_writers(cycle->pool, cycle->log);
         const void* http = ngx_http_cycle_get_module_main_conf(cycle, ngx_http_core_module);
         for (const auto& location : all_locations(*static_cast<const ngx_http_core_main_conf_t*>(http))) {
-            wrap_writers(cycle->pool, location.core->error_log);
+            wrap_writers(cycle->pool, location.core().error_log);
         }
         return NGX_OK;
     });

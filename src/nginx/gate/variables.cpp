@@ -43,6 +43,7 @@ std::string_view partner_name(const Facts& facts) {
 struct Variable {
     std::string_view name;
     std::string_view (*read)(const Facts&);
+    bool describes_member = true;
 };
 
 constexpr auto variables = std::to_array<Variable>({
@@ -53,13 +54,18 @@ constexpr auto variables = std::to_array<Variable>({
     {"partner_country", session_field<&Session::country>},
     {"partner_doctor", doctor},
     {"partner_groups", session_field<&Session::groups>},
-    {"partner_content", [](const Facts& facts) { return facts.content; }},
-    {"partner_reason", [](const Facts& facts) { return facts.reason; }},
+    {"partner_content", [](const Facts& facts) { return facts.content; }, false},
+    {"partner_reason", [](const Facts& facts) { return facts.reason; }, false},
 });
 
 ngx_int_t get_variable(ngx_http_request_t* r, ngx_http_variable_value_t* value, uintptr_t index) noexcept {
     return guarded(r->connection->log, NGX_ERROR, [&] {
-        const std::string_view text = variables[index].read(facts_of(r));
+        const Variable& variable = variables[index];
+        const Facts facts = facts_of(r);
+        const std::string_view text = variable.read(facts);
+        if (variable.describes_member && facts.session != nullptr) {
+            visit_of(r).member_variables.note_read(r, {variable.name, text});
+        }
         value->data = borrow(text.empty() ? "" : text).data;
         value->len = static_cast<unsigned>(text.size());
         value->valid = 1;

@@ -21,6 +21,18 @@ bool is_same_host(std::string_view sent, std::string_view chosen) {
     return equal_nocase(sent.substr(0, sent.size() - (sent.ends_with('.') ? 1 : 0)), chosen);
 }
 
+// HTTP/3 has :authority in place of Host, and nginx leaves it, with its port, in host_start.
+std::string_view sent_authority(const ngx_http_request_t* r) {
+    if (r->headers_in.host != nullptr) {
+        return view(r->headers_in.host->value);
+    }
+    const ngx_http_request_t& main = *r->main;
+    if (main.http_version > NGX_HTTP_VERSION_20 && main.host_end != nullptr) {
+        return view({static_cast<size_t>(main.host_end - main.host_start), main.host_start});
+    }
+    return {};
+}
+
 // For a request without a usable Host header.
 std::string own_authority(const ngx_http_request_t* r) {
     const auto& server =
@@ -72,8 +84,7 @@ std::string public_origin(const ngx_http_request_t* r) {
         return configured;
     }
     const std::string_view scheme = is_https(r) ? "https://" : "http://";
-    const std::string sent =
-        concat({scheme, r->headers_in.host != nullptr ? view(r->headers_in.host->value) : ""});
+    const std::string sent = concat({scheme, sent_authority(r)});
     // A request line can name another host than the header, and it is that one which chose the server.
     if (const auto url = Url::parse(sent);
         url && url->rest.empty() && is_same_host(url->host, view(r->headers_in.server))) {

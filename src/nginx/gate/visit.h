@@ -4,11 +4,36 @@
 
 #include <string>
 
+#include "gate/issuer.h"
 #include "gate/jar.h"
 #include "gate/site.h"
+#include "nginx/gate/conf.h"
+#include "nginx/gate/member_variables.h"
 #include "nginx/runtime/pool.h"
 
 namespace partner::nginx {
+
+// A protected location that a request has yet to be admitted to. The request need not be in it any more:
+// "rewrite" and error_page move a request on before the access phase.
+struct PendingCheck {
+    const ngx_http_request_t* request;
+    std::optional<Location> location; // none: the path was refused, and no session admits it
+    std::string_view path;
+    // r->err_status at the time. A different one later means that the request is on its way to an error page.
+    ngx_uint_t error_status = 0;
+    bool entered = false; // the request reached the location's rewrite phase
+    bool denied = false;
+};
+
+// What personalisation has decided. Like the headers that it added, this holds through internal redirects and
+// for subrequests, whichever locations they go to.
+struct Account {
+    const gate::Issuer* issuer = nullptr; // null: nothing has been decided
+    bool sends_token = false;
+    bool singled_out = false; // anonymous, while other signed-in users may not be
+    // While the anonymous copy is looked up, and once it has been chosen.
+    bool stands_as_anonymous = false;
+};
 
 // What the gate knows of one request. It belongs to the main request, and survives internal redirects.
 struct Visit {
@@ -26,15 +51,32 @@ struct Visit {
     std::string_view path; // decoded and normalised, as first admitted
     bool branding = true;
 
+    Account account;
+
     // The gateway answered, or error_page in its place. Such an answer goes out no-store.
     bool answered = false;
-
-    // The rest is the gate's own.
-    const gate::Access* admitted_by = nullptr;
     bool must_be_private = false;
-    // For the origin of a gated location, where the path as sent could mean something else to it.
-    std::string_view plain_target;
-    // Our own page, in case the error_page that replaces it turns out to be gated.
+    // Set-Cookie values. They wait for the final response, as nginx drops all headers after a 103.
+    std::pmr::vector<std::string_view> response_cookies{&memory};
+
+    // The client's own URL. These are set only on a server that protects or personalises anything.
+    std::string_view client_path;            // decoded
+    std::optional<Location> client_location; // known from the first rewrite phase on
+    std::pmr::vector<Location> other_locations{
+        &memory}; // those of the paths that an origin could take it for
+
+    // The rules that the request and its subrequests have been admitted by, in order.
+    std::pmr::vector<const AccessRule*> admitted_by{&memory};
+    MemberVariables member_variables{memory};
+
+    // The rest is the access check's own.
+    std::pmr::vector<PendingCheck> pending_checks{&memory};
+    // The request whose "return" or "rewrite" is being run.
+    const ngx_http_request_t* rewriting = nullptr;
+    bool response_withheld = false;
+    // $request_uri as the client sent it, while an error page's upstream is given another.
+    std::string_view hidden_uri;
+    // Our own page, in case the error_page that replaces it turns out to be protected.
     ngx_uint_t refusal_status = 0;
     std::string_view refusal_page;
 };

@@ -1,5 +1,6 @@
 #include "nginx/personalise/anonymous_copy.h"
 
+#include "nginx/gate/visit.h"
 #include "nginx/personalise/request_headers.h"
 #include "nginx/runtime/headers.h"
 
@@ -12,12 +13,13 @@ enum class Likeness { without_token, signed_out, signed_out_with_header };
 // Makes a request look like an anonymous visitor's to proxy_cache_key and to Vary, for as long as it lives.
 class Disguise {
 public:
-    Disguise(ngx_http_request_t* r, Ruling& ruling, Likeness likeness) : r_(r), ruling_(ruling) {
-        const gate::Issuer& issuer = ruling.service.issuer;
+    Disguise(ngx_http_request_t* r, const Service& service, Likeness likeness)
+        : r_(r), service_(service), account_(visit_of(r).account) {
+        const gate::Issuer& issuer = service.issuer;
         for_each_header(r->headers_in.headers, [&](ngx_table_elt_t& header) {
             const bool shows_sign_in =
                 is_named(header, issuer.signed_in_header) || is_named(header, "Cookie");
-            if (is_trusted_header(view(header.key), issuer) ||
+            if (gate::is_trusted_header(view(header.key), issuer) ||
                 (shows_sign_in && likeness != Likeness::without_token)) {
                 originals_.emplace_back(&header, header);
             }
@@ -28,8 +30,8 @@ public:
             header->value = borrow(says_no ? "0" : "");
             header->hash = says_no ? header->hash : 0;
         }
-        ruling.stands_as_anonymous = true;
-        forget_header_variables(r, ruling.service);
+        account_.stands_as_anonymous = true;
+        forget_header_variables(r, service);
     }
     Disguise(const Disguise&) = delete;
     Disguise& operator=(const Disguise&) = delete;
@@ -38,13 +40,14 @@ public:
         for (const auto& [header, original] : originals_) {
             *header = original;
         }
-        ruling_.stands_as_anonymous = false;
-        forget_header_variables(r_, ruling_.service);
+        account_.stands_as_anonymous = false;
+        forget_header_variables(r_, service_);
     }
 
 private:
     ngx_http_request_t* r_;
-    Ruling& ruling_;
+    const Service& service_;
+    Account& account_;
     std::vector<std::pair<ngx_table_elt_t*, ngx_table_elt_t>> originals_;
 };
 
@@ -72,10 +75,10 @@ bool open_entry(ngx_http_request_t* r, ngx_http_file_cache_t* zone) {
 
 } // namespace
 
-ngx_http_cache_t* open_anonymous_copy(ngx_http_request_t* r, Ruling& ruling) {
+ngx_http_cache_t* open_anonymous_copy(ngx_http_request_t* r, const Service& service) {
     for (const Likeness likeness :
          {Likeness::without_token, Likeness::signed_out, Likeness::signed_out_with_header}) {
-        const Disguise disguise(r, ruling, likeness);
+        const Disguise disguise(r, service, likeness);
         ngx_http_cache_t* bypassed = r->cache;
         const bool found = open_entry(r, bypassed->file_cache);
         ngx_http_cache_t* entry = std::exchange(r->cache, bypassed);

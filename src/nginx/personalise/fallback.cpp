@@ -7,13 +7,15 @@
 
 #include "nginx/gate/visit.h"
 #include "nginx/personalise/anonymous_copy.h"
+#include "nginx/personalise/state.h"
 
 namespace partner::nginx::personalise {
 namespace {
 
 class Fallback {
 public:
-    Fallback(ngx_http_request_t* r, Ruling& ruling) : r_(r), upstream_(*r->upstream), ruling_(ruling) {
+    Fallback(ngx_http_request_t* r, Service& service)
+        : r_(r), upstream_(*r->upstream), service_(service), account_(visit_of(r).account) {
         create_request_ = std::exchange(upstream_.create_request, callback<&Fallback::create_request>);
     }
 
@@ -29,7 +31,7 @@ private:
     // The cache has not answered, and the origin is about to be asked.
     ngx_int_t create_request() {
         const ngx_int_t rc = create_request_(r_);
-        if (ruling_.sends_token() || upstream_.cache_status == NGX_HTTP_CACHE_EXPIRED) {
+        if (account_.sends_token || upstream_.cache_status == NGX_HTTP_CACHE_EXPIRED) {
             true_status_ = upstream_.cache_status;
             reinit_request_ = std::exchange(upstream_.reinit_request, callback<&Fallback::reinit_request>);
             await_origin();
@@ -89,10 +91,10 @@ private:
             upstream_.cache_status = true_status_;
             return static_cast<ngx_int_t>(upstream_.state->status);
         }
-        if (ruling_.sends_token()) {
+        if (account_.sends_token) {
             r_->cache = copy();
-            ruling_.stands_as_anonymous = true;
-            ruling_.service.counters->fallbacks.add();
+            account_.stands_as_anonymous = true;
+            service_.counters->fallbacks.add();
             visit_of(r_).reason = "origin_failed";
         }
         return NGX_OK;
@@ -100,14 +102,15 @@ private:
 
     ngx_http_cache_t* copy() {
         if (!copy_) {
-            copy_ = ruling_.sends_token() ? open_anonymous_copy(r_, ruling_) : r_->cache;
+            copy_ = account_.sends_token ? open_anonymous_copy(r_, service_) : r_->cache;
         }
         return *copy_;
     }
 
     ngx_http_request_t* r_;
     ngx_http_upstream_t& upstream_;
-    Ruling& ruling_;
+    Service& service_;
+    Account& account_;
     ngx_http_upstream_conf_t* conf_ = upstream_.conf;
     ngx_http_handler_pt create_request_ = nullptr;
     ngx_http_handler_pt reinit_request_ = nullptr;
@@ -118,10 +121,13 @@ private:
 
 } // namespace
 
-void prepare_fallback(ngx_http_request_t* r, Ruling& ruling) {
-    const Fallback* last = find_in<Fallback>(r->pool);
-    if (r->cache != nullptr && (last == nullptr || !last->watches(r->upstream))) {
-        make_in<Fallback>(r->pool, r, ruling);
+void prepare_fallback(ngx_http_request_t* r) {
+    const RequestState* state = r == r->main ? find_state(r) : nullptr;
+    if (state == nullptr || state->decided == nullptr || r->cache == nullptr) {
+        return;
+    }
+    if (const Fallback* last = find_in<Fallback>(r->pool); last == nullptr || !last->watches(r->upstream)) {
+        make_in<Fallback>(r->pool, r, *state->decided);
     }
 }
 

@@ -4,7 +4,7 @@
 #include "nginx/gate/visit.h"
 #include "nginx/personalise/refresh.h"
 #include "nginx/personalise/request_headers.h"
-#include "nginx/personalise/ruling.h"
+#include "nginx/personalise/state.h"
 
 namespace partner::nginx::personalise {
 namespace {
@@ -37,39 +37,103 @@ gate::PersonalDecision decide(ngx_http_request_t* r, Service& service) {
 }
 
 void record(ngx_http_request_t* r, Service& service, PersonalReason reason) {
-    ngx_http_set_ctx(r, &make_in<Ruling>(r->pool, Ruling{service, reason}),
-                     ngx_http_partner_personalise_module);
-    visit_of(r).reason = gate::word_for(reason);
+    Visit& visit = visit_of(r);
+    visit.account = {.issuer = &service.issuer,
+                     .sends_token = reason == PersonalReason::personalised,
+                     .singled_out = gate::singles_out_user(reason)};
+    visit.reason = gate::word_for(reason);
     service.counters->decisions[static_cast<size_t>(reason)].add();
+}
+
+// What the client's own URL calls for, on the request's way into its first location.
+RequestState& begin_request(ngx_http_request_t* r) {
+    auto& state = make_in<RequestState>(r->pool);
+    ngx_http_set_ctx(r, &state, ngx_http_partner_personalise_module);
+    // The server's own "rewrite", or an error, may have taken the request past that URL's location.
+    const Visit& visit = visit_of(r);
+    if (r->error_page != 0 || !route_conf(Location(r)).off) {
+        state.pending = route_conf(*visit.client_location).service;
+    }
+    // An origin could take the path for a personalised one. This location's upstream may be another, so it is
+    // not sent the token.
+    for (const Location other : visit.other_locations) {
+        if (const Service* service = route_conf(other).service;
+            service != nullptr && service != state.pending) {
+            make_anonymous(r, *service);
+        }
+    }
+    return state;
+}
+
+// Its response may become part of a page that caches keep, so a subrequest takes no decision of its own.
+void enter_as_subrequest(ngx_http_request_t* r, const RequestState* state, const Service& service) {
+    const Service* decided = state != nullptr ? state->decided : nullptr;
+    if (decided == &service) {
+        return;
+    }
+    if (decided != nullptr) {
+        remove_trusted_headers(r, decided->issuer);
+    }
+    make_anonymous(r, service);
 }
 
 } // namespace
 
-ngx_int_t personalise_request(ngx_http_request_t* r) {
-    Service* service = service_of(r);
+void note_personalised_location(ngx_http_request_t* r) {
+    if (server_services(r).all.empty()) {
+        return;
+    }
+    RequestState* state = find_state(r);
+    Service* service = route_conf(Location(r)).service;
+    if (r != r->main) {
+        if (service != nullptr) {
+            enter_as_subrequest(r, state, *service);
+        }
+        return;
+    }
+    if (state == nullptr) {
+        state = &begin_request(r);
+    }
+    // The origin trusts these headers on every route, and auth_request runs before the decision.
+    if (state->decided == nullptr && !route_conf(Location(r)).off) {
+        for (const Service* used : server_services(r).all) {
+            remove_upstream_headers(r, *used);
+        }
+    }
     if (service == nullptr) {
+        return;
+    }
+    if (state->pending != nullptr && state->pending != service) {
+        make_anonymous(r, *state->pending);
+    }
+    state->pending = service != state->decided ? service : nullptr;
+}
+
+ngx_int_t personalise_request(ngx_http_request_t* r) {
+    RequestState* state = r == r->main && !server_services(r).all.empty() ? find_state(r) : nullptr;
+    if (state == nullptr || state->pending == nullptr || location_conf(r).is_endpoints) {
         return NGX_DECLINED;
     }
-    if (const Ruling* earlier = find_ruling(r)) {
-        if (&earlier->service == service) {
-            return NGX_DECLINED;
-        }
-        remove_trusted_headers(r, earlier->service.issuer);
+    Service& service = *std::exchange(state->pending, nullptr);
+    if (state->decided != nullptr) {
+        remove_trusted_headers(r, state->decided->issuer);
     }
-    // Its answer may become part of a page that caches keep.
-    if (r != r->main) {
-        make_subrequest_anonymous(r, *service);
+    // An error page elsewhere is no place to send the token, or to ask for a new one.
+    const bool is_error_page = r->err_status >= NGX_HTTP_BAD_REQUEST || visit_of(r).answered;
+    if (is_error_page && route_conf(Location(r)).service == nullptr) {
+        make_anonymous(r, service);
         return NGX_DECLINED;
     }
 
-    const gate::PersonalDecision decision = decide(r, *service);
-    record(r, *service, decision.reason);
+    const gate::PersonalDecision decision = decide(r, service);
+    state->decided = &service;
+    record(r, service, decision.reason);
     if (decision.needs_new_token()) {
-        ngx_http_finalize_request(r, send_for_new_token(r, service->issuer, decision.reason));
+        ngx_http_finalize_request(r, send_for_new_token(r, service.issuer, decision.reason));
         return NGX_DONE;
     }
     if (decision.reason == PersonalReason::personalised) {
-        add_trusted_headers(r, service->issuer, decision.token);
+        add_trusted_headers(r, service.issuer, decision.token);
         forget_trips(r);
     }
     return NGX_DECLINED;

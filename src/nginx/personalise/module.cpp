@@ -2,11 +2,11 @@
 
 #include "nginx/personalise/conf.h"
 
-#include "nginx/gate/conf.h"
-#include "nginx/personalise/cache_rules.h"
+#include "nginx/cache/conf.h"
+#include "nginx/gate/visit.h"
+#include "nginx/personalise/fallback.h"
 #include "nginx/personalise/handler.h"
 #include "nginx/personalise/request_headers.h"
-#include "nginx/personalise/ruling.h"
 
 namespace partner::nginx::personalise {
 namespace {
@@ -33,17 +33,18 @@ void read_issuer(const Directive& d, MainConf& conf) {
 void read_personalise(const Directive& d, RouteConf& conf) {
     d.only_once(!conf.defined_at.empty());
     conf.issuer = d[0];
+    conf.off = d[0] == "off";
     conf.defined_at = d.place();
 }
 
 void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
     MainConf& conf = main_conf(cf);
+    auto& gate = *static_cast<LocationConf*>(ngx_http_conf_get_module_loc_conf(cf, ngx_http_partner_module));
     if (child.defined_at.empty()) {
         // A stale account token must not turn a member away from a link or a callback.
-        const auto& gate =
-            *static_cast<LocationConf*>(ngx_http_conf_get_module_loc_conf(cf, ngx_http_partner_module));
         child.service = gate.is_endpoints ? nullptr : parent.service;
-    } else if (child.issuer != "off") {
+        child.off = parent.off;
+    } else if (!child.off) {
         child.service = service_named(conf, child.issuer);
         if (child.service == nullptr) {
             throw ConfigError(concat({"unknown issuer ", quote(child.issuer),
@@ -52,16 +53,24 @@ void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
                               child.defined_at);
         }
     }
-    if (!conf.services.empty()) {
-        guard_caches(cf);
+    if (child.service == nullptr) {
+        return;
+    }
+    gate.is_personalised = true;
+    server_conf(cf).checks_paths = true;
+    auto& used = static_cast<ServerServices*>(
+                     ngx_http_conf_get_module_srv_conf(cf, ngx_http_partner_personalise_module))
+                     ->all;
+    if (std::find(used.begin(), used.end(), child.service) == used.end()) {
+        used.push_back(child.service);
     }
 }
 
 ngx_int_t get_personalised(ngx_http_request_t* r, ngx_http_variable_value_t* value,
                            uintptr_t /*data*/) noexcept {
-    const Ruling* ruling = find_ruling(r);
+    const Visit* visit = find_visit(r);
     *value = ngx_http_variable_true_value;
-    if (ruling == nullptr || !ruling->sends_token() || ruling->stands_as_anonymous) {
+    if (visit == nullptr || !visit->account.sends_token || visit->account.stands_as_anonymous) {
         value->data = borrow("0").data;
     }
     return NGX_OK;
@@ -70,7 +79,6 @@ ngx_int_t get_personalised(ngx_http_request_t* r, ngx_http_variable_value_t* val
 void add_variables(ngx_conf_t* cf) {
     ngx_str_t name = borrow("partner_personalised");
     allocated(ngx_http_add_variable(cf, &name, NGX_HTTP_VAR_NOCACHEABLE))->get_handler = get_personalised;
-    add_cache_variables(cf);
 }
 
 void finish_configuration(ngx_conf_t* cf) {
@@ -82,7 +90,8 @@ void finish_configuration(ngx_conf_t* cf) {
         service.header_variables = find_header_variables(cf, service.issuer);
     }
     add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<personalise_request>);
-    install_cache_header_filter();
+    gate_conf(cf).on_location.push_back(note_personalised_location);
+    cache::main_conf(cf).before_lookup = prepare_fallback;
     add_metrics(cf, [&conf](MetricsWriter& writer) { write_metrics(conf.services, writer); });
 }
 
@@ -121,7 +130,7 @@ ngx_http_module_t context = {
     config_step<finish_configuration>,  // postconfiguration
     create_conf<MainConf>,              // create main configuration
     nullptr,                            // init main configuration
-    nullptr,                            // create server configuration
+    create_conf<ServerServices>,        // create server configuration
     nullptr,                            // merge server configuration
     create_conf<RouteConf>,             // create location configuration
     merge_conf<RouteConf, merge_route>, // merge location configuration

@@ -62,7 +62,7 @@ ngx_int_t send_for_new_token(ngx_http_request_t* r, const gate::Issuer& issuer, 
 
 void forget_trips(ngx_http_request_t* r) {
     if (!trip_cookie(r).empty()) {
-        add_response_header(r, "Set-Cookie", set_trip_cookie(r, "", 0s));
+        visit_of(r).response_cookies.push_back(view(copy_to(r->pool, set_trip_cookie(r, "", 0s))));
     }
 }
 

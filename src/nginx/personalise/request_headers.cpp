@@ -43,63 +43,43 @@ std::optional<ngx_str_t> take_token_cookie(ngx_pool_t* pool, std::string_view co
     return ngx_str_t{static_cast<size_t>(end - start), start};
 }
 
-// A subrequest shares its entries with the main request, which may have yet to read its token.
-void replace_cookies_of_subrequest(ngx_http_request_t* r, const gate::Issuer& issuer) {
-    std::vector<ngx_str_t> replacements;
-    remove_request_headers(r, [&](const ngx_table_elt_t& header) {
-        gate::Credentials unused;
-        const auto others = is_named(header, "Cookie")
-                                ? take_token_cookie(r->pool, view(header.value), issuer, unused)
-                                : std::nullopt;
-        if (others && others->len > 0) {
-            replacements.push_back(*others);
+// "set" and "map" keep their copies of the Cookie header, which nginx does not evaluate again.
+void remove_token_from_variables(ngx_http_request_t* r, const gate::Issuer& issuer) {
+    for (ngx_http_variable_value_t& value : variables_of(r)) {
+        if (value.valid == 0 || !contains(view(value), issuer.token_cookie) || !contains(view(value), "=")) {
+            continue;
         }
-        return others.has_value();
-    });
-    for (const ngx_str_t& cookies : replacements) {
-        add_request_header(r, "Cookie", {}).value = cookies;
+        gate::Credentials unused;
+        if (const auto others = take_token_cookie(r->pool, view(value), issuer, unused)) {
+            value.data = others->data;
+            value.len = static_cast<unsigned>(others->len);
+        }
     }
 }
 
 } // namespace
 
-bool is_trusted_header(std::string_view name, const gate::Issuer& issuer) {
-    return equal_nocase(name, authorization) ||
-           std::any_of(issuer.upstream_headers.begin(), issuer.upstream_headers.end(),
-                       [name](const auto& trusted) { return gate::passes_for(name, trusted.name); });
-}
-
 gate::Credentials take_credentials(ngx_http_request_t* r, const Service& service) {
     const gate::Issuer& issuer = service.issuer;
     gate::Credentials credentials;
-    bool any_unwanted = false;
-    for_each_header(r->headers_in.headers, [&](ngx_table_elt_t& header) {
+    edit_request_headers(r, [&](ngx_table_elt_t& header) {
         if (is_named(header, "Cookie")) {
-            if (const auto others = take_token_cookie(r->pool, view(header.value), issuer, credentials)) {
-                header.value = *others;
-                any_unwanted |= others->len == 0;
-            }
-            return;
+            header.value =
+                take_token_cookie(r->pool, view(header.value), issuer, credentials).value_or(header.value);
+            return header.value.len > 0;
         }
         if (is_named(header, issuer.signed_in_header)) {
             credentials.collect_signed_in_header(view(header.value));
         }
-        any_unwanted |= is_trusted_header(view(header.key), issuer);
+        return !gate::is_trusted_header(view(header.key), issuer);
     });
-    if (any_unwanted) {
-        remove_request_headers(r, [&issuer](const ngx_table_elt_t& header) {
-            return is_named(header, "Cookie") ? header.value.len == 0
-                                              : is_trusted_header(view(header.key), issuer);
-        });
-    }
     forget_header_variables(r, service);
+    remove_token_from_variables(r, issuer);
     return credentials;
 }
 
-void make_subrequest_anonymous(ngx_http_request_t* r, const Service& service) {
-    remove_trusted_headers(r, service.issuer);
-    replace_cookies_of_subrequest(r, service.issuer);
-    forget_header_variables(r, service);
+void make_anonymous(ngx_http_request_t* r, const Service& service) {
+    take_credentials(r, service);
 }
 
 void add_trusted_headers(ngx_http_request_t* r, const gate::Issuer& issuer, std::string_view token) {
@@ -108,27 +88,35 @@ void add_trusted_headers(ngx_http_request_t* r, const gate::Issuer& issuer, std:
     auto* value = static_cast<u_char*>(allocated(ngx_pnalloc(r->pool, size + 1)));
     ngx_memcpy(append(value, scheme), token.data(), token.size());
     value[size] = '\0';
-    add_request_header(r, authorization, {}).value = {size, value};
+    add_request_header(r, authorization, view({size, value}));
     for (const gate::UpstreamHeader& header : issuer.upstream_headers) {
-        add_request_header(r, header.name, {}).value = borrow(header.value);
+        add_request_header(r, header.name, header.value);
     }
 }
 
+void remove_upstream_headers(ngx_http_request_t* r, const Service& service) {
+    remove_request_headers(r, [&service](const ngx_table_elt_t& header) {
+        return gate::is_trusted_header(view(header.key), service.issuer) && !is_named(header, authorization);
+    });
+    forget_header_variables(r, service);
+}
+
 void remove_trusted_headers(ngx_http_request_t* r, const gate::Issuer& issuer) {
-    remove_request_headers(
-        r, [&issuer](const ngx_table_elt_t& header) { return is_trusted_header(view(header.key), issuer); });
+    remove_request_headers(r, [&issuer](const ngx_table_elt_t& header) {
+        return gate::is_trusted_header(view(header.key), issuer);
+    });
 }
 
 std::vector<ngx_uint_t> find_header_variables(ngx_conf_t* cf, const gate::Issuer& issuer) {
-    const auto& core = *static_cast<ngx_http_core_main_conf_t*>(
-        ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
+    const ngx_http_core_main_conf_t& core = core_main_conf(cf);
     std::vector<ngx_uint_t> indexes;
     for (const ngx_http_variable_t& variable :
          std::span(static_cast<const ngx_http_variable_t*>(core.variables.elts), core.variables.nelts)) {
         std::string_view name = view(variable.name);
         const std::string_view kind = take_until(name, '_');
-        if (kind == "cookie" ? gate::passes_for(name, issuer.token_cookie)
-                             : kind == "http" && (name == "cookie" || is_trusted_header(name, issuer))) {
+        if (kind == "cookie"
+                ? gate::passes_for(name, issuer.token_cookie)
+                : kind == "http" && (name == "cookie" || gate::is_trusted_header(name, issuer))) {
             indexes.push_back(variable.index);
         }
     }

@@ -182,9 +182,15 @@ bool try_config(ngx_conf_t* cf, const std::function<void()>& step) noexcept {
 }
 
 void add_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) {
-    auto* core =
-        static_cast<ngx_http_core_main_conf_t*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
-    *static_cast<ngx_http_handler_pt*>(allocated(ngx_array_push(&core->phases[phase].handlers))) = handler;
+    ngx_array_t& handlers = core_main_conf(cf).phases[phase].handlers;
+    *static_cast<ngx_http_handler_pt*>(allocated(ngx_array_push(&handlers))) = handler;
+}
+
+void prepend_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) {
+    add_phase_handler(cf, phase, handler);
+    const ngx_array_t& handlers = core_main_conf(cf).phases[phase].handlers;
+    const std::span all(static_cast<ngx_http_handler_pt*>(handlers.elts), handlers.nelts);
+    std::rotate(all.begin(), all.end() - 1, all.end());
 }
 
 } // namespace partner::nginx

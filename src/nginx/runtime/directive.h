@@ -114,5 +114,7 @@ ngx_int_t config_step(ngx_conf_t* cf) noexcept {
 
 // In postconfiguration. Within a phase, the handler added last runs first.
 void add_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler);
+// Such a handler runs after those of nginx's own modules; in the log phase, before them.
+void prepend_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler);
 
 } // namespace partner::nginx

@@ -6,15 +6,6 @@
 namespace partner::nginx {
 namespace {
 
-ngx_table_elt_t& add_header(ngx_list_t& headers, std::string_view name, ngx_str_t value) {
-    auto& header = *static_cast<ngx_table_elt_t*>(allocated(ngx_list_push(&headers)));
-    header = {};
-    header.hash = 1;
-    header.key = borrow(name);
-    header.value = value;
-    return header;
-}
-
 bool speaks_to_cdns(std::string_view name) {
     constexpr std::string_view targeted = "CDN-Cache-Control"; // and "Vendor-CDN-Cache-Control", RFC 9213
     return equal_nocase(name, "Surrogate-Control") || equal_nocase(name, "Edge-Control") ||
@@ -49,50 +40,14 @@ std::string_view find_header(const ngx_list_t& headers, std::string_view name) {
     return first != nullptr ? view(first->value) : std::string_view();
 }
 
-ngx_table_elt_t& add_request_header(ngx_http_request_t* r, std::string_view name, std::string_view value) {
-    const ngx_str_t key = borrow(name);
-    auto* lower = static_cast<u_char*>(allocated(ngx_pnalloc(r->pool, key.len)));
-    ngx_table_elt_t& header = add_header(r->headers_in.headers, name, copy_to(r->pool, value));
-    header.lowcase_key = lower;
-    header.hash = ngx_hash_strlow(lower, key.data, key.len);
-    return header;
-}
-
 ngx_table_elt_t& add_response_header(ngx_http_request_t* r, std::string_view name, std::string_view value) {
-    return add_header(r->headers_out.headers, name, copy_to(r->pool, value));
-}
-
-// Builds a new list whose parts are the runs of kept entries, where they lie. The old parts are left alone,
-// because a subrequest's copy of the list shares them.
-void remove_request_headers(ngx_http_request_t* r,
-                            const std::function<bool(const ngx_table_elt_t&)>& unwanted) {
-    ngx_list_t& headers = r->headers_in.headers;
-    ngx_list_part_t first{};
-    ngx_list_part_t* last = nullptr;
-    bool removed = false;
-    for_each_header(headers, [&](ngx_table_elt_t& header) {
-        if (unwanted(header)) {
-            removed = true;
-        } else if (last != nullptr && static_cast<ngx_table_elt_t*>(last->elts) + last->nelts == &header) {
-            ++last->nelts;
-        } else {
-            last = last == nullptr ? & first : last->next = zeroed<ngx_list_part_t>(r->pool);
-            *last = {&header, 1, nullptr};
-        }
-    });
-    if (!removed) {
-        return;
-    }
-    if (last == nullptr) {
-        if (ngx_list_init(&headers, r->pool, 1, sizeof(ngx_table_elt_t)) != NGX_OK) {
-            throw std::bad_alloc();
-        }
-        return;
-    }
-    headers.part = first;
-    headers.last = last == &first ? &headers.part : last;
-    // Marks the last part as full, or the next entry would be written over its removed neighbour.
-    headers.nalloc = last->nelts;
+    const ngx_str_t copy = copy_to(r->pool, value);
+    auto& header = *static_cast<ngx_table_elt_t*>(allocated(ngx_list_push(&r->headers_out.headers)));
+    header = {};
+    header.hash = 1;
+    header.key = borrow(name);
+    header.value = copy;
+    return header;
 }
 
 void remove_response_header(ngx_http_request_t* r, std::string_view name) {
@@ -104,6 +59,10 @@ void remove_response_header(ngx_http_request_t* r, std::string_view name) {
 }
 
 bool asks_for_page(const ngx_http_request_t* r) {
+    // A WebSocket handshake cannot follow a redirect, and browsers send it without Sec-Fetch-Mode.
+    if (r->headers_in.upgrade != nullptr && equal_nocase(view(r->headers_in.upgrade->value), "websocket")) {
+        return false;
+    }
     if (const std::string_view mode = request_header(r, "Sec-Fetch-Mode"); !mode.empty()) {
         return equal_nocase(mode, "navigate");
     }

@@ -33,13 +33,18 @@ inline std::string_view request_header(const ngx_http_request_t* r, std::string_
     return find_header(r->headers_in.headers, name);
 }
 
-// `name` must outlive the request; `value` is copied.
-ngx_table_elt_t& add_request_header(ngx_http_request_t* r, std::string_view name, std::string_view value);
-ngx_table_elt_t& add_response_header(ngx_http_request_t* r, std::string_view name, std::string_view value);
+// These three change what the origin is sent, and keep the fields of r->headers_in in step with the list.
+// A subrequest's changes do not reach its parent.
 
-// Takes headers out of what the origin is sent. No entry moves, so pointers in r->headers_in stay good.
+// `name` and `value` must outlive the request. Main requests only.
+void add_request_header(ngx_http_request_t* r, std::string_view name, std::string_view value);
 void remove_request_headers(ngx_http_request_t* r,
                             const std::function<bool(const ngx_table_elt_t&)>& unwanted);
+// `edit` gets a copy of each header, may change its value, and returns whether to keep it.
+void edit_request_headers(ngx_http_request_t* r, const std::function<bool(ngx_table_elt_t&)>& edit);
+
+// `name` must outlive the request; `value` is copied.
+ngx_table_elt_t& add_response_header(ngx_http_request_t* r, std::string_view name, std::string_view value);
 void remove_response_header(ngx_http_request_t* r, std::string_view name);
 
 // As defined for the gate: a page that a person opened, not a script's or an image's request.

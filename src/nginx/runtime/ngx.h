@@ -9,6 +9,7 @@ extern "C" {
 
 #include <exception>
 #include <new>
+#include <span>
 #include <string_view>
 
 #include "base/time.h"
@@ -45,6 +46,23 @@ inline ngx_http_core_loc_conf_t& core_location(const ngx_http_request_t* r) {
 inline ngx_http_core_loc_conf_t& core_location(ngx_conf_t* cf) {
     return *static_cast<ngx_http_core_loc_conf_t*>(
         ngx_http_conf_get_module_loc_conf(cf, ngx_http_core_module));
+}
+
+inline ngx_http_core_main_conf_t& core_main_conf(const ngx_http_request_t* r) {
+    return *static_cast<ngx_http_core_main_conf_t*>(ngx_http_get_module_main_conf(r, ngx_http_core_module));
+}
+inline ngx_http_core_main_conf_t& core_main_conf(ngx_conf_t* cf) {
+    return *static_cast<ngx_http_core_main_conf_t*>(
+        ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
+}
+
+// The values of the indexed variables. A request and its subrequests share them.
+inline std::span<ngx_http_variable_value_t> variables_of(const ngx_http_request_t* r) {
+    return {r->variables, core_main_conf(r).variables.nelts};
+}
+
+inline std::string_view view(const ngx_http_variable_value_t& value) {
+    return {reinterpret_cast<const char*>(value.data), value.len};
 }
 
 inline bool is_get_or_head(const ngx_http_request_t* r) {

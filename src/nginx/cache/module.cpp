@@ -1,0 +1,123 @@
+// Keeps a response that depends on who asked out of shared caches: nginx's own, and those further out.
+// It has no directives.
+
+#include "nginx/cache/conf.h"
+
+#include "nginx/cache/key.h"
+#include "nginx/cache/sharing.h"
+#include "nginx/gate/visit.h"
+#include "nginx/runtime/directive.h"
+#include "nginx/runtime/log.h"
+
+namespace partner::nginx::cache {
+namespace {
+
+// nginx has no hook for its cache, so these variables are added to every cache_bypass and no_cache.
+constexpr std::string_view key_variable = "$partner_internal_cache_key";
+constexpr std::string_view bypass_variable = "$partner_internal_cache_bypass";
+constexpr std::string_view no_cache_variable = "$partner_internal_no_cache";
+
+bool must_bypass(ngx_http_request_t* r) {
+    if (const auto prepare = main_conf(r).before_lookup) {
+        prepare(r);
+    }
+    const Visit* visit = find_visit(r);
+    return visit != nullptr && visit->account.sends_token;
+}
+
+template <bool (*Test)(ngx_http_request_t*)>
+ngx_int_t get_condition(ngx_http_request_t* r, ngx_http_variable_value_t* value,
+                        uintptr_t /*data*/) noexcept {
+    // An error would read as "no".
+    const bool holds = r->upstream == nullptr || guarded(r->connection->log, true, [r] { return Test(r); });
+    *value = holds ? ngx_http_variable_true_value : ngx_http_variable_null_value;
+    return NGX_OK;
+}
+
+void add_condition_variable(ngx_conf_t* cf, std::string_view reference, ngx_http_get_variable_pt get) {
+    ngx_str_t name = borrow(reference.substr(1));
+    allocated(ngx_http_add_variable(cf, &name, NGX_HTTP_VAR_NOCACHEABLE | NGX_HTTP_VAR_NOHASH))->get_handler =
+        get;
+}
+
+void add_variables(ngx_conf_t* cf) {
+    add_condition_variable(cf, key_variable, get_condition<separate_key>);
+    add_condition_variable(cf, bypass_variable, get_condition<must_bypass>);
+    add_condition_variable(cf, no_cache_variable, get_condition<must_not_store>);
+}
+
+void push_condition(ngx_conf_t* cf, ngx_array_t* conditions, std::string_view reference) {
+    ngx_str_t text = borrow(reference);
+    ngx_http_compile_complex_value_t compile{};
+    compile.cf = cf;
+    compile.value = &text;
+    compile.complex_value = static_cast<ngx_http_complex_value_t*>(allocated(ngx_array_push(conditions)));
+    if (ngx_http_compile_complex_value(&compile) != NGX_OK) {
+        throw std::bad_alloc();
+    }
+}
+
+// A copy, because locations that inherit the conditions share one array. nginx stops at the first that holds.
+ngx_array_t* surround(ngx_conf_t* cf, std::string_view first, const ngx_array_t* conditions,
+                      std::string_view last) {
+    const ngx_uint_t count = conditions != nullptr ? conditions->nelts : 0;
+    ngx_array_t* all = allocated(ngx_array_create(cf->pool, count + 2, sizeof(ngx_http_complex_value_t)));
+    if (!first.empty()) {
+        push_condition(cf, all, first);
+    }
+    if (count > 0) {
+        std::copy_n(static_cast<const ngx_http_complex_value_t*>(conditions->elts), count,
+                    static_cast<ngx_http_complex_value_t*>(allocated(ngx_array_push_n(all, count))));
+    }
+    push_condition(cf, all, last);
+    return all;
+}
+
+bool is_in_use(ngx_conf_t* cf) {
+    return gate_conf(cf).partners.size() > 0 || gate_conf(cf).wanted;
+}
+
+// Every location needs the conditions, as internal redirects and subrequests can lead to any. The upstream
+// modules come before ours, so they have merged all their locations already.
+char* merge_location(ngx_conf_t* cf, void* /*parent*/, void* /*child*/) noexcept {
+    const bool merged = try_config(cf, [cf] {
+        if (!is_in_use(cf)) {
+            return;
+        }
+        const Location location(static_cast<ngx_http_conf_ctx_t*>(cf->ctx)->loc_conf);
+        for (ngx_http_upstream_conf_t* upstream : gate_conf(cf).other_modules->upstream_confs(location)) {
+            if (upstream->cache <= 0) {
+                continue;
+            }
+            upstream->cache_bypass = surround(cf, key_variable, upstream->cache_bypass, bypass_variable);
+            upstream->no_cache = surround(cf, {}, upstream->no_cache, no_cache_variable);
+            if (location.core().handler != nullptr || upstream->upstream != nullptr) {
+                main_conf(cf).note_use(upstream->cache_zone, &server_conf(cf));
+            }
+        }
+    });
+    return merged ? NGX_CONF_OK : static_cast<char*>(NGX_CONF_ERROR);
+}
+
+void finish_configuration(ngx_conf_t* cf) {
+    if (is_in_use(cf)) {
+        install_cache_header_filter();
+    }
+}
+
+ngx_http_module_t context = {
+    config_step<add_variables>,        // preconfiguration
+    config_step<finish_configuration>, // postconfiguration
+    create_conf<MainConf>,             // create main configuration
+    nullptr,                           // init main configuration
+    nullptr,                           // create server configuration
+    nullptr,                           // merge server configuration
+    nullptr,                           // create location configuration
+    merge_location,                    // merge location configuration
+};
+
+} // namespace
+} // namespace partner::nginx::cache
+
+ngx_module_t ngx_http_partner_cache_module =
+    partner::nginx::http_module(partner::nginx::cache::context, nullptr);

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+// "rewrite", "return" and "if" run before the access phase. This keeps them from getting round it.
+namespace partner::nginx {
+
+// In postconfiguration: puts our handler around the rewrite module's.
+void wrap_rewrite_phase(ngx_conf_t* cf);
+
+// For the header filter: whether this response is one from "return" that the client may not have.
+bool withhold_response(ngx_http_request_t* r);
+
+} // namespace partner::nginx

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "nginx/internals/locations.h"
+
+#include <optional>
+
+// The settings of nginx's own modules, whose structures have no public header.
+namespace partner::nginx {
+
+class OtherModules {
+public:
+    // Looks the modules up by name, because nginx can be built without any of them.
+    explicit OtherModules(const ngx_cycle_t* cycle);
+
+    // The location's settings for proxy, FastCGI, uwsgi and SCGI, whether it uses them or not.
+    std::vector<ngx_http_upstream_conf_t*> upstream_confs(Location location) const;
+
+    // The group of servers that the location passes requests to. Null for files, and for a name in a
+    // variable.
+    const ngx_http_upstream_srv_conf_t* upstream_of(Location location) const;
+
+    // The URI part of proxy_pass, which replaces the location's prefix. None if it has no such part.
+    std::optional<std::string_view> proxy_pass_uri(Location location) const;
+
+    // Such a URL is sent as it stands, without the escaping that nginx otherwise gives it.
+    bool proxy_pass_has_variables(Location location) const;
+
+    // Whether the location starts with "return" or "deny all", and so serves no file and asks no upstream.
+    bool serves_no_content(Location location) const;
+
+    bool has_rewrite_module() const { return rewrite_ != nullptr; }
+
+private:
+    std::vector<const ngx_module_t*> upstream_modules_;
+    const ngx_module_t* proxy_ = nullptr;
+    const ngx_module_t* rewrite_ = nullptr;
+    const ngx_module_t* access_ = nullptr;
+    size_t proxy_method_offset_ = 0;
+};
+
+} // namespace partner::nginx
