@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import path from 'node:path';
-import { createFastcgiServer } from './fastcgi.js';
+import { createFastcgiServer } from '../e2e/lib/fastcgi.js';
 import { MAIN_HOST, OPEN_HOST, readMarks, writeMark } from './marks.js';
 import { SLICE_SIZE } from './parts.js';
 
