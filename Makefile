@@ -2,7 +2,7 @@
 # make demo          a publisher and two partners to click through
 # make test          every suite; SANITIZE=1 runs them under ASan and UBSan
 # make test-debian13 the suites that depend on nginx's version, on nginx 1.26
-# make lint | bench | fuzz | soak | install | deb
+# make lint | test-debian13 | leak-search | bench | fuzz | soak | install | deb
 #
 # NGINX_SRC=DIR builds against, and tests on, an nginx source tree instead of Debian's nginx.
 

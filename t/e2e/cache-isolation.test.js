@@ -97,6 +97,12 @@ describe('a protected response', () => {
     assert.equal((await gateway.get('/c/a%20partner_access=gp', '', { port: ports[3] })).text, 'open');
   }));
 
+  test('is not included in an open page whose headers have gone, even if "set" reads the session', () => withGateway(
+    `location /c/ { partner_access gp; set $who $partner_member; proxy_pass http://app; }
+     location / { ssi on; proxy_pass http://app; }`,
+    { respond: ({ url }) => url === '/' && { headers: PUBLIC, body: '[<!--# include virtual="/c/a" -->]' } },
+    async (gateway) => assert.match((await gateway.get('/', await gateway.member('gp'))).text, /^\[<html>/)));
+
   test('keeps its configured key on a server of its own, so that it can be purged',
     () => withGateway(`${CACHE} ${PROTECTED}`, {},
     async (gateway) => {

@@ -120,6 +120,19 @@ describe('whichever phase raises the error', () => {
       assert.deepEqual(gateway.seen, []);
     }));
 
+  test('with recursive_error_pages', () => withGateway(
+    `${PROTECTED} ${APP} recursive_error_pages on; error_page 405 413 = @app;`, {}, async (gateway) => {
+      for (const options of [{ method: 'TRACE' }, { method: 'POST', body: 'x'.repeat(2000) }]) {
+        assertNothingLeaked(gateway, (await gateway.get('/c/secret', '', options)).text);
+      }
+    }));
+
+  test('finding the location after "rewrite"', () => withGateway(
+    `${PROTECTED} ${APP} error_page 413 = @app; location /old/ { client_max_body_size 1m; rewrite ^ /c/secret last; }`,
+    {}, async (gateway) => {
+      assertNothingLeaked(gateway, (await gateway.get('/old/a', '', { method: 'POST', body: 'x'.repeat(2000) })).text);
+    }));
+
   test('a subrequest', () => withGateway(
     `${PROTECTED} ${APP} error_page 401 403 = @app; location /page { ssi on; proxy_pass http://app; }`,
     { respond: ({ url }) => url === '/page' && { body: '[<!--# include virtual="/c/secret" -->]' } },

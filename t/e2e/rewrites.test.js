@@ -14,6 +14,7 @@ describe('"return" in a protected location', () => {
         add_header X-Note secret always;
         location = /c/moved   { return 302 https://files.example/secret; }
         location = /c/text    { return 200 secret; }
+        location = /c/ssi     { ssi on; ssi_types *; return 200 secret; }
         location = /c/rewrite { rewrite ^ https://files.example/secret permanent; }
         location = /c/if      { if ($arg_a = "") { return 200 secret; } }
         location = /c/onward  { rewrite ^ /answer last; }
@@ -24,6 +25,7 @@ describe('"return" in a protected location', () => {
       }
       location = /answer { internal; return 200 secret; }
       location @answer   { return 200 secret; }
+      location /failed   { error_page 404 /c/text; return 404; }
       location /guarded  { auth_request /c/check; proxy_pass http://app; }
       location /page     { ssi on; proxy_pass http://app; }`,
     { respond: ({ url }) => url === '/page' && { body: '[<!--# include virtual="/c/text" -->]' } });
@@ -31,7 +33,7 @@ describe('"return" in a protected location', () => {
   });
   after(() => gateway.stop());
 
-  for (const path of ['/c/moved', '/c/text', '/c/rewrite', '/c/if', '/c/onward', '/c/named']) {
+  for (const path of ['/c/moved', '/c/text', '/c/ssi', '/c/rewrite', '/c/if', '/c/onward', '/c/named', '/failed']) {
     test(`${path} is for members only`, async () => {
       for (const [cookie, options] of [[''], [await gateway.member('other')], ['', { method: 'OPTIONS' }],
         ['', { method: 'HEAD' }]]) {
@@ -74,6 +76,8 @@ describe('a rewrite does not take protected content past its check', () => {
   const PROTECTED = 'root site; location ^~ /c/ { partner_access gp; proxy_pass http://app; }';
   const CASES = {
     'at server level': ['/c/a', `${PROTECTED} rewrite ^/c/ /index.php last; location = /index.php { ${PHP} }`],
+    'at server level, after an internal redirect': ['/old/a', `${PROTECTED} rewrite ^/c/ /app$uri last;
+      location /old/ { try_files /none /c/a; } location /app/ { internal; proxy_pass http://app; }`],
     'with "break"': ['/old/c/a', `${PROTECTED} location /old/ { rewrite ^/old(.*) $1 break; proxy_pass http://app; }`],
     'in a named location': ['/old/a', `${PROTECTED} location /old/ { try_files /none @old; }
       location @old { rewrite ^/old/(.*) /c/$1 break; proxy_pass http://app; }`],

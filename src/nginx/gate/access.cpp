@@ -38,22 +38,6 @@ void add_check(Visit& visit, const PendingCheck& check) {
     }
 }
 
-// The server's own "rewrite" and "return", and errors such as 413, take a request past the location of its
-// URL. Upstreams are still told that URL.
-void note_client_url(ngx_http_request_t* r, Visit& visit) {
-    const Location location = r->internal != 0 ? find_location(r, visit.client_path) : Location(r);
-    visit.client_location = location;
-    const AccessRule* rule = rule_of(location);
-    if (r->internal != 0 && rule != nullptr && (rule->in_location || r->error_page != 0)) {
-        add_check(visit, {.request = r, .location = location, .path = visit.client_path});
-    }
-    for (const Location other : visit.other_locations) {
-        if (rule_of(other) != rule) {
-            add_check(visit, {.request = r, .location = other, .path = visit.client_path});
-        }
-    }
-}
-
 // Whether a URI in this location brings what the same URI brings in `owner`, the location that it belongs to.
 bool has_same_content(ngx_http_request_t* r, Location owner) {
     const OtherModules& modules = *gate_conf(r).other_modules;
@@ -259,16 +243,26 @@ std::optional<PendingCheck> check_return(ngx_http_request_t* r) {
 
 } // namespace
 
-void note_location(ngx_http_request_t* r) {
+void note_location(ngx_http_request_t* r, const LocationVisit& visited) {
     Visit& visit = visit_of(r);
-    if (r == r->main && !visit.client_location) {
-        note_client_url(r, visit);
+    const AccessRule* rule = rule_of(visited.location);
+    // A server that is protected as a whole may rewrite a URL to one of its public locations.
+    if (rule != nullptr && (rule->in_location || visited.kind != LocationVisit::Kind::skipped_by_rewrite)) {
+        add_check(visit, {.request = r,
+                          .location = visited.location,
+                          .path = visited.path,
+                          .error_status = visited.error_status,
+                          .entered = visited.kind == LocationVisit::Kind::entered});
     }
-    add_check(visit, {.request = r,
-                      .location = Location(r),
-                      .path = view(r->uri),
-                      .error_status = r->err_status,
-                      .entered = true});
+    if (visit.client_location) {
+        return;
+    }
+    visit.client_location = visited.location;
+    for (const Location other : visit.other_locations) {
+        if (rule_of(other) != rule) {
+            add_check(visit, {.request = r, .location = other, .path = visit.client_path});
+        }
+    }
 }
 
 ngx_int_t check_access(ngx_http_request_t* r) {
@@ -306,7 +300,9 @@ const gate::Held* foresee_admission(ngx_http_request_t* r, Visit& visit) {
     }
     const gate::Held* held =
         find_admission(r, *access, gate::named_partner(first_target(r).second, gate_conf(r).partners));
-    visit.must_be_private = visit.must_be_private || held != nullptr;
+    if (held != nullptr && r->main->header_sent == 0) {
+        visit.must_be_private = true;
+    }
     return held;
 }
 

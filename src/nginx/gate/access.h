@@ -8,8 +8,8 @@
 // is produced for a request while it has one.
 namespace partner::nginx {
 
-// For a request that has just entered a location: notes its checks.
-void note_location(ngx_http_request_t* r);
+// Notes the check of a location that the request belongs to. The first is that of the client's own URL.
+void note_location(ngx_http_request_t* r, const LocationVisit& visited);
 
 // The handler of the access phase, and again of the precontent phase: "satisfy any" and subrequests skip the
 // first.

@@ -20,6 +20,20 @@ namespace partner::nginx {
 struct GateCounters;
 class RepeatTable;
 
+// A location that a request belongs to.
+struct LocationVisit {
+    enum class Kind {
+        entered,
+        skipped_by_rewrite, // of the server's own
+        skipped_by_error,
+    };
+
+    Location location;
+    Kind kind;
+    std::string_view path;
+    ngx_uint_t error_status; // r->err_status at the time
+};
+
 struct GateConf {
     gate::Partners partners;
     std::optional<gate::KeyRing> keys; // there whenever a partner is
@@ -32,8 +46,9 @@ struct GateConf {
     std::map<std::string, ngx_http_handler_pt, std::less<>> endpoints;
     std::vector<std::function<void(ngx_http_request_t*, const gate::Partner&, const gate::Session&)>>
         on_login;
-    // Called when a request or a subrequest enters a location, before its "rewrite", "set" and "if".
-    std::vector<void (*)(ngx_http_request_t*)> on_location;
+    // Called when a request or a subrequest enters a location, before its "rewrite", "set" and "if". Before
+    // that, it is called for each location that the request was bound for and did not reach.
+    std::vector<void (*)(ngx_http_request_t*, const LocationVisit&)> on_location;
     // Set by a feature that needs the jar, or $partner_reason, even without a partner.
     bool wanted = false;
 

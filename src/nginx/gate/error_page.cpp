@@ -82,7 +82,7 @@ void hide_request_uri(ngx_http_request_t* r) {
 }
 
 ngx_int_t restore_request_uri(ngx_http_request_t* r) {
-    const Visit* visit = r->error_page != 0 && r == r->main ? find_visit(r) : nullptr;
+    const Visit* visit = r->internal != 0 && r == r->main ? find_visit(r) : nullptr;
     if (visit != nullptr && !visit->hidden_uri.empty()) {
         set_request_uri(r, visit->hidden_uri);
     }

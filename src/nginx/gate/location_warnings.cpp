@@ -140,7 +140,7 @@ bool could_take_urls(const Lineage& rival, const Lineage& owner, bool in_order) 
 bool may_use_upstream(Location location, const ngx_http_upstream_srv_conf_t* upstream,
                       const ngx_http_core_srv_conf_t& server, const OtherModules& modules) {
     if (location.core().handler != nullptr) {
-        return modules.upstream_of(location) == upstream;
+        return modules.upstream_of(location) == upstream || modules.proxy_pass_has_variables(location);
     }
     for (auto* const* named = server.named_locations; named != nullptr && *named != nullptr; ++named) {
         if (modules.upstream_of(Location((*named)->loc_conf)) == upstream) {

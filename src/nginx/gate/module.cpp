@@ -34,7 +34,7 @@ void finish_configuration(ngx_conf_t* cf) {
         redact_access_logs(cf);
         index_locations(cf);
         add_phase_handler(cf, NGX_HTTP_POST_READ_PHASE, request_handler<receive_request>);
-        wrap_rewrite_phase(cf);
+        wrap_rewrite_phases(cf);
         prepend_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<check_before_content>);
         prepend_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<restore_request_uri>);
         install_header_filter();

@@ -152,7 +152,7 @@ ngx_int_t check_path(ngx_http_request_t* r) {
     Visit& visit = visit_of(r);
 
     // nginx rejected the request while reading it, and r->uri is an error page's by now.
-    const bool redirected = r->error_page != 0;
+    const bool redirected = r->internal != 0;
     visit.client_path = redirected ? view(copy_to(r->pool, percent_decode(raw_path))) : view(r->uri);
 
     if (risk == gate::PathRisk::hostile || (redirected && risk == gate::PathRisk::climbs)) {

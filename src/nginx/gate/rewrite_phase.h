@@ -5,8 +5,8 @@
 // "rewrite", "return" and "if" run before the access phase. This keeps them from getting round it.
 namespace partner::nginx {
 
-// In postconfiguration: puts our handler around the rewrite module's.
-void wrap_rewrite_phase(ngx_conf_t* cf);
+// In postconfiguration: puts our handlers around the rewrite module's.
+void wrap_rewrite_phases(ngx_conf_t* cf);
 
 // For the header filter: whether this response is one from "return" that the client may not have.
 bool withhold_response(ngx_http_request_t* r);

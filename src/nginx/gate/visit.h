@@ -25,6 +25,15 @@ struct PendingCheck {
     bool denied = false;
 };
 
+// A URI that nginx is about to find a location for. The request may never get there: the server's own
+// "rewrite" and "return", and errors such as 413, come first. Upstreams can still be told that URI.
+struct Destination {
+    const ngx_http_request_t* request;
+    std::string_view path;
+    ngx_uint_t error_status;
+    bool rewritten = false; // by the server's own "rewrite"
+};
+
 // What personalisation has decided. Like the headers that it added, this holds through internal redirects and
 // for subrequests, whichever locations they go to.
 struct Account {
@@ -70,6 +79,7 @@ struct Visit {
     MemberVariables member_variables{memory};
 
     // The rest is the access check's own.
+    std::pmr::vector<Destination> destinations{&memory};
     std::pmr::vector<PendingCheck> pending_checks{&memory};
     // The request whose "return" or "rewrite" is being run.
     const ngx_http_request_t* rewriting = nullptr;

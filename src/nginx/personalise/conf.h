@@ -21,6 +21,7 @@ struct RouteConf {
     std::string issuer; // as written here; empty if inherited
     std::string defined_at;
     Service* service = nullptr; // null: not personalised
+    bool in_location = false;   // said in a location block, not in the server's
     bool off = false;           // said so, here or further out
 };
 

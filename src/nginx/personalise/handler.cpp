@@ -45,20 +45,14 @@ void record(ngx_http_request_t* r, Service& service, PersonalReason reason) {
     service.counters->decisions[static_cast<size_t>(reason)].add();
 }
 
-// What the client's own URL calls for, on the request's way into its first location.
-RequestState& begin_request(ngx_http_request_t* r) {
+// An origin could take the client's path for a personalised one. The upstream may be another than that
+// location's, so it is not sent the token.
+RequestState& begin_request(ngx_http_request_t* r, const Service* own_service) {
     auto& state = make_in<RequestState>(r->pool);
     ngx_http_set_ctx(r, &state, ngx_http_partner_personalise_module);
-    // The server's own "rewrite", or an error, may have taken the request past that URL's location.
-    const Visit& visit = visit_of(r);
-    if (r->error_page != 0 || !route_conf(Location(r)).off) {
-        state.pending = route_conf(*visit.client_location).service;
-    }
-    // An origin could take the path for a personalised one. This location's upstream may be another, so it is
-    // not sent the token.
-    for (const Location other : visit.other_locations) {
+    for (const Location other : visit_of(r).other_locations) {
         if (const Service* service = route_conf(other).service;
-            service != nullptr && service != state.pending) {
+            service != nullptr && service != own_service) {
             make_anonymous(r, *service);
         }
     }
@@ -79,23 +73,31 @@ void enter_as_subrequest(ngx_http_request_t* r, const RequestState* state, const
 
 } // namespace
 
-void note_personalised_location(ngx_http_request_t* r) {
-    if (server_services(r).all.empty()) {
+void note_personalised_location(ngx_http_request_t* r, const LocationVisit& visited) {
+    const RouteConf& route = route_conf(visited.location);
+    // A server that is personalised as a whole may rewrite a URL to a location that is not.
+    if (server_services(r).all.empty() ||
+        (visited.kind == LocationVisit::Kind::skipped_by_rewrite && !route.in_location)) {
         return;
     }
     RequestState* state = find_state(r);
-    Service* service = route_conf(Location(r)).service;
+    Service* service = route.service;
     if (r != r->main) {
+        // auth_request may see the client's own Authorization, but the page that replaces its response may
+        // not.
+        if (state != nullptr && state->pending != nullptr && r->upstream != nullptr) {
+            make_anonymous(r, *state->pending);
+        }
         if (service != nullptr) {
             enter_as_subrequest(r, state, *service);
         }
         return;
     }
     if (state == nullptr) {
-        state = &begin_request(r);
+        state = &begin_request(r, service);
     }
     // The origin trusts these headers on every route, and auth_request runs before the decision.
-    if (state->decided == nullptr && !route_conf(Location(r)).off) {
+    if (state->decided == nullptr && !route.off) {
         for (const Service* used : server_services(r).all) {
             remove_upstream_headers(r, *used);
         }

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "nginx/runtime/ngx.h"
+#include "nginx/gate/conf.h"
 
 namespace partner::nginx::personalise {
 
-// For a request that has just entered a location. If that is personalised, the request is, however it leaves.
-void note_personalised_location(ngx_http_request_t* r);
+// A request that belongs to a personalised location is personalised, however it leaves that location.
+void note_personalised_location(ngx_http_request_t* r, const LocationVisit& visited);
 
 // The handler of the precontent phase: no "satisfy any" skips that, and auth_basic and auth_request have
 // had the client's own Authorization by then.

@@ -33,6 +33,7 @@ void read_issuer(const Directive& d, MainConf& conf) {
 void read_personalise(const Directive& d, RouteConf& conf) {
     d.only_once(!conf.defined_at.empty());
     conf.issuer = d[0];
+    conf.in_location = d.conf()->cmd_type != NGX_HTTP_SRV_CONF;
     conf.off = d[0] == "off";
     conf.defined_at = d.place();
 }
@@ -44,6 +45,7 @@ void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
         // A stale account token must not turn a member away from a link or a callback.
         child.service = gate.is_endpoints ? nullptr : parent.service;
         child.off = parent.off;
+        child.in_location = parent.in_location;
     } else if (!child.off) {
         child.service = service_named(conf, child.issuer);
         if (child.service == nullptr) {
