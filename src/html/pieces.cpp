@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <random>
 #include <utility>
 
 #include "base/text.h"
@@ -13,36 +14,35 @@ namespace {
 // Browsers stop nesting at about this depth too.
 constexpr size_t max_search_depth = 512;
 
-// A start tag ends an open sibling, looking no further out than their parent.
-struct ImpliedEnd {
-    std::string_view starts;
-    std::string_view ends;
+struct ImpliedEndNames {
+    std::string_view siblings;
     std::string_view within;
 };
 
-constexpr auto implied_ends = std::to_array<ImpliedEnd>({
-    {"li", "li", "ul ol menu"},
-    {"dt dd", "dt dd", "dl"},
-    {"option", "option", "select datalist"},
-    {"td th", "td th", "table"},
-    {"tr", "tr", "table"},
+constexpr auto implied_end_names = std::to_array<ImpliedEndNames>({
+    {"li", "ul ol menu"},
+    {"dt dd", "dl"},
+    {"option", "select datalist"},
+    {"td th", "table"},
+    {"tr", "table"},
 });
 
-bool lists(std::string_view names, std::string_view name) {
-    while (!names.empty()) {
-        if (take_until(names, ' ') == name) {
-            return true;
-        }
+void read_tag(Piece& tag, const Tokenizer& tokenizer, std::string_view text) {
+    tag.kind = tokenizer.is_end_tag() ? Piece::Kind::end_tag : Piece::Kind::start_tag;
+    tag.text = text;
+    tag.name.clear();
+    // The tokenizer cuts a long name short.
+    const bool whole = tokenizer.name().size() < Tokenizer::max_name_size;
+    for (const char c : whole ? tokenizer.name() : Tag::name_of(text)) {
+        tag.name += to_lower(c);
     }
-    return false;
+    tag.foreign = tokenizer.in_foreign_content() || tokenizer.has(is_foreign);
+    tag.self_closing = tokenizer.is_self_closing();
 }
 
 } // namespace
 
-std::vector<Piece> split_markup(std::string_view markup) {
-    std::vector<Piece> pieces;
-    // Growing the vector step by step would take longer than the tokenizer does.
-    pieces.reserve(2 * static_cast<size_t>(std::count(markup.begin(), markup.end(), '<')) + 1);
+void for_each_piece(std::string_view markup, const std::function<void(const Piece&)>& visit) {
     Tokenizer tokenizer;
     size_t done = 0;
     const auto take_up_to = [&](size_t end) {
@@ -50,79 +50,141 @@ std::vector<Piece> split_markup(std::string_view markup) {
         return markup.substr(start, end - start);
     };
 
+    Piece tag{};
+    bool tag_waits = false; // a tag that starts raw text is unfinished until its end tag comes
     for (std::string_view rest = markup; !rest.empty();) {
         const Token token = tokenizer.next(rest);
-        if (token == Token::none || token == Token::tag_name) {
+        if (token == Token::text || token == Token::comment) {
+            visit({token == Token::text ? Piece::Kind::text : Piece::Kind::comment,
+                   take_up_to(tokenizer.position())});
+        }
+        if (token != Token::tag) {
             continue;
         }
-        if (tokenizer.token_start() > done) {
-            const Piece& element = pieces.back();
-            pieces.push_back(
-                {Piece::Kind::raw_text, take_up_to(tokenizer.token_start()), element.name, element.foreign});
+        if (tag_waits) {
+            visit(tag);
         }
-        const std::string_view text = take_up_to(tokenizer.position());
-        if (token == Token::tag) {
-            pieces.push_back({tokenizer.is_end_tag() ? Piece::Kind::end_tag : Piece::Kind::start_tag, text,
-                              lowercase(Tag::name_of(text)),
-                              tokenizer.in_foreign_content() || tokenizer.has(is_foreign),
-                              tokenizer.is_self_closing()});
-        } else {
-            pieces.push_back({token == Token::text ? Piece::Kind::text : Piece::Kind::comment, text});
+        if (tokenizer.token_start() > done) {
+            visit({Piece::Kind::raw_text, take_up_to(tokenizer.token_start()), tag.name, tag.foreign});
+        }
+        read_tag(tag, tokenizer, take_up_to(tokenizer.position()));
+        tag_waits = tokenizer.in_raw_text();
+        if (!tag_waits) {
+            visit(tag);
         }
     }
     if (tokenizer.in_raw_text()) {
-        pieces.back().kind = Piece::Kind::unfinished;
-        pieces.back().text = markup.substr(done - pieces.back().text.size());
-    } else if (!tokenizer.between_tokens()) {
-        pieces.push_back({Piece::Kind::unfinished, markup.substr(done)});
+        visit({Piece::Kind::unfinished, markup.substr(done - tag.text.size()), tag.name, tag.foreign});
+        return;
     }
-    return pieces;
+    if (tag_waits) {
+        visit(tag);
+    }
+    if (!tokenizer.between_tokens()) {
+        visit({Piece::Kind::unfinished, markup.substr(done)});
+    }
 }
 
-std::optional<size_t> OpenElements::innermost(std::string_view names) const {
-    std::optional<size_t> depth;
+size_t OpenElements::NameHash::operator()(std::string_view name) const {
+    static const uint64_t key = [] {
+        std::random_device device;
+        return std::uniform_int_distribution<uint64_t>()(device);
+    }();
+    uint64_t hash = key;
+    for (const char c : name) {
+        hash = (hash ^ static_cast<unsigned char>(c)) * 0x9e3779b97f4a7c15;
+        hash ^= hash >> 32;
+    }
+    return hash;
+}
+
+OpenElements::OpenElements() {
+    paragraph_end_ = {group_of("p"), group_of("button caption object td th template")};
+    implied_ends_.reserve(implied_end_names.size()); // elements point into it
+    for (const auto& [siblings, within] : implied_end_names) {
+        implied_ends_.push_back({group_of(siblings), group_of(within)});
+        for (const Element* sibling : implied_ends_.back().ends) {
+            element_named(std::string(sibling->name)).implied_end = &implied_ends_.back();
+        }
+    }
+}
+
+OpenElements::Element& OpenElements::element_named(const std::string& name) {
+    const auto [place, added] = elements_.try_emplace(name);
+    if (added) {
+        place->second = {place->first, traits_of(name)};
+    }
+    return place->second;
+}
+
+OpenElements::Group OpenElements::group_of(std::string_view names) {
+    Group group;
     while (!names.empty()) {
-        const auto found = depths_.find(take_until(names, ' '));
-        if (found != depths_.end() && !found->second.empty()) {
-            depth = std::max(depth.value_or(0), found->second.back());
+        group.push_back(&element_named(std::string(take_until(names, ' '))));
+    }
+    return group;
+}
+
+void OpenElements::pop() {
+    const auto [element, outer_depth] = stack_.back();
+    stack_.pop_back();
+    element->depth = outer_depth;
+    closed_.push_back(element->name);
+}
+
+void OpenElements::close_at(size_t depth) {
+    while (depth > 0 && depth <= stack_.size() && stack_.size() - depth < max_search_depth) {
+        pop();
+    }
+}
+
+void OpenElements::close(const ImpliedEnd& rule) {
+    const auto innermost = [](const Group& group) {
+        size_t depth = 0;
+        for (const Element* element : group) {
+            depth = std::max(depth, element->depth);
         }
+        return depth;
+    };
+    if (const size_t depth = innermost(rule.ends); depth > innermost(rule.within)) {
+        close_at(depth);
     }
-    return depth;
 }
 
-std::vector<std::string> OpenElements::close(std::string_view name, std::string_view within) {
-    const auto depth = innermost(name);
-    if (!depth || names_.size() - *depth > max_search_depth || innermost(within) > depth) {
-        return {};
+const OpenElements::Names& OpenElements::close_all() {
+    closed_.clear();
+    closed_.reserve(stack_.size());
+    while (!stack_.empty()) {
+        pop();
     }
-    std::vector<std::string> closed;
-    while (names_.size() > *depth) {
-        depths_[names_.back()].pop_back();
-        closed.push_back(std::move(names_.back()));
-        names_.pop_back();
-    }
-    return closed;
+    return closed_;
 }
 
-std::vector<std::string> OpenElements::follow(const Piece& tag) {
+const OpenElements::Names& OpenElements::follow(const Piece& tag) {
+    closed_.clear();
+    Element& element = element_named(tag.name);
     if (tag.kind == Piece::Kind::end_tag) {
-        return close(tag.name, "");
+        close_at(element.depth);
+        return closed_;
     }
-    std::vector<std::string> closed;
-    for (const auto& [starts, ends, within] : implied_ends) {
-        if (lists(starts, tag.name)) {
-            closed = close(ends, within);
-        }
+    if (element.implied_end != nullptr) {
+        close(*element.implied_end);
     }
-    const unsigned traits = traits_of(tag.name);
-    if (closed.empty() && (traits & closes_paragraph) != 0) {
-        closed = close("p", "button caption object td th template");
+    if (closed_.empty() && (element.traits & closes_paragraph) != 0) {
+        close(paragraph_end_);
     }
-    if ((traits & is_void) == 0 && !(tag.foreign && tag.self_closing)) {
-        depths_[tag.name].push_back(names_.size());
-        names_.push_back(tag.name);
+    if ((element.traits & is_void) == 0 && !(tag.foreign && tag.self_closing)) {
+        stack_.push_back({&element, element.depth});
+        element.depth = stack_.size();
     }
-    return closed;
+    return closed_;
+}
+
+void append_end_tag(std::string& out, std::string_view name) {
+    out += '<';
+    out += '/';
+    out += name;
+    out += '>';
 }
 
 } // namespace partner::html

@@ -112,18 +112,19 @@ std::string decode_references(std::string_view text) {
 void append_ascii(std::string& out, std::string_view text, Language language) {
     bool after_backslash = false;
     while (!text.empty()) {
-        const char32_t character = take_utf8(text).value_or(replacement_character);
-        if (character < 0x80) {
-            out += static_cast<char>(character);
-            after_backslash = language != Language::markup && character == '\\' && !after_backslash;
+        if (const char c = text.front(); static_cast<unsigned char>(c) < 0x80) {
+            out += c;
+            text.remove_prefix(1);
+            after_backslash = language != Language::markup && c == '\\' && !after_backslash;
             continue;
         }
+        const char32_t character = take_utf8(text).value_or(replacement_character);
         if (after_backslash) {
             out.pop_back(); // it stood for the character itself, and would now escape our escape
             after_backslash = false;
         }
         if (language == Language::markup) {
-            out += "&#" + std::to_string(character) + ";";
+            out.append("&#").append(std::to_string(character)) += ';';
         } else if (language == Language::style) {
             out += '\\';
             append_hex(out, character, 1);

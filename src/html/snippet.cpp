@@ -21,7 +21,7 @@ std::string in_shadow_root(std::string_view markup, Role role) {
 
 // A script element may also hold a template, which is markup.
 Language language_inside(const Piece& start_tag) {
-    if (start_tag.foreign || (start_tag.name != "script" && start_tag.name != "style")) {
+    if (start_tag.foreign || (!start_tag.is("script") && !start_tag.is("style"))) {
         return Language::markup;
     }
     if (start_tag.name == "style") {
@@ -29,16 +29,6 @@ Language language_inside(const Piece& start_tag) {
     }
     const std::string type = lowercase(Tag(start_tag.text).find("type").value_or(""));
     return contains(type, "template") || contains(type, "html") ? Language::markup : Language::script;
-}
-
-std::string to_ascii(std::string_view markup) {
-    std::string ascii;
-    Language inside = Language::markup;
-    for (const Piece& piece : split_markup(markup)) {
-        append_ascii(ascii, piece.text, piece.kind == Piece::Kind::raw_text ? inside : Language::markup);
-        inside = piece.kind == Piece::Kind::start_tag ? language_inside(piece) : Language::markup;
-    }
-    return ascii;
 }
 
 bool can_hold_page(std::string_view name) {
@@ -56,31 +46,32 @@ bool is_stylesheet_link(const Piece& piece) {
 Snippet::Snippet(std::string_view markup, Role role, bool isolate) : role_(role), isolate_(isolate) {
     OpenElements open;
     std::string closers;
-    for (const Piece& piece : split_markup(markup)) {
+    markup_.reserve(markup.size());
+    for_each_piece(markup, [&](const Piece& piece) {
         if (piece.is_tag()) {
-            const std::vector<std::string> closed = open.follow(piece);
+            const OpenElements::Names& closed = open.follow(piece);
             if (piece.kind == Piece::Kind::end_tag && closed.empty()) {
-                if (piece.name == "template") {
-                    continue; // it would end the shadow root
+                if (piece.is("template")) {
+                    return; // it would end the shadow root
                 }
                 has_stray_end_tags_ = has_stray_end_tags_ || (!isolate && can_hold_page(piece.name));
             }
             // A browser would reopen a link that lost its end tag around the page's text.
-            for (const std::string& name : closed) {
-                if ((traits_of(name) & is_formatting) != 0 && name != piece.name) {
-                    closers += concat({"</", name, ">"});
+            for (const std::string_view name : closed) {
+                if (!piece.is(name) && (traits_of(name) & is_formatting) != 0) {
+                    append_end_tag(closers, name);
                 }
             }
         }
         markup_ += piece.text;
-    }
+    });
     markup_ += closers;
 
     const size_t unclosed_size = markup_.size();
-    const std::vector<std::string>& names = open.names();
-    std::for_each(names.rbegin(), names.rend(), [this](const std::string& name) {
-        markup_ += concat({"</", name, ">"});
-    });
+    const OpenElements::Names& names = open.close_all();
+    for (const std::string_view name : names) {
+        append_end_tag(markup_, name);
+    }
     closers_size_ = markup_.size() - unclosed_size;
     can_enclose_ = !isolate && !names.empty() && std::all_of(names.begin(), names.end(), can_hold_page);
 }
@@ -98,20 +89,28 @@ const Snippet::Form& Snippet::form(Spelling spelling) const {
     if (made) {
         return *made;
     }
-    // XML parsers know no declarative shadow roots.
-    std::string markup = spelling == Spelling::xhtml ? to_xhtml(markup_)
-                         : isolate_                  ? in_shadow_root(markup_, role_)
-                                                     : markup_;
-    if (spelling == Spelling::ascii) {
-        markup = to_ascii(markup);
-    }
-    Form form{concat({start_mark(), markup, end_mark()}), {}};
-    for (const Piece& piece : split_markup(form.text)) {
+    Form form{std::string(start_mark()), {}};
+    const auto add_slot = [&](const Piece& piece, size_t offset) {
         if (piece.starts("script") || piece.starts("style") || is_stylesheet_link(piece)) {
-            const auto start = static_cast<size_t>(piece.text.data() - form.text.data());
-            form.slots.push_back({start + 1 + piece.name.size(), piece.name == "script"});
+            form.slots.push_back({form.text.size() + offset + 1 + piece.name.size(), piece.is("script")});
         }
+    };
+    if (spelling == Spelling::xhtml) {
+        form.text += to_xhtml(markup_, add_slot); // XML parsers know no declarative shadow roots
+    } else {
+        Language inside = Language::markup;
+        for_each_piece(isolate_ ? in_shadow_root(markup_, role_) : markup_, [&](const Piece& piece) {
+            add_slot(piece, 0);
+            if (spelling == Spelling::utf8) {
+                form.text += piece.text;
+                return;
+            }
+            append_ascii(form.text, piece.text,
+                         piece.kind == Piece::Kind::raw_text ? inside : Language::markup);
+            inside = piece.kind == Piece::Kind::start_tag ? language_inside(piece) : Language::markup;
+        });
     }
+    form.text += end_mark();
     return made.emplace(std::move(form));
 }
 

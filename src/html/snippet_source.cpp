@@ -20,23 +20,25 @@ std::optional<Charset> declared_charset(const SnippetSource& source) {
     if (const auto charset = charset_of_content_type(source.content_type)) {
         return charset;
     }
-    for (const Piece& piece : split_markup(source.bytes)) {
-        if (const auto charset = piece.starts("meta") ? charset_of_meta(Tag(piece.text)) : std::nullopt) {
-            return charset;
+    std::optional<Charset> charset;
+    for_each_piece(source.bytes, [&](const Piece& piece) {
+        if (!charset && piece.starts("meta")) {
+            charset = charset_of_meta(Tag(piece.text));
         }
-    }
-    return std::nullopt;
+    });
+    return charset;
 }
 
 Result<CleanSnippet> decode(const SnippetSource& source) {
     CleanSnippet text{decode_unicode(source.bytes)};
+    const bool valid_utf8 = is_utf8(text.markup);
     std::optional<Charset> charset = utf8;
     if (text.markup == source.bytes) { // no byte-order mark, and not UTF-16
         charset = declared_charset(source);
-        text.guessed_encoding = !charset && !is_utf8(text.markup);
+        text.guessed_encoding = !charset && !valid_utf8;
     }
     const Charset chosen = charset.value_or(text.guessed_encoding ? windows1252 : utf8);
-    if (chosen != utf8 || !is_utf8(text.markup)) {
+    if (chosen != utf8 || !valid_utf8) {
         auto converted = to_utf8(text.markup, std::string(chosen.iconv_name));
         if (!converted) {
             return Error{concat({"this system cannot convert from ", chosen.name, "; use UTF-8"})};
@@ -82,14 +84,12 @@ bool speaks_for_document(const Piece& piece) {
                document_elements.end();
 }
 
-LinkResolver resolver_for(const std::vector<Piece>& pieces, std::string_view url) {
-    for (const Piece& piece : pieces) {
-        if (const auto href = piece.starts("base") ? Tag(piece.text).find("href") : std::nullopt) {
-            const std::string base = LinkResolver(url).url(decode_references(trim(*href)));
-            return LinkResolver(starts_with_nocase(base, "http") ? base : url);
-        }
+LinkResolver resolver_for(std::optional<std::string_view> base_href, std::string_view url) {
+    if (!base_href) {
+        return LinkResolver(url);
     }
-    return LinkResolver(url);
+    const std::string base = LinkResolver(url).url(decode_references(trim(*base_href)));
+    return LinkResolver(starts_with_nocase(base, "http") ? base : url);
 }
 
 void append_start_tag(std::string& out, const Piece& piece, const LinkResolver& links) {
@@ -110,23 +110,23 @@ void append_start_tag(std::string& out, const Piece& piece, const LinkResolver& 
 }
 
 // <noscript> is raw text only to a browser that will not show it.
-void append_pieces(std::string& out, const std::vector<Piece>& pieces, const LinkResolver& links) {
-    for (const Piece& piece : pieces) {
-        if (speaks_for_document(piece) || out.size() > max_resolved_size) {
-            continue;
+void append_pieces(std::string& out, std::string_view markup, const LinkResolver& links) {
+    for_each_piece(markup, [&](const Piece& piece) {
+        if (out.size() > max_resolved_size || speaks_for_document(piece)) {
+            return;
         }
-        if (piece.kind == Piece::Kind::start_tag) {
+        if (piece.kind == Piece::Kind::start_tag && piece.may_have_attributes()) {
             append_start_tag(out, piece, links);
         } else if (piece.kind == Piece::Kind::raw_text && piece.name == "style") {
             out += links.css(piece.text);
         } else if (piece.kind == Piece::Kind::raw_text && piece.name == "noscript") {
-            append_pieces(out, split_markup(piece.text), links);
+            append_pieces(out, piece.text, links);
         } else if (piece.text == "<") {
             out += "&lt;"; // with the next tag removed, it could begin another
         } else {
             out += piece.text;
         }
-    }
+    });
 }
 
 } // namespace
@@ -145,12 +145,20 @@ Result<CleanSnippet> clean_snippet(const SnippetSource& source) {
         return error_at(markup, &markup[zero], "a zero byte is not HTML; save it as UTF-8 text");
     }
 
-    const std::vector<Piece> pieces = split_markup(markup);
-    if (!pieces.empty() && pieces.back().kind == Piece::Kind::unfinished) {
-        return unfinished(markup, pieces.back());
+    std::optional<std::string_view> base_href;
+    std::optional<Error> error;
+    for_each_piece(markup, [&](const Piece& piece) {
+        if (piece.kind == Piece::Kind::unfinished) {
+            error = unfinished(markup, piece);
+        } else if (!base_href && piece.starts("base")) {
+            base_href = Tag(piece.text).find("href");
+        }
+    });
+    if (error) {
+        return *error;
     }
     std::string clean;
-    append_pieces(clean, pieces, resolver_for(pieces, source.url));
+    append_pieces(clean, markup, resolver_for(base_href, source.url));
     if (clean.size() > max_resolved_size) {
         return Error{"it is over 1 MB with its URLs made absolute; shorten it"};
     }

@@ -13,7 +13,8 @@ constexpr bool ends_name(char c) {
 
 } // namespace
 
-Token Tokenizer::next(std::string_view& rest) {
+// Inlining the states matters where tags are only a few bytes long.
+[[gnu::flatten]] Token Tokenizer::next(std::string_view& rest) {
     at_ = rest.data();
     end_ = at_ + rest.size();
     end_position_ = position_ + rest.size();

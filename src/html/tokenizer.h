@@ -23,6 +23,8 @@ enum class Token : uint8_t {
 // which may be cut anywhere. It reads <noscript> as a browser with scripts does.
 class Tokenizer {
 public:
+    static constexpr size_t max_name_size = 16;
+
     explicit Tokenizer(Syntax syntax = Syntax::html) : syntax_(syntax) {}
 
     // Takes bytes from `rest`, up to the end of the next token.
@@ -103,7 +105,7 @@ private:
     uint64_t position_ = 0;
     uint64_t token_start_ = 0;
     std::string_view text_;
-    std::array<char, 16> name_{};
+    std::array<char, max_name_size> name_{};
     size_t name_size_ = 0;
     size_t matched_ = 0; // of the word that the state looks for
     size_t foreign_depth_ = 0;

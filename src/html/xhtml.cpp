@@ -2,11 +2,8 @@
 
 #include <algorithm>
 #include <set>
-#include <vector>
 
-#include "base/encoding.h"
 #include "base/text.h"
-#include "html/pieces.h"
 #include "html/references.h"
 #include "html/tag.h"
 
@@ -22,10 +19,14 @@ bool is_xml_name(std::string_view name) {
 void append_text(std::string& out, std::string_view text) {
     std::string allowed;
     while (!text.empty()) {
-        const char32_t c = take_utf8(text).value_or(replacement_character);
-        if ((c >= ' ' || c == '\t' || c == '\n') && c != 0xfffe && c != 0xffff) {
-            append_utf8(allowed, c);
+        if (text.starts_with("\ufffe") || text.starts_with("\uffff")) {
+            text.remove_prefix(3);
+            continue;
         }
+        if (const char c = text.front(); static_cast<unsigned char>(c) >= ' ' || c == '\t' || c == '\n') {
+            allowed += c;
+        }
+        text.remove_prefix(1);
     }
     append_ascii(out, escape_html(allowed), Language::markup);
 }
@@ -35,16 +36,20 @@ std::string spelling(std::string_view name, const Piece& piece) {
     return piece.foreign && !equal_nocase(name, "nonce") ? std::string(name) : lowercase(name);
 }
 
-void append_attributes(std::string& out, const Piece& piece, const Tag& tag) {
-    if (piece.name == "svg" || piece.name == "math") {
-        out += piece.name == "svg" ? R"( xmlns="http://www.w3.org/2000/svg")"
-                                   : R"( xmlns="http://www.w3.org/1998/Math/MathML")";
+void append_attributes(std::string& out, const Piece& piece) {
+    if (piece.is("svg")) {
+        out += R"( xmlns="http://www.w3.org/2000/svg")";
+    } else if (piece.is("math")) {
+        out += R"( xmlns="http://www.w3.org/1998/Math/MathML")";
     }
-    std::set<std::string> seen{"xmlns"};
-    for (const Attribute& attribute : tag.attributes) {
+    if (!piece.may_have_attributes()) {
+        return;
+    }
+    std::set<std::string> seen;
+    for (const Attribute& attribute : Tag(piece.text).attributes) {
         const std::string name = attribute.name == "xlink:href" ? "href" : spelling(attribute.name, piece);
-        if (is_xml_name(name) && seen.insert(name).second) {
-            out += concat({" ", name, "=\""});
+        if (is_xml_name(name) && name != std::string_view("xmlns") && seen.insert(name).second) {
+            out.append(" ").append(name).append("=\"");
             append_text(out, decode_references(attribute.value));
             out += '"';
         }
@@ -53,36 +58,46 @@ void append_attributes(std::string& out, const Piece& piece, const Tag& tag) {
 
 } // namespace
 
-std::string to_xhtml(std::string_view markup) {
+std::string to_xhtml(std::string_view markup, const std::function<void(const Piece&, size_t)>& on_start_tag) {
     std::string out;
     OpenElements open;
-    std::vector<std::string> end_tags; // one for each open element
+    // The names of the open elements as written, each after a space.
+    std::string open_names;
     const auto close = [&](size_t count) {
         for (; count > 0; --count) {
-            out += end_tags.back();
-            end_tags.pop_back();
+            const size_t space = std::string_view(open_names).rfind(' ');
+            append_end_tag(out, std::string_view(open_names).substr(space + 1));
+            open_names.erase(space);
         }
     };
 
-    for (const Piece& piece : split_markup(markup)) {
+    for_each_piece(markup, [&](const Piece& piece) {
         if (piece.is_tag() && is_xml_name(piece.name)) {
-            close(open.follow(piece).size());
+            const size_t depth = open.depth();
+            const size_t closed = open.follow(piece).size();
+            close(closed);
             if (piece.kind == Piece::Kind::start_tag) {
-                const Tag tag(piece.text);
-                const std::string name = spelling(tag.name, piece);
-                out += "<" + name;
-                append_attributes(out, piece, tag);
-                const bool stays_open = open.names().size() > end_tags.size();
-                out += stays_open ? ">" : "/>";
-                end_tags.resize(open.names().size(), concat({"</", name, ">"}));
+                if (on_start_tag) {
+                    on_start_tag(piece, out.size());
+                }
+                const std::string_view name =
+                    piece.foreign ? piece.text.substr(1, piece.name.size()) : piece.name;
+                (out += '<') += name;
+                append_attributes(out, piece);
+                if (open.depth() > depth - closed) {
+                    (open_names += ' ') += name;
+                } else {
+                    out += '/';
+                }
+                out += '>';
             }
-        } else if (piece.kind == Piece::Kind::raw_text && (piece.name == "script" || piece.name == "style")) {
+        } else if (piece.kind == Piece::Kind::raw_text && (piece.is("script") || piece.is("style"))) {
             append_text(out, piece.text);
-        } else if (piece.kind == Piece::Kind::text || piece.name == "textarea" || piece.name == "title") {
+        } else if (piece.kind == Piece::Kind::text || piece.is("textarea") || piece.is("title")) {
             append_text(out, decode_references(piece.text));
         }
-    }
-    close(end_tags.size());
+    });
+    close(open.depth());
     return out;
 }
 

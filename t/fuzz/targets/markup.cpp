@@ -42,6 +42,12 @@ bool is_subsequence(std::string_view part, std::string_view whole) {
 }
 
 // How often this comment stands as a comment, and not inside a tag, a script or another comment.
+std::vector<Piece> split_markup(std::string_view markup) {
+    std::vector<Piece> pieces;
+    for_each_piece(markup, [&](const Piece& piece) { pieces.push_back(piece); });
+    return pieces;
+}
+
 size_t count_comments(const std::vector<Piece>& pieces, std::string_view comment) {
     return static_cast<size_t>(std::count_if(pieces.begin(), pieces.end(), [&](const Piece& piece) {
         return piece.kind == Piece::Kind::comment && piece.text == comment;
