@@ -1,5 +1,7 @@
 #include "jose/key_set.h"
 
+#include <algorithm>
+
 #include "base/base64.h"
 #include "base/encoding.h"
 #include "base/text.h"
@@ -9,6 +11,17 @@ namespace partner::jose {
 namespace {
 
 using crypto::PublicKey;
+
+// OpenSSL takes up to 30 µs to import a key, and 1 MB can list 30,000.
+constexpr size_t most_imports_at_once = 256;
+// Parsing takes time for each value. A set of real keys reaches the size limit first.
+constexpr size_t max_values = 80'000;
+
+// An upper bound, since it also counts punctuation inside strings.
+size_t count_values(std::string_view json) {
+    return static_cast<size_t>(
+        std::count_if(json.begin(), json.end(), [](char c) { return c == ',' || c == '[' || c == '{'; }));
+}
 
 Result<PublicKey> read_key_material(const Json& jwk) {
     const auto text = [&](std::string_view name) { return jwk[name].string().value_or(""); };
@@ -48,14 +61,18 @@ Result<KeySet::Key> KeySet::read_jwk(const Json& jwk) {
     }
     // An Edwards key has one algorithm under two names.
     const bool any_algorithm = key->type() == crypto::KeyType::edwards;
-    return Key{jwk["kid"].text().value_or(""), any_algorithm ? nullptr : algorithm, std::move(*key)};
+    return Key{any_algorithm ? nullptr : algorithm, std::move(*key)};
 }
 
 Result<KeySet> KeySet::from_jwks(std::string_view text) {
     if (text.size() > max_key_set_size) {
         return Error{"the key set is over the limit of 1 MB"};
     }
-    const auto document = Json::parse(decode_unicode(text));
+    const std::string json = decode_unicode(text);
+    if (count_values(json) > max_values) {
+        return Error{"the key set is over the limit of 80,000 JSON values"};
+    }
+    const auto document = Json::parse(json);
     if (!document) {
         return Error{"the key set is " + document.error().message};
     }
@@ -66,17 +83,23 @@ Result<KeySet> KeySet::from_jwks(std::string_view text) {
     }
 
     KeySet set;
-    for (size_t i = 0; i < listed.size(); ++i) {
+    const size_t imported = std::min(listed.size(), most_imports_at_once);
+    for (size_t i = 0; i < imported; ++i) {
+        const auto id = listed[i]["kid"].text();
         if (auto key = read_jwk(listed[i])) {
-            set.keys_.push_back(std::move(*key));
+            set.keys_.push_back({id.value_or(""), std::move(*key)});
         } else {
-            const auto id = listed[i]["kid"].text();
             set.skipped_.push_back(
                 concat({"key ", id ? quote(*id, 48) : std::to_string(i + 1), ": ", key.error().message}));
         }
     }
     if (set.keys_.empty()) {
         return Error{concat({"the key set has no usable key (", set.skipped_.front(), ")"})};
+    }
+    for (size_t i = imported; i < listed.size(); ++i) {
+        if (listed[i]["kty"]) {
+            set.keys_.push_back({listed[i]["kid"].text().value_or(""), std::nullopt, listed[i]});
+        }
     }
     return set;
 }
@@ -102,7 +125,7 @@ Result<KeySet> KeySet::from_pem(std::string_view text) {
         if (!key) {
             return key.error();
         }
-        set.keys_.push_back({"", nullptr, std::move(*key)});
+        set.keys_.push_back({"", Key{nullptr, std::move(*key)}});
     }
     if (set.keys_.empty()) {
         return Error{"no PEM public key or JWKS found"};
@@ -114,9 +137,14 @@ Result<KeySet> KeySet::parse(std::string_view text) {
     return trim(text).starts_with('{') ? from_jwks(text) : from_pem(text);
 }
 
-bool KeySet::Key::fits(const Jws& jws) const {
-    return jws.algorithm->key_type == key.type() && (algorithm == nullptr || algorithm == jws.algorithm) &&
-           (id.empty() || jws.key_id.empty() || id == jws.key_id);
+bool KeySet::Key::fits(const Algorithm& wanted) const {
+    return wanted.key_type == key.type() && (algorithm == nullptr || algorithm == &wanted);
+}
+
+void KeySet::Entry::import() const {
+    if (auto read = read_jwk(std::exchange(deferred, Json()))) {
+        key = std::move(*read);
+    }
 }
 
 Verdict KeySet::verify(const Jws& jws) const {
@@ -124,15 +152,26 @@ Verdict KeySet::verify(const Jws& jws) const {
     constexpr size_t most_keys_tried = 16;
     size_t tried = 0;
     Verdict verdict = Verdict::unknown_key;
-    for (const Key& key : keys_) {
-        if (!key.fits(jws) || ++tried > most_keys_tried) {
+    size_t imported = 0;
+    for (const Entry& entry : keys_) {
+        if (!entry.id.empty() && !jws.key_id.empty() && entry.id != jws.key_id) {
             continue;
         }
-        if (key.key.verify(jws.algorithm->digest, jws.algorithm->padding, jws.signed_text, jws.signature)) {
+        if (entry.deferred && ++imported <= most_imports_at_once) {
+            entry.import();
+        }
+        if (!entry.key || !entry.key->fits(*jws.algorithm)) {
+            continue;
+        }
+        if (++tried > most_keys_tried) {
+            break;
+        }
+        if (entry.key->key.verify(jws.algorithm->digest, jws.algorithm->padding, jws.signed_text,
+                                  jws.signature)) {
             return Verdict::good;
         }
         // A key without an ID was only a guess: the one that the token names may still be missing.
-        if (key.id == jws.key_id || jws.key_id.empty()) {
+        if (entry.id == jws.key_id || jws.key_id.empty()) {
             verdict = Verdict::bad_signature;
         }
     }
@@ -140,8 +179,8 @@ Verdict KeySet::verify(const Jws& jws) const {
 }
 
 void KeySet::add(KeySet other) {
-    for (Key& key : other.keys_) {
-        keys_.push_back(std::move(key));
+    for (Entry& entry : other.keys_) {
+        keys_.push_back(std::move(entry));
     }
 }
 

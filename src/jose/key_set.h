@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,7 +20,7 @@ enum class Verdict { good, unknown_key, bad_signature };
 class KeySet {
 public:
     // A JWKS or a single JWK. An odd key is passed over and noted in skipped(); no usable key at all is an
-    // error.
+    // error. Keys after the first 256 are not checked until a token names them: size() includes them all.
     static Result<KeySet> from_jwks(std::string_view text);
     // One or more PEM public keys or certificates. They have no IDs, so each fits any "kid".
     static Result<KeySet> from_pem(std::string_view text);
@@ -36,16 +37,22 @@ public:
 
 private:
     struct Key {
-        std::string id;
         const Algorithm* algorithm; // null: any that fits the key's type
         crypto::PublicKey key;
 
-        bool fits(const Jws& jws) const;
+        bool fits(const Algorithm& wanted) const;
+    };
+    struct Entry {
+        std::string id;
+        mutable std::optional<Key> key;
+        mutable Json deferred{}; // the JWK, until it is imported
+
+        void import() const;
     };
 
     static Result<Key> read_jwk(const Json& jwk);
 
-    std::vector<Key> keys_;
+    std::vector<Entry> keys_;
     std::vector<std::string> skipped_;
 };
 

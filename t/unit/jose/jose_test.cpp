@@ -117,6 +117,34 @@ TEST(sixteen_keys_are_tried_at_most) {
     EXPECT(verdict_after(15) == Verdict::good && verdict_after(16) == Verdict::bad_signature);
 }
 
+TEST(a_key_far_down_a_large_set_is_imported_when_a_token_needs_it) {
+    std::string keys;
+    for (size_t i = 0; i < 300; ++i) {
+        keys += concat({"{", es256_key, "},"});
+    }
+    const auto set =
+        KeySet::from_jwks(concat({R"({"keys":[)", keys, R"({"kty":"OKP"},{)", eddsa_key, "}]}"}));
+    EXPECT(set->verify(*Jws::parse(eddsa_token)) == Verdict::good);
+    EXPECT(set->verify(*Jws::parse(eddsa_token)) == Verdict::good);
+
+    const auto unfit =
+        KeySet::from_jwks(concat({R"({"keys":[)", keys, R"({"use":"enc",)", eddsa_key, "}]}"}));
+    EXPECT(unfit->verify(*Jws::parse(eddsa_token)) == Verdict::unknown_key);
+}
+
+TEST(a_key_set_may_fill_its_size_limit_with_keys_but_not_with_tiny_values) {
+    const auto filled_with = [](std::string_view item) {
+        std::string text = R"({"keys":[)";
+        while (text.size() < max_key_set_size - 500) {
+            text += item;
+        }
+        return KeySet::from_jwks(concat({text, "{", eddsa_key, "}]}"}));
+    };
+    EXPECT(filled_with(
+        concat({R"({"kid":"1","use":"sig","alg":"EdDSA","key_ops":["verify"],)", eddsa_key, "},"})));
+    EXPECT_PART(filled_with("{},").error().message, "80,000 JSON values");
+}
+
 TEST(weak_and_impossible_keys_are_refused) {
     using crypto::PublicKey;
     EXPECT(PublicKey::from_rsa(std::string(256, '\xff'), "\x03"));
