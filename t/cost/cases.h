@@ -14,6 +14,10 @@ struct Case {
     size_t size = 10'000; // of the larger input, in bytes
 };
 
+// These run once, at `size`, and must stay within a fixed number of instructions.
+std::vector<Case> key_set_limit_cases();
+std::vector<Case> snippet_limit_cases();
+
 std::vector<Case> request_cases();
 std::vector<Case> partner_cases();
 std::vector<Case> markup_cases();

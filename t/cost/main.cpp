@@ -1,5 +1,6 @@
 // Runs each parser on a small input and on one ten times as long, under callgrind, which writes the
 // instruction count of each call of counted(). The output names the inputs in the same order.
+// With the argument "snippets" or "key-sets", it runs the largest of those instead, once each.
 
 #include <algorithm>
 #include <iostream>
@@ -52,9 +53,25 @@ std::string printable(std::string_view shape) {
     return text;
 }
 
+void run_at_limit(const std::vector<cost::Case>& cases) {
+    for (const cost::Case& check : cases) {
+        for (const std::string_view shape : check.shapes) {
+            // Leaves space for the parts of the shape that are not repeated.
+            const std::string input = expand(shape, check.size - 2 * shape.size());
+            counted(check, input);
+            std::cout << check.name << '\t' << input.size() << '\t' << printable(shape) << '\n';
+        }
+    }
+}
+
 } // namespace
 
-int main() {
+int main(int argc, char** argv) {
+    if (argc > 1) {
+        const bool snippets = std::string_view(argv[1]) == "snippets";
+        run_at_limit(snippets ? cost::snippet_limit_cases() : cost::key_set_limit_cases());
+        return 0;
+    }
     for (const auto& cases : {cost::request_cases(), cost::partner_cases(), cost::markup_cases()}) {
         for (const cost::Case& check : cases) {
             for (const std::string_view shape : check.shapes) {

@@ -1,5 +1,7 @@
 // The origin's pages, and the partner's header and footer.
 
+#include <stdexcept>
+
 #include "cases.h"
 #include "html/page_rewriter.h"
 #include "html/snippet_source.h"
@@ -39,7 +41,28 @@ void prepare_snippet(std::string_view bytes) {
     }
 }
 
+// What one fetch and one page cost together. A refusal would hide most of that.
+template <Spelling spelling>
+void prepare_for_one_page(std::string_view bytes) {
+    const auto clean = clean_snippet({bytes, "text/html", "https://heart.example/api/header"});
+    if (!clean) {
+        throw std::runtime_error(clean.error().message);
+    }
+    Discarded out;
+    Snippet(clean->markup, Role::header, false).write(out, spelling, {"nonce", "nonce"}, false);
+}
+
 } // namespace
+
+std::vector<Case> snippet_limit_cases() {
+    return {
+        {"a snippet for XHTML",
+         prepare_for_one_page<Spelling::xhtml>,
+         {"«<q>\x80»", "«<x#>»", "<a «a# »>", "«&x;»"},
+         max_snippet_size},
+        {"a snippet in ASCII", prepare_for_one_page<Spelling::ascii>, {"«<q>\x80»"}, max_snippet_size},
+    };
+}
 
 std::vector<Case> markup_cases() {
     const std::vector<std::string_view> heads{

@@ -28,7 +28,23 @@ void verify_as_claims(std::string_view claims) {
     verify_as_token(gateway().heart->links->secrets.front().signing.sign(claims));
 }
 
+void read_key_set(std::string_view text) {
+    std::ignore = jose::KeySet::parse(text);
+}
+
 } // namespace
+
+std::vector<Case> key_set_limit_cases() {
+    // A number beyond a double has the text parsed twice. The last shape has nearly the most values allowed.
+    return {
+        {"a key set",
+         read_key_set,
+         {R"({"keys":[«{},»{}]})",
+          R"({"keys":[«{"kty":"EC","crv":"P-521","x":"AAAAAAAAAAAAAAAAAAAAAAAA"},»1e999]})",
+          R"({"keys":[«{"kty":"OKP","crv":"Ed25519","x":"11qYAYKxCrfVS_7TyWQHOg7hcvPapiMlrwIaaPcHURo"},»{}]})",
+          R"({"keys":[«{"kty":"aaaaaaaaaaaaaaaa"},»1e999]})"},
+         jose::max_key_set_size}};
+}
 
 std::vector<Case> partner_cases() {
     return {
@@ -58,7 +74,7 @@ std::vector<Case> partner_cases() {
           R"({«"-#":1,»"partner_id":"heart"})"},
          5000},
         {"a key set",
-         [](std::string_view text) { std::ignore = jose::KeySet::parse(text); },
+         read_key_set,
          {R"({"keys":[«{},»{}]})", R"({"kty":"RSA","e":"AQAB","n":"«____»"})", "«-----BEGIN \n»",
           "-----BEGIN PUBLIC KEY-----\n«AAAA\n»"}},
     };
