@@ -13,6 +13,7 @@ CORE_OBJECTS := $(call objects_of,$(filter-out src/nginx src/cli,$(wildcard src/
 CLI_OBJECTS  := $(call objects_of,src/cli)
 UNIT_OBJECTS := $(call objects_of,t/unit t/fuzz/targets)
 EMBEDDED     := $(patsubst src/%,$(BUILD)/embed/%.inc,$(shell find src -name '*.html' -o -name '*.js' -o -name '*.css'))
+EMBEDDED     += $(BUILD)/embed/html/references.inc
 
 .PHONY: core
 core: $(CORE)
@@ -60,5 +61,11 @@ $(BUILD)/obj/%/all.cpp: FORCE
 $(BUILD)/embed/%.inc: src/%
 	@mkdir -p $(@D)
 	@{ printf 'R"embedded('; cat $<; printf ')embedded"\n'; } > $@
+
+# Python's standard library keeps the HTML standard's table, so the module needs no library for it at run time.
+$(BUILD)/embed/html/references.inc: scripts/html-references
+	@mkdir -p $(@D)
+	@python3 $< > $@.new
+	@mv $@.new $@
 
 -include $(patsubst %.o,%.d,$(CORE_OBJECTS) $(CLI_OBJECTS) $(UNIT_OBJECTS))

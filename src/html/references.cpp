@@ -4,8 +4,6 @@
 #include <array>
 #include <charconv>
 #include <cstdint>
-#include <map>
-#include <optional>
 
 #include "base/encoding.h"
 #include "base/text.h"
@@ -14,70 +12,53 @@
 namespace partner::html {
 namespace {
 
-constexpr size_t max_reference_size = 12;
+constexpr size_t max_number_size = 12;
 
-// The names of consecutive characters; "-" holds the place of one that has none.
-struct NamedRun {
-    char32_t first;
-    std::string_view names;
+// Arrays rather than pointers, so that loading the module relocates none of the table.
+struct NamedReference {
+    char name[33]; // with its semicolon; a few old names are also listed without
+    char text[7];
 };
 
-constexpr auto named_runs = std::to_array<NamedRun>({
-    {0x21, "excl quot num dollar percnt amp apos lpar rpar ast plus comma - period sol"},
-    {0x3a, "colon semi lt equals gt quest commat"},
-    {0xa0,
-     "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg macr deg plusmn sup2 "
-     "sup3 acute micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 iquest Agrave Aacute "
-     "Acirc Atilde Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave Iacute Icirc Iuml ETH "
-     "Ntilde Ograve Oacute Ocirc Otilde Ouml times Oslash Ugrave Uacute Ucirc Uuml Yacute THORN szlig "
-     "agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc euml igrave iacute icirc "
-     "iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute ucirc uuml yacute "
-     "thorn yuml"},
-    {0x152, "OElig oelig"},
-    {0x160, "Scaron scaron"},
-    {0x3b1, "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigmaf "
-            "sigma tau upsilon phi chi psi omega"},
-    {0x2002, "ensp emsp - - - - - thinsp hairsp - zwnj zwj lrm rlm hyphen - - ndash mdash - - - lsquo rsquo "
-             "sbquo - ldquo rdquo bdquo - dagger Dagger bull - - - hellip"},
-    {0x2039, "lsaquo rsaquo"},
-    {0x20ac, "euro"},
-    {0x2122, "trade"},
-    {0x2190, "larr uarr rarr darr harr"},
-    {0x2212, "minus"},
-    {0x2264, "le ge"},
-    {0x2665, "hearts"},
-    {0x2713, "check"},
-});
+constexpr NamedReference named_references[] = {
+#include "html/references.inc"
+};
 
-std::map<std::string_view, char32_t> characters_by_name() {
-    std::map<std::string_view, char32_t> characters;
-    for (auto [character, names] : named_runs) {
-        for (; !names.empty(); ++character) {
-            characters.emplace(take_until(names, ' '), character);
-        }
+// Each takes what follows an "&" from `rest` and appends its meaning, if that is a reference.
+bool take_numeric(std::string_view& rest, std::string& out) {
+    const size_t size = rest.substr(0, max_number_size).find(';');
+    if (!rest.starts_with('#') || size == std::string_view::npos) {
+        return false;
     }
-    characters.erase("-");
-    return characters;
+    const bool hex = starts_with_nocase(rest, "#x");
+    const char* digits = rest.data() + (hex ? 2 : 1);
+    const char* end = rest.data() + size;
+    uint32_t number = 0;
+    if (digits == end || std::from_chars(digits, end, number, hex ? 16 : 10).ptr != end) {
+        return false;
+    }
+    const bool exists = number > 0 && number <= 0x10ffff && (number < 0xd800 || number > 0xdfff);
+    append_utf8(out, exists ? number : replacement_character);
+    rest.remove_prefix(size + 1);
+    return true;
 }
 
-std::optional<char32_t> character_of(std::string_view reference) {
-    if (reference.starts_with('#')) {
-        const bool hex = starts_with_nocase(reference, "#x");
-        reference.remove_prefix(hex ? 2 : 1);
-        const char* end = reference.data() + reference.size();
-        uint32_t number = 0;
-        if (reference.empty() || std::from_chars(reference.data(), end, number, hex ? 16 : 10).ptr != end) {
-            return std::nullopt;
-        }
-        const bool exists = number > 0 && number <= 0x10ffff && (number < 0xd800 || number > 0xdfff);
-        return exists ? number : replacement_character;
+bool take_named(std::string_view& rest, std::string& out) {
+    const auto* end = std::find_if_not(rest.begin(), rest.end(), is_alnum);
+    const std::string_view after(end, rest.end());
+    // No name has one letter, and "?a&copy=1" is a query.
+    if (end - rest.begin() < 2 || after.starts_with('=')) {
+        return false;
     }
-    static const auto characters = characters_by_name();
-    const auto found = characters.find(reference);
-    if (found == characters.end()) {
-        return std::nullopt;
+    const std::string_view name(rest.begin(), after.starts_with(';') ? end + 1 : end);
+    const auto* found = std::partition_point(std::begin(named_references), std::end(named_references),
+                                             [&](const NamedReference& entry) { return entry.name < name; });
+    if (found == std::end(named_references) || found->name != name) {
+        return false;
     }
-    return found->second;
+    out += found->text;
+    rest.remove_prefix(name.size());
+    return true;
 }
 
 void append_hex(std::string& out, char32_t number, size_t width) {
@@ -100,11 +81,9 @@ std::string decode_references(std::string_view text) {
     for (size_t at = 0; (at = text.find('&')) != std::string_view::npos;) {
         decoded += text.substr(0, at);
         text.remove_prefix(at + 1);
-        const size_t size = text.substr(0, max_reference_size).find(';');
-        const auto character =
-            size == std::string_view::npos ? std::nullopt : character_of(text.substr(0, size));
-        append_utf8(decoded, character.value_or('&'));
-        text.remove_prefix(character ? size + 1 : 0);
+        if (!take_numeric(text, decoded) && !take_named(text, decoded)) {
+            decoded += '&';
+        }
     }
     return decoded += text;
 }

@@ -5,8 +5,8 @@
 
 namespace partner::html {
 
-// Replaces numeric character references, and the named ones for Latin-1, punctuation and common symbols,
-// with UTF-8. Any other stays as it is written.
+// Replaces character references with UTF-8. An old name such as "&copy" needs no semicolon, unless a letter,
+// a digit or "=" follows it: that is the standard's rule for attribute values.
 std::string decode_references(std::string_view text);
 
 // How a character is spelt in ASCII depends on where it stands.

@@ -58,7 +58,7 @@ std::vector<Case> snippet_limit_cases() {
     return {
         {"a snippet for XHTML",
          prepare_for_one_page<Spelling::xhtml>,
-         {"«<q>\x80»", "«<x#>»", "<a «a# »>", "«&x;»"},
+         {"«<q>\x80»", "«<x#>»", "<a «a# »>", "«&xx»"},
          max_snippet_size},
         {"a snippet in ASCII", prepare_for_one_page<Spelling::ascii>, {"«<q>\x80»"}, max_snippet_size},
     };

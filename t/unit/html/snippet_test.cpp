@@ -1,4 +1,5 @@
 #include "html/links.h"
+#include "html/references.h"
 #include "html/snippet_source.h"
 #include "html/xhtml.h"
 #include "rewriting.h"
@@ -137,4 +138,13 @@ TEST(urls_stop_growing_at_the_size_limit) {
     EXPECT(LinkResolver(base).srcset(candidates).size() < 1'100'000);
     EXPECT(LinkResolver(base).css(style).size() < 1'100'000);
     EXPECT_PART(clean("<base href=" + base + "><img srcset='" + candidates + "'>"), "over 1 MB");
+}
+
+TEST(the_named_references_are_those_of_the_standard) {
+    EXPECT_TEXT(decode_references("&AElig&zwnj;&Omega;&CounterClockwiseContourIntegral;"), "Æ\u200cΩ∳");
+    EXPECT_TEXT(decode_references("&fjlig;&nGt;&Zopf;&zscr;"), "fj\u226b\u20d2ℤ𝓏");
+    EXPECT_TEXT(decode_references("&copy 2020 &amp;lt; &#65;&#x42;"), "© 2020 &lt; AB");
+    for (const char* text : {"?a&copy=1&region=2", "&hellip", "&zzz;", "&AA;", "&;", "&#;", "&#x;", "&"}) {
+        EXPECT_TEXT(decode_references(text), text);
+    }
 }
