@@ -98,7 +98,7 @@ size_t OpenElements::NameHash::operator()(std::string_view name) const {
     return hash;
 }
 
-OpenElements::OpenElements() {
+OpenElements::OpenElements(size_t markup_size) : elements_(markup_size / 4, &memory_) {
     paragraph_end_ = {group_of("p"), group_of("button caption object td th template")};
     implied_ends_.reserve(implied_end_names.size()); // elements point into it
     for (const auto& [siblings, within] : implied_end_names) {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory_resource>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -37,7 +38,7 @@ class OpenElements {
 public:
     using Names = std::vector<std::string_view>;
 
-    OpenElements();
+    explicit OpenElements(size_t markup_size);
     OpenElements(const OpenElements&) = delete;
     OpenElements& operator=(const OpenElements&) = delete;
 
@@ -79,7 +80,9 @@ private:
     void close_at(size_t depth);
     void pop();
 
-    std::unordered_map<std::string, Element, NameHash> elements_;
+    // Every tag may have a new name, so the map neither allocates for each nor grows step by step.
+    std::pmr::monotonic_buffer_resource memory_;
+    std::pmr::unordered_map<std::string, Element, NameHash> elements_;
     std::vector<ImpliedEnd> implied_ends_;
     ImpliedEnd paragraph_end_;
     std::vector<Open> stack_;

@@ -44,7 +44,7 @@ bool is_stylesheet_link(const Piece& piece) {
 } // namespace
 
 Snippet::Snippet(std::string_view markup, Role role, bool isolate) : role_(role), isolate_(isolate) {
-    OpenElements open;
+    OpenElements open(markup.size());
     std::string closers;
     markup_.reserve(markup.size());
     for_each_piece(markup, [&](const Piece& piece) {

@@ -60,7 +60,7 @@ void append_attributes(std::string& out, const Piece& piece) {
 
 std::string to_xhtml(std::string_view markup, const std::function<void(const Piece&, size_t)>& on_start_tag) {
     std::string out;
-    OpenElements open;
+    OpenElements open(markup.size());
     // The names of the open elements as written, each after a space.
     std::string open_names;
     const auto close = [&](size_t count) {
