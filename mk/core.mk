@@ -56,7 +56,7 @@ $(BUILD)/obj/%/all.cpp: FORCE
 	@printf '#include "%s"\n' $(abspath $(filter-out %/main.cpp,$(sort $(wildcard $*/*.cpp)))) > $@.new
 	@$(replace_if_changed)
 
-# A page or script becomes a string literal: #include "gate/page.html.inc"
+# A page or script becomes a string literal: #include "signin/page.html.inc"
 .SECONDARY: $(EMBEDDED)
 $(BUILD)/embed/%.inc: src/%
 	@mkdir -p $(@D)

@@ -1,5 +1,5 @@
 # make lint                           installs what is missing and runs every linter
-# make lint-tidy T=src/gate           one linter; clang-tidy takes a choice of folders
+# make lint-tidy T=src/html           one linter; clang-tidy takes a choice of folders
 
 sources    = $(sort $(shell find $(wildcard src t) -name '$1'))
 TIDY_UNITS = $(call units_of,$(or $(filter src% t/%,$(T)),src t))

@@ -6,11 +6,11 @@
 #include "base/url.h"
 #include "cli/profile_flags.h"
 #include "crypto/certificate.h"
-#include "gate/oauth.h"
-#include "gate/partner_name.h"
-#include "onboard/block.h"
-#include "onboard/sign_in_check.h"
-#include "onboard/snippet_check.h"
+#include "signin/oauth/oauth.h"
+#include "partner/partner_name.h"
+#include "diagnose/block.h"
+#include "diagnose/sign_in_check.h"
+#include "diagnose/snippet_check.h"
 
 namespace partner::cli {
 namespace {

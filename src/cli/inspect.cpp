@@ -6,12 +6,12 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/profile_flags.h"
-#include "gate/new_session.h"
-#include "gate/target.h"
+#include "signin/new_session.h"
+#include "access/target.h"
 #include "jose/claims.h"
 #include "jose/compact.h"
-#include "onboard/fields.h"
-#include "onboard/link_mistakes.h"
+#include "diagnose/fields.h"
+#include "diagnose/link_mistakes.h"
 
 namespace partner::cli {
 namespace {

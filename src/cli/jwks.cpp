@@ -5,7 +5,7 @@
 #include "cli/command.h"
 #include "crypto/certificate.h"
 #include "fetch/blocking.h"
-#include "gate/published.h"
+#include "fetch/document.h"
 #include "jose/key_set.h"
 
 namespace partner::cli {

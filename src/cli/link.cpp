@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/command.h"
-#include "gate/partner.h"
+#include "partner/partner.h"
 #include "jose/compact.h"
 #include "jose/jwe.h"
 

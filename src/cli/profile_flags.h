@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/command.h"
-#include "gate/profile.h"
+#include "partner/profile.h"
 
 namespace partner::cli {
 

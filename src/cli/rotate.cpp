@@ -2,7 +2,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "cli/command.h"
-#include "gate/key_file.h"
+#include "session/key_file.h"
 
 namespace partner::cli {
 namespace {

@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "report/log/event.h"
+#include "events/event.h"
 #include "report/query.h"
 #include "report/sqlite.h"
 

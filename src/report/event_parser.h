@@ -5,7 +5,7 @@
 
 #include "base/json.h"
 #include "base/result.h"
-#include "report/log/event.h"
+#include "events/event.h"
 
 namespace partner::report {
 

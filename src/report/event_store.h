@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "report/log/event.h"
+#include "events/event.h"
 #include "report/sqlite.h"
 
 namespace partner::report {

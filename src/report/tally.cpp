@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "report/axis.h"
-#include "report/fold.h"
+#include "report/small_groups.h"
 #include "report/schema.h"
 #include "report/wording.h"
 

@@ -4,9 +4,9 @@
 #include "base/base64.h"
 #include "base/encoding.h"
 #include "cases.h"
-#include "gate/identifying.h"
-#include "gate/link.h"
-#include "gate/loose_json.h"
+#include "partner/identifying.h"
+#include "signin/link/link.h"
+#include "partner/loose_json.h"
 #include "jose/key_set.h"
 
 namespace cost {

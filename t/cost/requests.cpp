@@ -4,9 +4,9 @@
 #include "base/base64.h"
 #include "base/url.h"
 #include "cases.h"
-#include "gate/redaction.h"
-#include "gate/target.h"
-#include "report/log/click.h"
+#include "access/redaction.h"
+#include "access/target.h"
+#include "events/click.h"
 
 namespace cost {
 

@@ -39,7 +39,7 @@ test('the reference has every directive, setting and variable', () => {
     .filter((file) => file.endsWith('.cpp')).map((file) => read(`${folder}/${file}`)).join('\n');
   const names = captures(source('src/nginx'), /\{borrow\("(partner\w*)"\)/g)
     .concat(captures(source('src/nginx'), /\{"(\w+)", "[^"]*",\s+\[this/g))
-    .concat(captures(read('src/nginx/gate/variables.cpp'), /\{"(partner_\w+)",/g).map((name) => `$${name}`));
+    .concat(captures(read('src/nginx/gateway/variables.cpp'), /\{"(partner_\w+)",/g).map((name) => `$${name}`));
   assert.ok(names.length > 60);
   const documented = captures(read('docs/directives.md') + read('docs/personalisation.md'), /`([$\w]+)/g);
   assert.deepEqual(names.filter((name) => !documented.includes(name)), []);

@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "nginx/branding/conditions.h"
-#include "nginx/gate/conf.h"
+#include "nginx/gateway/conf.h"
 #include "nginx/internals/locations.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/pool.h"

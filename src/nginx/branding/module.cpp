@@ -10,7 +10,7 @@
 #include "nginx/branding/conf.h"
 #include "nginx/branding/filters.h"
 #include "nginx/branding/page_request.h"
-#include "nginx/gate/conf.h"
+#include "nginx/gateway/conf.h"
 #include "nginx/runtime/directive.h"
 
 namespace partner::nginx::branding {

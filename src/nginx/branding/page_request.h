@@ -8,7 +8,7 @@
 #include "nginx/branding/codings.h"
 #include "nginx/branding/conditions.h"
 #include "nginx/branding/part.h"
-#include "nginx/gate/visit.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/timer.h"
 
 namespace partner::nginx::branding {

@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "gate/partner.h"
+#include "partner/partner.h"
 #include "html/snippet.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/metrics.h"

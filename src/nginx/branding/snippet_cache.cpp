@@ -6,7 +6,7 @@
 #include "base/bytes.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "gate/snippet_token.h"
+#include "session/snippet_token.h"
 #include "html/snippet_reply.h"
 #include "nginx/runtime/worker.h"
 

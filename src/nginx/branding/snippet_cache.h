@@ -8,7 +8,7 @@
 #include <unordered_map>
 
 #include "fetch/client.h"
-#include "gate/session.h"
+#include "session/session.h"
 #include "nginx/branding/part.h"
 #include "nginx/branding/snippet_store.h"
 

@@ -4,8 +4,8 @@
 
 #include "base/base64.h"
 #include "nginx/cache/conf.h"
-#include "nginx/gate/steps.h"
-#include "nginx/gate/visit.h"
+#include "nginx/gateway/steps.h"
+#include "nginx/gateway/request_ctx.h"
 
 namespace partner::nginx::cache {
 namespace {

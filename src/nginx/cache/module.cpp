@@ -5,7 +5,7 @@
 
 #include "nginx/cache/key.h"
 #include "nginx/cache/sharing.h"
-#include "nginx/gate/visit.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/log.h"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/cache_control.h"
-#include "gate/personal.h"
-#include "nginx/gate/visit.h"
+#include "account/personalisation.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/log.h"
 

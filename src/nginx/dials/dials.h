@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gate/partner.h"
+#include "partner/partner.h"
 
 // The switches in the partner_dials file. Asking reads one byte of shared memory. Only for workers.
 namespace partner::nginx::dials {

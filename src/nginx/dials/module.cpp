@@ -3,7 +3,7 @@
 #include "nginx/runtime/module.h"
 
 #include "base/text.h"
-#include "gate/dials.h"
+#include "partner/dials.h"
 #include "nginx/dials/dials.h"
 #include "nginx/dials/watched_file.h"
 #include "nginx/runtime/directive.h"

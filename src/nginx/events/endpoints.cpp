@@ -1,8 +1,8 @@
 #include "nginx/events/endpoints.h"
 
 #include "nginx/events/conf.h"
-#include "nginx/gate/conf.h"
-#include "nginx/gate/visit.h"
+#include "nginx/gateway/conf.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/respond.h"
 

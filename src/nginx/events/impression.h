@@ -2,8 +2,8 @@
 
 #include "nginx/runtime/ngx.h"
 
-#include "nginx/gate/visit.h"
-#include "report/log/click.h"
+#include "nginx/gateway/request_ctx.h"
+#include "events/click.h"
 
 namespace partner::nginx::events {
 

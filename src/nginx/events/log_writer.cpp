@@ -4,7 +4,7 @@
 #include <cstring>
 
 #include "base/text.h"
-#include "gate/redaction.h"
+#include "access/redaction.h"
 #include "nginx/runtime/worker.h"
 
 namespace partner::nginx::events {

@@ -2,12 +2,12 @@
 
 #include "nginx/runtime/ngx.h"
 
-#include "gate/session.h"
+#include "session/session.h"
 #include "nginx/events/counters.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/timer.h"
-#include "report/log/click.h"
-#include "report/log/event_buffer.h"
+#include "events/click.h"
+#include "events/event_buffer.h"
 
 namespace partner::nginx::events {
 

@@ -4,7 +4,7 @@
 
 #include "nginx/events/endpoints.h"
 #include "nginx/events/impression.h"
-#include "nginx/gate/conf.h"
+#include "nginx/gateway/conf.h"
 #include "nginx/runtime/directive.h"
 
 namespace partner::nginx::events {

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "nginx/events/conf.h"
 #include "nginx/events/impression.h"
-#include "nginx/gate/conf.h"
+#include "nginx/gateway/conf.h"
 #include "nginx/runtime/worker.h"
 
 namespace partner::nginx {

@@ -2,7 +2,7 @@
 
 #include "nginx/runtime/ngx.h"
 
-#include "nginx/gate/visit.h"
+#include "nginx/gateway/request_ctx.h"
 
 namespace partner::nginx {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <unordered_map>
 
-#include "gate/key_ring.h"
-#include "report/log/click.h"
+#include "session/key_ring.h"
+#include "events/click.h"
 
 namespace partner::nginx::events {
 

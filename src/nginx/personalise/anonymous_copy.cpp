@@ -1,6 +1,6 @@
 #include "nginx/personalise/anonymous_copy.h"
 
-#include "nginx/gate/visit.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/personalise/request_headers.h"
 #include "nginx/runtime/headers.h"
 

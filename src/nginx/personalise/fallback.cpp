@@ -5,7 +5,7 @@
 
 #include "nginx/personalise/fallback.h"
 
-#include "nginx/gate/visit.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/personalise/anonymous_copy.h"
 #include "nginx/personalise/state.h"
 

@@ -2,8 +2,8 @@
 
 #include "base/text.h"
 #include "base/url.h"
-#include "gate/flagpole.h"
-#include "gate/published.h"
+#include "account/flagpole.h"
+#include "fetch/document.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/shared.h"
 

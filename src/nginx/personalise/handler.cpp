@@ -1,7 +1,7 @@
 #include "nginx/personalise/handler.h"
 
 #include "nginx/dials/dials.h"
-#include "nginx/gate/visit.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/personalise/refresh.h"
 #include "nginx/personalise/request_headers.h"
 #include "nginx/personalise/state.h"

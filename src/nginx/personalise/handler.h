@@ -1,6 +1,6 @@
 #pragma once
 
-#include "nginx/gate/conf.h"
+#include "nginx/gateway/conf.h"
 
 namespace partner::nginx::personalise {
 

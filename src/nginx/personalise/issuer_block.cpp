@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "gate/personal.h"
+#include "account/personalisation.h"
 #include "nginx/runtime/call_settings.h"
 
 namespace partner::nginx::personalise {

@@ -2,7 +2,7 @@
 
 #include "nginx/runtime/ngx.h"
 
-#include "gate/issuer.h"
+#include "account/issuer.h"
 #include "nginx/personalise/flagpole_source.h"
 #include "nginx/personalise/key_source.h"
 #include "nginx/runtime/directive.h"

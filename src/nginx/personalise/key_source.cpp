@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "base/url.h"
-#include "gate/published.h"
+#include "fetch/document.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/log.h"
 

@@ -2,7 +2,7 @@
 
 #include "nginx/runtime/ngx.h"
 
-#include "gate/account.h"
+#include "account/verifier.h"
 #include "nginx/dials/watched_file.h"
 #include "nginx/personalise/poller.h"
 #include "nginx/runtime/metrics.h"

@@ -3,7 +3,7 @@
 #include "nginx/personalise/conf.h"
 
 #include "nginx/cache/conf.h"
-#include "nginx/gate/visit.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/personalise/fallback.h"
 #include "nginx/personalise/handler.h"
 #include "nginx/personalise/request_headers.h"

@@ -1,11 +1,11 @@
 #include "nginx/personalise/refresh.h"
 
 #include "base/url.h"
-#include "gate/page_url.h"
-#include "gate/pages.h"
-#include "nginx/gate/deliver.h"
-#include "nginx/gate/ledger.h"
-#include "nginx/gate/visit.h"
+#include "signin/page_url.h"
+#include "signin/pages.h"
+#include "nginx/gateway/send_response.h"
+#include "nginx/gateway/shared_state.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/headers.h"
 
 namespace partner::nginx::personalise {

@@ -2,7 +2,7 @@
 
 #include "nginx/runtime/ngx.h"
 
-#include "gate/personal.h"
+#include "account/personalisation.h"
 
 // A browser's trips to sign_in_url for a new token. A short-lived cookie counts them.
 namespace partner::nginx::personalise {

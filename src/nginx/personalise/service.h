@@ -4,7 +4,7 @@
 
 #include <deque>
 
-#include "gate/personal.h"
+#include "account/personalisation.h"
 #include "nginx/personalise/issuer_block.h"
 #include "nginx/runtime/log.h"
 

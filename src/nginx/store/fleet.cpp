@@ -4,7 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
-#include "gate/revocation.h"
+#include "session/revocation.h"
 
 namespace partner::nginx::store {
 namespace {

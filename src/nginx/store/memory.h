@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "base/expiring_table.h"
-#include "gate/ledger.h"
+#include "session/revocation_store.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/metrics.h"
 #include "nginx/runtime/zone.h"

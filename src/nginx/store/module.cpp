@@ -2,7 +2,7 @@
 
 #include "nginx/store/store.h"
 
-#include "gate/revocation.h"
+#include "session/revocation.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/module.h"
 #include "nginx/runtime/timer.h"

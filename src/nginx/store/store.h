@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "gate/step.h"
+#include "signin/step.h"
 
 // What must be remembered on the server: logouts and used links. It is there whenever a partner is.
 namespace partner::nginx::store {

@@ -3,7 +3,7 @@
 #include "base/encoding.h"
 #include "base/url.h"
 #include "report/event_parser.h"
-#include "report/log/click.h"
+#include "events/click.h"
 #include "targets.h"
 
 namespace fuzz {

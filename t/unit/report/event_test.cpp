@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "report/calendar.h"
 #include "report/event_parser.h"
-#include "report/log/event_buffer.h"
+#include "events/event_buffer.h"
 #include "unit.h"
 
 using namespace partner;

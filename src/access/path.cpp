@@ -1,0 +1,175 @@
+#include "access/path.h"
+
+#include <algorithm>
+#include <unordered_set>
+
+#include "base/text.h"
+#include "base/url.h"
+
+namespace partner::gate {
+namespace {
+
+// How often proxies and origins behind nginx may decode a path, all told. A path with more layers is refused.
+constexpr int max_decodings = 3;
+
+bool is_dot_segment(std::string_view segment) {
+    return segment == "." || segment == "..";
+}
+
+bool has_dot_segment(std::string_view path) {
+    while (!path.empty()) {
+        if (is_dot_segment(take_until(path, '/'))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// Also with "\" as a separator, and less what some origins cut off a segment.
+bool has_disguised_dot_segment(std::string_view segment) {
+    for (std::string_view piece : split(segment, '\\')) {
+        piece = piece.substr(0, piece.find_first_of(";?#"));
+        if (is_dot_segment(piece.substr(0, piece.find_last_not_of(' ') + 1))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// nginx resolves the plain dot segments of the path that it has decoded. It sees no others.
+bool hides_dot_segment(std::string path) {
+    for (int decodings = 0; decodings <= max_decodings; ++decodings) {
+        for (const std::string_view segment : split(path, '/')) {
+            const bool resolved = decodings == 0 && is_dot_segment(segment);
+            if (!resolved && has_disguised_dot_segment(segment)) {
+                return true;
+            }
+        }
+        // Those that nginx has resolved must not count in the next round.
+        std::string rest;
+        for (const std::string_view segment : split(path, '/')) {
+            if (!is_dot_segment(segment)) {
+                rest.append("/").append(segment);
+            }
+        }
+        path = percent_decode(rest);
+        if (path == rest) {
+            return false;
+        }
+    }
+    return true;
+}
+
+template <class Edit>
+std::string edit_segments(std::string_view path, Edit edit) {
+    std::string edited;
+    for (const std::string_view segment : split(path.substr(1), '/')) {
+        edited.append("/").append(edit(segment));
+    }
+    return edited;
+}
+
+std::string merge_slashes(std::string path) {
+    path.erase(std::unique(path.begin(), path.end(), [](char a, char b) { return a == '/' && b == '/'; }),
+               path.end());
+    return path;
+}
+
+bool has_one_reading(std::string_view path) {
+    char previous = '\0';
+    for (const char c : path) {
+        if (c == '%' || c == '?' || c == '#' || c == '\\' || c == ';' ||
+            (c == '/' && (previous == '/' || previous == '.' || previous == ' '))) {
+            return false;
+        }
+        previous = c;
+    }
+    return previous != '.' && previous != ' ';
+}
+
+// The segments, or the values of a query, each without its extension.
+std::vector<std::string_view> stems_of(std::string_view text) {
+    std::vector<std::string_view> stems;
+    while (!text.empty()) {
+        const std::string_view segment = text.substr(0, text.find_first_of("/?&=;"));
+        text.remove_prefix(std::min(segment.size() + 1, text.size()));
+        if (!segment.empty()) {
+            stems.push_back(segment.substr(0, segment.find('.', 1)));
+        }
+    }
+    return stems;
+}
+
+} // namespace
+
+PathRisk assess_path(std::string_view raw_path) {
+    const bool plain = !contains(raw_path, "/.") && !contains(raw_path, "//") &&
+                       std::none_of(raw_path.begin(), raw_path.end(),
+                                    [](char c) { return c == '%' || c == '\\' || c == '#'; });
+    if (plain) {
+        return PathRisk::none;
+    }
+    const std::string path = percent_decode(raw_path);
+    if (hides_dot_segment(path)) {
+        return PathRisk::hostile;
+    }
+    if (has_dot_segment(path)) {
+        return PathRisk::climbs;
+    }
+    if (find_nocase(raw_path, "%2f") != std::string_view::npos || contains(path, "//") ||
+        contains(path, "\\") || contains(raw_path, "#")) {
+        return PathRisk::ambiguous;
+    }
+    return PathRisk::none;
+}
+
+std::string strict_reading(std::string_view raw_path) {
+    std::string path;
+    for (size_t at = 0; (at = find_nocase(raw_path, "%2f")) != std::string_view::npos;) {
+        path.append(percent_decode(raw_path.substr(0, at))).append("%2F");
+        raw_path.remove_prefix(at + 3);
+    }
+    return path + percent_decode(raw_path);
+}
+
+std::vector<std::string> loose_readings(std::string_view path) {
+    std::vector<std::string> readings;
+    if (!path.starts_with('/') || has_one_reading(path)) {
+        return readings;
+    }
+    std::string last(path);
+    const auto add = [&](std::string reading) {
+        reading = merge_slashes(std::move(reading));
+        if (reading != last) {
+            last = readings.emplace_back(std::move(reading));
+        }
+    };
+    const auto without_parameters = [](std::string_view segment) { return take_until(segment, ';'); };
+
+    // A servlet container takes this step alone, and first.
+    add(edit_segments(last, without_parameters));
+    last = path;
+    for (int decodings = 0; decodings < max_decodings; ++decodings) {
+        add(std::string(without_query(last)));
+        add(percent_decode(last));
+    }
+    std::string slashes = last;
+    std::replace(slashes.begin(), slashes.end(), '\\', '/');
+    add(std::move(slashes));
+    add(edit_segments(last, without_parameters));
+    add(edit_segments(last, [](std::string_view segment) {
+        return segment.substr(0, segment.find_last_not_of(". ") + 1);
+    }));
+    return readings;
+}
+
+bool repeats_segment(std::string_view text, std::string_view path) {
+    const std::vector<std::string_view> stems = stems_of(path);
+    const std::unordered_set<std::string_view> wanted(stems.begin(), stems.end());
+    const std::string decoded = concat({text, "/", percent_decode(text)});
+    const std::vector<std::string_view> found = stems_of(decoded);
+    return std::any_of(found.begin(), found.end(),
+                       [&wanted](std::string_view stem) { return wanted.contains(stem); });
+}
+
+} // namespace partner::gate

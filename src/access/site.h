@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "session/cookie_policy.h"
+#include "partner/partner.h"
+
+namespace partner::gate {
+
+// What the gate knows of one server.
+struct Site {
+    std::string endpoints; // "/partnerauth"; empty if the server has none
+    CookiePolicy cookies;
+    std::vector<const Partner*> partners; // all that its locations name
+};
+
+// Whom one location is agreed with.
+struct Access {
+    bool any = false;
+    std::vector<const Partner*> partners;
+
+    bool includes(const Partner& partner) const {
+        for (const Partner* agreed : partners) {
+            if (agreed == &partner) {
+                return true;
+            }
+        }
+        return any;
+    }
+};
+
+} // namespace partner::gate

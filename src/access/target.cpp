@@ -1,0 +1,98 @@
+#include "access/target.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "base/base64.h"
+#include "base/text.h"
+#include "base/url.h"
+#include "jose/compact.h"
+
+namespace partner::gate {
+namespace {
+
+constexpr auto token_characters = [] {
+    std::array<bool, 256> allowed{};
+    for (size_t i = 0; i < allowed.size(); ++i) {
+        const auto c = static_cast<char>(i);
+        allowed[i] = is_alnum(c) || c == '-' || c == '_' || c == '.' || c == '=';
+    }
+    return allowed;
+}();
+
+size_t token_length(std::string_view text) {
+    const auto belongs = [](char c) { return token_characters[static_cast<unsigned char>(c)]; };
+    return static_cast<size_t>(std::find_if_not(text.begin(), text.end(), belongs) - text.begin());
+}
+
+std::optional<std::string> token_in(std::string_view parameter, bool any_shape) {
+    if (!is_link_parameter(take_until(parameter, '='))) {
+        return std::nullopt;
+    }
+    std::string token = clean_token(parameter);
+    return any_shape || is_token_shaped(token) ? std::optional(std::move(token)) : std::nullopt;
+}
+
+} // namespace
+
+// "&amp;" survives when a link is copied out of a page's source.
+bool is_link_parameter(std::string_view name) {
+    name.remove_prefix(name.starts_with("amp;") ? 4 : 0);
+    return name == "payload" || name == "t";
+}
+
+bool is_token_shaped(std::string_view token) {
+    const size_t parts = jose::count_parts(token);
+    if (parts != 3 && parts != 5) {
+        return false;
+    }
+    const std::string header = base64_decode_loose(take_until(token, '.')).value_or("");
+    return trim(header).starts_with('{') && contains(header, "\"alg\"");
+}
+
+std::string clean_token(std::string_view raw) {
+    std::string token(raw);
+    if (token_length(token) != token.size()) {
+        token = percent_decode(form_decode(token));
+        std::erase_if(token, is_space);
+        token.resize(token_length(token));
+    }
+    // A sentence's full stop is not a further part, but the dot before an empty signature is.
+    size_t parts = jose::count_parts(token);
+    while (token.ends_with('=') || (token.ends_with('.') && parts > 3)) {
+        if (token.ends_with('.')) {
+            --parts;
+        }
+        token.pop_back();
+    }
+    return token;
+}
+
+std::optional<std::string> find_token(std::string_view query, bool any_shape) {
+    for (std::string_view rest = query; !rest.empty();) {
+        if (auto token = token_in(take_until(rest, '&'), false)) {
+            return token;
+        }
+    }
+    for (std::string_view rest = query; any_shape && !rest.empty();) {
+        if (auto token = token_in(take_until(rest, '&'), true)) {
+            return token;
+        }
+    }
+    return std::nullopt;
+}
+
+std::string without_token(std::string_view path, std::string_view query) {
+    std::string target(path);
+    char separator = '?';
+    for (const std::string_view parameter : split(query, '&')) {
+        if (!query.empty() && !token_in(parameter, false)) {
+            target.append(1, std::exchange(separator, '&')).append(parameter);
+        }
+    }
+    // An empty parameter beside the token is no query.
+    return target.size() == path.size() + 1 ? std::string(path) : target;
+}
+
+} // namespace partner::gate

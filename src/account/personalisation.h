@@ -1,0 +1,95 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <span>
+
+#include "base/cookie.h"
+#include "account/verifier.h"
+
+// Whether a request to a partner_personalise location is personalised.
+namespace partner::gate {
+
+// What a request shows of an account, as views of its headers.
+class Credentials {
+public:
+    void collect(const Cookie& cookie, const Issuer& issuer);
+    void collect_signed_in_header(std::string_view value) { header_says_in_ |= value == "1"; }
+
+    bool signed_in() const { return header_says_in_ || has_signed_in_cookie_; }
+    bool has_signed_in_cookie() const { return has_signed_in_cookie_; }
+    std::span<const std::string_view> tokens() const { return {tokens_.data(), token_count_}; }
+
+private:
+    // A stale cookie for another path or domain may come before the fresh one.
+    std::array<std::string_view, 3> tokens_;
+    size_t token_count_ = 0;
+    bool header_says_in_ = false;
+    bool has_signed_in_cookie_ = false;
+};
+
+enum class PersonalReason {
+    personalised,
+    // Anonymous.
+    personalisation_off,
+    flagpole_red,
+    not_signed_in,
+    no_credentials,
+    user_not_allowed,
+    no_keys,
+    refresh_loop,
+    // The browser needs a new token.
+    token_missing,
+    token_expired,
+    token_invalid,
+    token_unknown_key,
+};
+
+constexpr std::array<std::string_view, 12> personal_reason_words{
+    "personalised",   "personalisation_off", "flagpole_red",  "not_signed_in",
+    "no_credentials", "user_not_allowed",    "no_keys",       "refresh_loop",
+    "token_missing",  "token_expired",       "token_invalid", "token_unknown_key"};
+
+constexpr std::string_view word_for(PersonalReason reason) {
+    return personal_reason_words[static_cast<size_t>(reason)];
+}
+
+// Whether this user is anonymous while other signed-in users may not be. A cache further out cannot tell them
+// apart, so it must not keep the answer.
+constexpr bool singles_out_user(PersonalReason reason) {
+    return reason >= PersonalReason::no_credentials && reason <= PersonalReason::refresh_loop;
+}
+
+struct Switches {
+    bool dial_off = false;
+    bool flagpole_red = false;
+};
+
+struct PersonalDecision {
+    PersonalReason reason;
+    std::string_view token{}; // the one that was judged
+    std::string fault{};
+
+    bool needs_new_token() const { return reason >= PersonalReason::token_missing; }
+};
+
+// Never gives refresh_loop, which takes knowledge of earlier requests.
+PersonalDecision decide_personal(const Credentials& credentials, Switches switches, AccountVerifier& verifier,
+                                 Time now);
+
+// Whether an origin could take one header's or cookie's name for the other: CGI, for one, reads "-" and "_"
+// alike.
+constexpr bool passes_for(std::string_view name, std::string_view trusted) {
+    return std::equal(name.begin(), name.end(), trusted.begin(), trusted.end(), [](char a, char b) {
+        return to_lower(a) == to_lower(b) || (!is_alnum(a) && !is_alnum(b));
+    });
+}
+
+// Whether the origin takes this header as the gateway's word.
+inline bool is_trusted_header(std::string_view name, const Issuer& issuer) {
+    return equal_nocase(name, "Authorization") ||
+           std::any_of(issuer.upstream_headers.begin(), issuer.upstream_headers.end(),
+                       [name](const UpstreamHeader& trusted) { return passes_for(name, trusted.name); });
+}
+
+} // namespace partner::gate

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "account/issuer.h"
+#include "account/token_cache.h"
+#include "jose/key_set.h"
+
+namespace partner::gate {
+
+// From the most use to the least.
+enum class TokenState { good, not_allowed, no_keys, unknown_key, expired, invalid, missing };
+
+struct TokenCheck {
+    TokenState state;
+    std::string fault{}; // for the log, where the account service or the configuration may be wrong
+};
+
+// Verifies one issuer's account tokens.
+class AccountVerifier {
+public:
+    // The issuer must outlive the verifier.
+    AccountVerifier(const Issuer& issuer, size_t cache_bytes) : issuer_(issuer), cache_(cache_bytes) {}
+
+    // Forgets every token that the previous keys verified.
+    void use_keys(jose::KeySet keys);
+
+    TokenCheck check(std::string_view token, Time now);
+
+private:
+    Result<TokenCache::Verified, TokenCheck> verify(std::string_view token, Time now) const;
+
+    const Issuer& issuer_;
+    jose::KeySet keys_;
+    TokenCache cache_;
+};
+
+} // namespace partner::gate

@@ -1,0 +1,120 @@
+#include "events/event.h"
+
+#include <algorithm>
+
+#include "base/bytes.h"
+#include "base/json.h"
+#include "base/text.h"
+
+namespace partner::report {
+namespace {
+
+constexpr std::string_view before_id = R"({"v":1,"id":")";
+constexpr size_t time_digits = 12;
+constexpr size_t seed_digits = 4;
+constexpr size_t counter_digits = 16;
+
+void write_hex(char* out, size_t digits, uint64_t value) {
+    for (; digits-- > 0; value >>= 4) {
+        out[digits] = "0123456789abcdef"[value & 0xf];
+    }
+}
+
+// For each byte, whether a JSON string needs more than a copy of it.
+constexpr auto needs_care = [] {
+    std::array<uint8_t, 256> table{};
+    for (size_t byte = 0; byte < table.size(); ++byte) {
+        table.at(byte) = byte < ' ' || byte > '~' || byte == '"' || byte == '\\' ? 1 : 0;
+    }
+    return table;
+}();
+
+// Writes into room made beforehand: appending each small piece to a string was most of an event's cost.
+class LineBuilder {
+public:
+    explicit LineBuilder(char* room) : end_(room) {}
+
+    const char* end() const { return end_; }
+
+    void raw(std::string_view text) { end_ = std::copy(text.begin(), text.end(), end_); }
+
+    void string(std::string_view text) {
+        unsigned care = 0;
+        char* out = end_;
+        *out++ = '"';
+        for (const char c : text) {
+            care |= needs_care[static_cast<uint8_t>(c)];
+            *out++ = c;
+        }
+        *out++ = '"';
+        if (care != 0) {
+            return raw(quote_json(text));
+        }
+        end_ = out;
+    }
+
+    void field(std::string_view before, std::string_view value) {
+        if (!value.empty()) {
+            raw(before);
+            string(value);
+        }
+    }
+
+private:
+    char* end_;
+};
+
+size_t longest_line(const Event& event) {
+    constexpr size_t names_id_and_time = 512;
+    constexpr size_t longest_escape = 6;
+    size_t text = event.partner.size() + event.content.size() + event.path.size() + event.member.size() +
+                  event.target.size() + event.specialty.size() + event.seniority.size() +
+                  event.country.size();
+    for (const std::string_view group : event.groups) {
+        text += group.size() + 1;
+    }
+    return names_id_and_time + longest_escape * text;
+}
+
+} // namespace
+
+EventEncoder::EventEncoder(std::string_view seed)
+    : seed_high_(ByteReader(seed).integer(2)), counter_(ByteReader(seed.substr(2)).integer(8)) {}
+
+void EventEncoder::set_time(Time time) {
+    std::string id(time_digits + seed_digits + counter_digits, '0');
+    write_hex(id.data(), time_digits, static_cast<uint64_t>(time.time_since_epoch().count()));
+    write_hex(id.data() + time_digits, seed_digits, seed_high_);
+    line_start_ = concat({before_id, id, R"(","time":")", format_time(time), R"(","type":)"});
+    time_ = time;
+}
+
+void EventEncoder::append(std::string& out, const Event& event) {
+    if (event.time != time_) {
+        set_time(event.time);
+    }
+    write_hex(&line_start_[before_id.size() + time_digits + seed_digits], counter_digits, counter_++);
+    room_.resize(std::max(room_.size(), longest_line(event)));
+    LineBuilder line(room_.data());
+    line.raw(line_start_);
+    line.string(event_type_names[static_cast<size_t>(event.type)]);
+    line.field(R"(,"partner":)", event.partner);
+    line.field(R"(,"content":)", event.content);
+    line.field(R"(,"path":)", event.path);
+    line.field(R"(,"member":)", event.member);
+    line.field(R"(,"target":)", event.target);
+    line.field(R"(,"specialty":)", event.specialty);
+    line.field(R"(,"seniority":)", event.seniority);
+    line.field(R"(,"country":)", event.country);
+    if (event.doctor) {
+        line.raw(*event.doctor ? R"(,"doctor":true)" : R"(,"doctor":false)");
+    }
+    for (size_t i = 0; i < event.groups.size(); ++i) {
+        line.raw(i == 0 ? R"(,"groups":[)" : ",");
+        line.string(event.groups[i]);
+    }
+    line.raw(event.groups.empty() ? "}\n" : "]}\n");
+    out.append(room_.data(), static_cast<size_t>(line.end() - room_.data()));
+}
+
+} // namespace partner::report

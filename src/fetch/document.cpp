@@ -1,0 +1,29 @@
+#include "fetch/document.h"
+
+#include "base/text.h"
+#include "base/url.h"
+#include "jose/key_set.h"
+
+namespace partner::gate {
+
+Result<std::string> body_of(HttpOutcome outcome) {
+    if (!outcome) {
+        return Error{outcome.error().message};
+    }
+    if (!outcome->ok()) {
+        const std::string moved = concat({", a redirect to ", quote(without_query(outcome->location)),
+                                          "; redirects are not followed, so name the final URL"});
+        return Error{concat(
+            {"the answer was ", std::to_string(outcome->status), outcome->location.empty() ? "" : moved})};
+    }
+    return std::move(outcome->body);
+}
+
+HttpRequest key_set_request(HttpRequest call, std::string_view url) {
+    call.url = url;
+    call.headers = {"Accept: application/jwk-set+json, application/json"};
+    call.max_reply_size = jose::max_key_set_size;
+    return call;
+}
+
+} // namespace partner::gate

@@ -1,0 +1,77 @@
+#include "nginx/gateway/endpoints.h"
+
+#include "signin/oauth/callback.h"
+#include "signin/link/entry.h"
+#include "signin/logout.h"
+#include "signin/pages.h"
+#include "signin/sign_in.h"
+#include "nginx/gateway/conf.h"
+#include "nginx/gateway/steps.h"
+#include "nginx/runtime/headers.h"
+#include "nginx/runtime/pool.h"
+#include "nginx/runtime/respond.h"
+
+namespace partner::nginx {
+namespace {
+
+// A token of 8 KB, and the page to go to.
+constexpr size_t max_form_size = size_t{32} * 1024;
+
+using Decide = gate::Step (*)(const gate::Context&);
+
+std::string_view endpoint_path(const ngx_http_request_t* r) {
+    const std::string_view path =
+        view(r->uri).substr(std::min(server_conf(r).site.endpoints.size(), r->uri.len));
+    return path.substr(0, path.size() - (path.ends_with('/') ? 1 : 0));
+}
+
+Decide decision_at(std::string_view path) {
+    constexpr std::array<std::pair<std::string_view, Decide>, 5> routes{{{"", gate::serve_entry},
+                                                                         {"/login", gate::serve_login},
+                                                                         {"/callback", gate::serve_callback},
+                                                                         {"/check", gate::serve_cookie_check},
+                                                                         {"/logout", gate::serve_logout}}};
+    for (const auto& [route, decide] : routes) {
+        if (route == path) {
+            return decide;
+        }
+    }
+    return nullptr;
+}
+
+ngx_int_t decide_with_form(ngx_http_request_t* r, std::string_view form) {
+    gate::Context& context = make_context(r);
+    context.query = form.empty() ? view(r->args) : view(copy_to(r->pool, concat({form, "&", view(r->args)})));
+    gate::Step step = decision_at(endpoint_path(r))(context);
+    // One reference for carry_out to finalize, and one for whoever gets NGX_DONE.
+    ++r->main->count;
+    carry_out(r, context, std::move(step));
+    return NGX_DONE;
+}
+
+ngx_int_t serve_continue_script(ngx_http_request_t* r) {
+    add_response_header(r, "Cache-Control", "max-age=3600");
+    return respond(r, NGX_HTTP_OK, "text/javascript", gate::continue_script());
+}
+
+} // namespace
+
+ngx_int_t serve_endpoints(ngx_http_request_t* r) {
+    const GateConf& conf = gate_conf(r);
+    const std::string_view path = endpoint_path(r);
+    if (r != r->main || conf.partners.size() == 0) {
+        return NGX_HTTP_NOT_FOUND;
+    }
+    if (decision_at(path) != nullptr) {
+        return r->method == NGX_HTTP_POST ? with_body(r, max_form_size, decide_with_form)
+               : is_get_or_head(r)        ? decide_with_form(r, {})
+                                          : allow_only(r, "GET, HEAD, POST");
+    }
+    if (path == "/continue.js") {
+        return is_get_or_head(r) ? serve_continue_script(r) : allow_only(r, "GET, HEAD");
+    }
+    const auto added = conf.endpoints.find(path);
+    return added != conf.endpoints.end() ? added->second(r) : NGX_HTTP_NOT_FOUND;
+}
+
+} // namespace partner::nginx

@@ -1,0 +1,69 @@
+#include "nginx/gateway/header_filter.h"
+
+#include "nginx/gateway/rewrite_phase.h"
+#include "nginx/gateway/request_ctx.h"
+#include "nginx/runtime/headers.h"
+#include "nginx/runtime/log.h"
+
+namespace partner::nginx {
+namespace {
+
+ngx_http_output_header_filter_pt next_header_filter;
+
+// nginx would complete a path with its own scheme and port, which a load balancer hides from browsers.
+void redirect_to_public_url(ngx_http_request_t* r) {
+    ngx_table_elt_t* location = r->headers_out.location;
+    const std::string& public_url = server_conf(r).public_url;
+    if (location != nullptr && !public_url.empty() && view(location->value).starts_with('/') &&
+        core_location(r).absolute_redirect != 0) {
+        location->value = copy_to(r->pool, concat({public_url, view(location->value)}));
+    }
+}
+
+// A 401 must name a scheme (RFC 9110). Browsers open no password dialog for this one.
+void add_challenge(ngx_http_request_t* r) {
+    if (r->headers_out.status == NGX_HTTP_UNAUTHORIZED &&
+        find_header(r->headers_out.headers, "WWW-Authenticate").empty()) {
+        add_response_header(r, "WWW-Authenticate", R"(Bearer realm="partner")");
+    }
+}
+
+void complete_headers(ngx_http_request_t* r) {
+    redirect_to_public_url(r);
+    const Visit* visit = find_visit(r);
+    if (visit == nullptr) {
+        return;
+    }
+    for (const std::string_view cookie : visit->response_cookies) {
+        add_response_header(r, "Set-Cookie", cookie);
+    }
+    if (visit->answered) {
+        // The URL that is being answered may hold a token or a code.
+        add_response_header(r, "Referrer-Policy", "no-referrer");
+    }
+    // A denied auth_request leaves a check behind.
+    if (visit->answered || !visit->pending_checks.empty()) {
+        add_challenge(r);
+    }
+}
+
+ngx_int_t gate_header_filter(ngx_http_request_t* r) noexcept {
+    const bool send = guarded(r->connection->log, false, [r] {
+        if (withhold_response(r)) {
+            return false;
+        }
+        if (r == r->main) {
+            complete_headers(r);
+        }
+        return true;
+    });
+    return send ? next_header_filter(r) : NGX_ERROR;
+}
+
+} // namespace
+
+void install_header_filter() {
+    next_header_filter = std::exchange(ngx_http_top_header_filter, gate_header_filter);
+}
+
+} // namespace partner::nginx

@@ -1,0 +1,98 @@
+// The gate: partners, sessions, links and sign-in.
+
+#include "nginx/gateway/conf.h"
+
+#include "nginx/gateway/access.h"
+#include "nginx/gateway/post_read.h"
+#include "nginx/gateway/counters.h"
+#include "nginx/gateway/directives.h"
+#include "nginx/gateway/error_page.h"
+#include "nginx/gateway/header_filter.h"
+#include "nginx/gateway/shared_state.h"
+#include "nginx/gateway/location_warnings.h"
+#include "nginx/gateway/partner_block.h"
+#include "nginx/gateway/path_check.h"
+#include "nginx/gateway/redact.h"
+#include "nginx/gateway/rewrite_phase.h"
+#include "nginx/gateway/variables.h"
+#include "nginx/runtime/log.h"
+
+namespace partner::nginx {
+namespace {
+
+// A configuration that does not use the gateway pays nothing for it.
+void finish_configuration(ngx_conf_t* cf) {
+    GateConf& conf = gate_conf(cf);
+    if (conf.partners.size() > 0) {
+        share_counters(cf, conf);
+        add_phase_handler(cf, NGX_HTTP_ACCESS_PHASE, request_handler<check_access>);
+        add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<check_access>);
+        warn_of_unprotected_locations(cf);
+    }
+    if (conf.partners.size() > 0 || conf.wanted) {
+        share(cf, "repeats", conf.repeats);
+        redact_access_logs(cf);
+        index_locations(cf);
+        add_phase_handler(cf, NGX_HTTP_POST_READ_PHASE, request_handler<receive_request>);
+        wrap_rewrite_phases(cf);
+        prepend_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<check_before_content>);
+        prepend_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<restore_request_uri>);
+        install_header_filter();
+    }
+}
+
+void prepare_configuration(ngx_conf_t* cf) {
+    gate_conf(cf).other_modules.emplace(cf->cycle);
+    add_variables(cf);
+}
+
+char* check_main_conf(ngx_conf_t* cf, void* /*conf*/) noexcept {
+    const bool complete = try_config(cf, [cf] {
+        if (const GateConf& conf = gate_conf(cf); conf.partners.size() > 0 && !conf.keys) {
+            throw ConfigError(
+                R"("partner" needs "partner_keys FILE"; make the file with "partnerctl keygen FILE")",
+                conf.first_partner_at);
+        }
+    });
+    return complete ? NGX_CONF_OK : static_cast<char*>(NGX_CONF_ERROR);
+}
+
+constexpr ngx_uint_t http_or_server = NGX_HTTP_MAIN_CONF | NGX_HTTP_SRV_CONF;
+constexpr ngx_uint_t server_or_location = NGX_HTTP_SRV_CONF | NGX_HTTP_LOC_CONF;
+
+ngx_command_t commands[] = {
+    {borrow("partner"), NGX_HTTP_MAIN_CONF | NGX_CONF_BLOCK | NGX_CONF_TAKE1,
+     read_directive<GateConf, read_partner>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_keys"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1, read_directive<GateConf, read_keys>,
+     NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_public_url"), http_or_server | NGX_CONF_TAKE1,
+     read_directive<ServerConf, read_public_url>, NGX_HTTP_SRV_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_cookie"), http_or_server | NGX_CONF_ANY, read_directive<ServerConf, read_cookie>,
+     NGX_HTTP_SRV_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_access"), server_or_location | NGX_CONF_1MORE, read_directive<LocationConf, read_access>,
+     NGX_HTTP_LOC_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_content"), server_or_location | NGX_CONF_TAKE1,
+     read_directive<LocationConf, read_content>, NGX_HTTP_LOC_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_branding"), server_or_location | NGX_CONF_FLAG,
+     read_directive<LocationConf, read_branding>, NGX_HTTP_LOC_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_endpoints"), NGX_HTTP_LOC_CONF | NGX_CONF_NOARGS,
+     read_directive<LocationConf, read_endpoints>, NGX_HTTP_LOC_CONF_OFFSET, 0, nullptr},
+    ngx_null_command,
+};
+
+ngx_http_module_t context = {
+    config_step<prepare_configuration>,       // preconfiguration
+    config_step<finish_configuration>,        // postconfiguration
+    create_conf<GateConf>,                    // create main configuration
+    check_main_conf,                          // init main configuration
+    create_conf<ServerConf>,                  // create server configuration
+    merge_conf<ServerConf, merge_server>,     // merge server configuration
+    create_conf<LocationConf>,                // create location configuration
+    merge_conf<LocationConf, merge_location>, // merge location configuration
+};
+
+} // namespace
+} // namespace partner::nginx
+
+ngx_module_t ngx_http_partner_module = partner::nginx::http_module(
+    partner::nginx::context, partner::nginx::commands, {.init_process = partner::nginx::redact_error_logs});

@@ -1,0 +1,111 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include <string>
+
+#include "account/issuer.h"
+#include "session/session_cookies.h"
+#include "access/site.h"
+#include "nginx/gateway/conf.h"
+#include "nginx/gateway/member_variables.h"
+#include "nginx/runtime/pool.h"
+
+namespace partner::nginx {
+
+// A protected location that a request has yet to be admitted to. The request need not be in it any more:
+// "rewrite" and error_page move a request on before the access phase.
+struct PendingCheck {
+    const ngx_http_request_t* request;
+    std::optional<Location> location; // none: the path was refused, and no session admits it
+    std::string_view path;
+    // r->err_status at the time. A different one later means that the request is on its way to an error page.
+    ngx_uint_t error_status = 0;
+    bool entered = false; // the request reached the location's rewrite phase
+    bool denied = false;
+};
+
+// A URI that nginx is about to find a location for. The request may never get there: the server's own
+// "rewrite" and "return", and errors such as 413, come first. Upstreams can still be told that URI.
+struct Destination {
+    const ngx_http_request_t* request;
+    std::string_view path;
+    ngx_uint_t error_status;
+    bool rewritten = false; // by the server's own "rewrite"
+};
+
+// What personalisation has decided. Like the headers that it added, this holds through internal redirects and
+// for subrequests, whichever locations they go to.
+struct Account {
+    const gate::Issuer* issuer = nullptr; // null: nothing has been decided
+    bool sends_token = false;
+    bool singled_out = false; // anonymous, while other signed-in users may not be
+    // While the anonymous copy is looked up, and once it has been chosen.
+    bool stands_as_anonymous = false;
+};
+
+// What the gate knows of one request. It belongs to the main request, and survives internal redirects.
+struct Visit {
+    explicit Visit(ngx_pool_t* pool) : memory(pool), jar(memory) {}
+
+    PoolMemory memory;
+    gate::Jar jar;
+
+    std::string_view reason; // $partner_reason; a word that outlives the request
+    const gate::Partner* partner = nullptr;
+
+    // Set, with `partner`, while the request stands admitted.
+    const gate::Session* session = nullptr;
+    std::string_view content;
+    std::string_view path; // decoded and normalised, as first admitted
+    bool branding = true;
+
+    Account account;
+
+    // The gateway answered, or error_page in its place. Such an answer goes out no-store.
+    bool answered = false;
+    bool must_be_private = false;
+    // Set-Cookie values. They wait for the final response, as nginx drops all headers after a 103.
+    std::pmr::vector<std::string_view> response_cookies{&memory};
+
+    // The client's own URL. These are set only on a server that protects or personalises anything.
+    std::string_view client_path;            // decoded
+    std::optional<Location> client_location; // known from the first rewrite phase on
+    std::pmr::vector<Location> other_locations{
+        &memory}; // those of the paths that an origin could take it for
+
+    // The rules that the request and its subrequests have been admitted by, in order.
+    std::pmr::vector<const AccessRule*> admitted_by{&memory};
+    MemberVariables member_variables{memory};
+
+    // The rest is the access check's own.
+    std::pmr::vector<Destination> destinations{&memory};
+    std::pmr::vector<PendingCheck> pending_checks{&memory};
+    // The request whose "return" or "rewrite" is being run.
+    const ngx_http_request_t* rewriting = nullptr;
+    bool response_withheld = false;
+    // $request_uri as the client sent it, while an error page's upstream is given another.
+    std::string_view hidden_uri;
+    // Our own page, in case the error_page that replaces it turns out to be protected.
+    ngx_uint_t refusal_status = 0;
+    std::string_view refusal_page;
+};
+
+Visit* find_visit(ngx_http_request_t* r);
+Visit& visit_of(ngx_http_request_t* r);
+
+// The visit, if the request has passed the gate.
+inline const Visit* admitted_visit(ngx_http_request_t* r) {
+    const Visit* visit = find_visit(r);
+    return visit != nullptr && visit->session != nullptr ? visit : nullptr;
+}
+
+const gate::Jar& opened_jar(ngx_http_request_t* r);
+
+// The browser's session with this partner, if it would pass the gate; for endpoints, which are not gated.
+const gate::Session* live_session(ngx_http_request_t* r, const gate::Partner& partner);
+
+// The scheme, host and port that browsers see: "https://content.example".
+std::string public_origin(const ngx_http_request_t* r);
+
+} // namespace partner::nginx

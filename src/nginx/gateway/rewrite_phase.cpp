@@ -1,0 +1,162 @@
+#include "nginx/gateway/rewrite_phase.h"
+
+#include "nginx/gateway/access.h"
+#include "nginx/gateway/post_read.h"
+#include "nginx/gateway/path_check.h"
+#include "nginx/gateway/request_ctx.h"
+#include "nginx/runtime/directive.h"
+#include "nginx/runtime/log.h"
+
+namespace partner::nginx {
+namespace {
+
+ngx_http_handler_pt rewrite_module_handler;
+
+ngx_int_t run_rewrite_module(ngx_http_request_t* r) {
+    return rewrite_module_handler != nullptr ? rewrite_module_handler(r) : NGX_DECLINED;
+}
+
+bool is_redirect_status(ngx_int_t rc) {
+    return rc >= NGX_HTTP_SPECIAL_RESPONSE && rc < NGX_HTTP_BAD_REQUEST;
+}
+
+// A browser sends a CORS preflight without cookies.
+bool answers_preflight(const ngx_http_request_t* r) {
+    return r->method == NGX_HTTP_OPTIONS &&
+           (r->headers_out.status == NGX_HTTP_NO_CONTENT ||
+            (r->headers_out.status == NGX_HTTP_OK && r->headers_out.content_length_n == 0));
+}
+
+// After error_page, the status is that of the first error, whatever "return" says.
+bool returns_error(const ngx_http_request_t* r) {
+    return r->headers_out.status >= NGX_HTTP_BAD_REQUEST && r->err_status == 0;
+}
+
+// As ngx_http_filter_finalize_request() does, so that the filters start afresh with our own response.
+void discard_response(ngx_http_request_t* r) {
+    ngx_http_clean_header(r);
+    std::fill_n(r->ctx, ngx_http_max_module, nullptr);
+}
+
+void note_destination(ngx_http_request_t* r, std::string_view path, ngx_uint_t error_status) {
+    auto& destinations = visit_of(r).destinations;
+    // Another request's are left over from a subrequest that failed.
+    std::erase_if(destinations, [r](const Destination& other) { return other.request != r; });
+    destinations.push_back({r, path, error_status});
+}
+
+// A request that nginx rejects while reading it skips the post-read phase, but not error_page.
+ngx_int_t catch_up_on_post_read(ngx_http_request_t* r) {
+    const Visit* known = find_visit(r);
+    if (r != r->main || r->internal == 0 || (known != nullptr && !known->client_path.empty())) {
+        return NGX_DECLINED;
+    }
+    const ngx_int_t rc = receive_request(r);
+    if (rc == NGX_DECLINED && server_conf(r).checks_paths) {
+        note_destination(r, visit_of(r).client_path, 0);
+    }
+    return rc;
+}
+
+void announce(ngx_http_request_t* r, const LocationVisit& visited) {
+    note_location(r, visited);
+    for (const auto notify : gate_conf(r).on_location) {
+        notify(r, visited);
+    }
+}
+
+// Announces the locations that the request was bound for, and then the one that it is in.
+void announce_locations(ngx_http_request_t* r, Visit& visit) {
+    using Kind = LocationVisit::Kind;
+    const Location current(r);
+    auto& destinations = visit.destinations;
+    std::erase_if(destinations, [r](const Destination& other) { return other.request != r; });
+    if (!destinations.empty() && !current.name().starts_with('@')) {
+        destinations.pop_back();
+    }
+    for (const Destination& missed : destinations) {
+        const Kind kind = missed.rewritten ? Kind::skipped_by_rewrite : Kind::skipped_by_error;
+        announce(r, {find_location(r, missed.path), kind, missed.path, missed.error_status});
+    }
+    destinations.clear();
+    announce(r, {current, Kind::entered, view(r->uri), r->err_status});
+}
+
+// Also runs for each subrequest, and after each internal redirect other than to a named location.
+ngx_int_t enter_server(ngx_http_request_t* r) {
+    if (const ngx_int_t rc = catch_up_on_post_read(r); rc != NGX_DECLINED) {
+        return rc;
+    }
+    if (!server_conf(r).checks_paths) {
+        return run_rewrite_module(r);
+    }
+    Visit& visit = visit_of(r);
+    visit.member_variables.end_limits(r);
+    const std::string_view path = view(r->uri);
+    note_destination(r, path, r->err_status);
+    const ngx_int_t rc = run_rewrite_module(r);
+    if (view(r->uri) != path) {
+        // After an error, $request_uri still names the first path.
+        visit.destinations.back().rewritten = rc == NGX_DECLINED;
+        note_destination(r, view(r->uri), r->err_status);
+    }
+    return rc;
+}
+
+ngx_int_t enter_location(ngx_http_request_t* r) {
+    if (const ngx_int_t rc = catch_up_on_post_read(r); rc != NGX_DECLINED) {
+        return rc;
+    }
+    if (!server_conf(r).checks_paths) {
+        return run_rewrite_module(r);
+    }
+    Visit& visit = visit_of(r);
+    visit.member_variables.end_limits(r);
+    announce_locations(r, visit);
+    if (const ngx_int_t rc = check_path_in_location(r); rc != NGX_DECLINED) {
+        return rc;
+    }
+
+    visit.rewriting = r;
+    const ngx_int_t rc = run_rewrite_module(r);
+    visit.rewriting = nullptr;
+
+    if (std::exchange(visit.response_withheld, false) || (is_redirect_status(rc) && !admit_to_return(r))) {
+        discard_response(r);
+        return deny_return(r);
+    }
+    if (r->uri_changed != 0) {
+        note_destination(r, view(r->uri), r->err_status);
+    } else if (rc == NGX_DECLINED && r == r->main) {
+        visit.member_variables.begin_limits();
+    }
+    return rc;
+}
+
+// The rewrite module's handler is the first that is added. It expects to be the first that runs, too.
+void wrap_phase(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) {
+    if (!gate_conf(cf).other_modules->has_rewrite_module()) {
+        add_phase_handler(cf, phase, handler);
+        return;
+    }
+    auto* handlers = static_cast<ngx_http_handler_pt*>(core_main_conf(cf).phases[phase].handlers.elts);
+    rewrite_module_handler = std::exchange(handlers[0], handler);
+}
+
+} // namespace
+
+void wrap_rewrite_phases(ngx_conf_t* cf) {
+    wrap_phase(cf, NGX_HTTP_SERVER_REWRITE_PHASE, request_handler<enter_server>);
+    wrap_phase(cf, NGX_HTTP_REWRITE_PHASE, request_handler<enter_location>);
+}
+
+bool withhold_response(ngx_http_request_t* r) {
+    Visit* visit = find_visit(r);
+    if (visit == nullptr || visit->rewriting != r || returns_error(r) || answers_preflight(r)) {
+        return false;
+    }
+    visit->response_withheld = !admit_to_return(r);
+    return visit->response_withheld;
+}
+
+} // namespace partner::nginx

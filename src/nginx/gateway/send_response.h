@@ -1,0 +1,16 @@
+#pragma once
+
+#include "nginx/runtime/ngx.h"
+
+#include "signin/step.h"
+
+namespace partner::nginx {
+
+// Sends a redirect or a page, or hands a refusal to the location's error_page. The result is for
+// ngx_http_finalize_request. It uses only the answer's status, location, page and cookies.
+ngx_int_t deliver(ngx_http_request_t* r, const gate::Answer& answer);
+
+// Sends the page that error_page was to replace.
+ngx_int_t deliver_first_refusal(ngx_http_request_t* r);
+
+} // namespace partner::nginx

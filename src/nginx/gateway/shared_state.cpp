@@ -1,0 +1,68 @@
+#include "nginx/gateway/shared_state.h"
+
+#include <bit>
+
+#include "nginx/dials/dials.h"
+#include "nginx/store/store.h"
+
+namespace partner::nginx {
+namespace {
+
+constexpr uint32_t longest_gap_seconds = 4;
+
+struct Slot {
+    uint32_t second;
+    uint16_t tag;
+    uint16_t count;
+};
+
+// What a slot is to hold after one more arrival of the key with this hash.
+Slot advance(const std::atomic<uint64_t>& slot, size_t hash, Time now) {
+    const auto last = std::bit_cast<Slot>(slot.load(std::memory_order_relaxed));
+    Slot next{static_cast<uint32_t>(unix_seconds(now)), static_cast<uint16_t>(hash >> 16), 1};
+    if (last.tag == next.tag && next.second - last.second <= longest_gap_seconds) {
+        next.count = static_cast<uint16_t>(std::min(last.count + 1, UINT16_MAX));
+    }
+    return next;
+}
+
+} // namespace
+
+unsigned RepeatTable::count(std::string_view key, Time now) {
+    const size_t hash = std::hash<std::string_view>()(key);
+    std::atomic<uint64_t>& slot = slots_[hash % slots_.size()];
+    const Slot next = advance(slot, hash, now);
+    slot.store(std::bit_cast<uint64_t>(next), std::memory_order_relaxed);
+    return next.count;
+}
+
+bool RepeatTable::came_lately(std::string_view key, Time now) const {
+    const size_t hash = std::hash<std::string_view>()(key);
+    return advance(slots_[hash % slots_.size()], hash, now).count > 1;
+}
+
+bool SharedLedger::is_switched_off(const gate::Partner& partner) const {
+    return dials::partner_is_off(partner);
+}
+
+std::optional<Time> SharedLedger::revoked_until(std::string_view id) const {
+    return store::revoked_until(id);
+}
+
+void SharedLedger::revoke(std::string_view id, Time until) {
+    store::revoke(id, until);
+}
+
+gate::QuotaUse SharedLedger::count_logout(std::string_view member_hash, Time until) {
+    return store::count_logout(member_hash, until);
+}
+
+Duration SharedLedger::revocation_delay() const {
+    return store::revocation_delay();
+}
+
+bool SharedLedger::is_up_to_date() const {
+    return store::is_up_to_date();
+}
+
+} // namespace partner::nginx

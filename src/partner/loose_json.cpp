@@ -1,0 +1,128 @@
+#include "partner/loose_json.h"
+
+#include "base/base64.h"
+#include "base/encoding.h"
+#include "base/text.h"
+
+namespace partner::gate {
+namespace {
+
+std::string_view skip_separators(std::string_view name) {
+    while (!name.empty() && (name.front() == ' ' || name.front() == '_' || name.front() == '-')) {
+        name.remove_prefix(1);
+    }
+    return name;
+}
+
+// Most names differ in their first letter.
+bool may_be_same(std::string_view a, std::string_view b) {
+    return a.empty() || b.empty() || !is_alpha(a[0]) || !is_alpha(b[0]) || to_lower(a[0]) == to_lower(b[0]);
+}
+
+Json child(const Json& value, std::string_view name) {
+    const auto index = parse_integer(name);
+    if (const std::vector<Json> items = value.items(); index && static_cast<size_t>(*index) < items.size()) {
+        return items[static_cast<size_t>(*index)];
+    }
+    const Json exact = value[name];
+    return exact ? exact : find_loosely(value.members(), {name});
+}
+
+// Browsers read Latin-1 as Windows-1252, so that is also the guess for a reply that is just not UTF-8.
+std::string decode_reply(const HttpReply& reply) {
+    std::string text = decode_unicode(reply.body);
+    if (is_utf8(text)) {
+        return text;
+    }
+    std::string charset = lowercase(reply.content_type);
+    const size_t named = charset.find("charset=");
+    charset.erase(0, named == std::string::npos ? named : named + 8);
+    charset.erase(std::min(charset.find(';'), charset.size()));
+    std::erase_if(charset, [](char c) { return !is_alnum(c) && c != '-' && c != '_'; });
+    const bool unhelpful = charset.empty() || charset == "utf-8" || charset == "iso-8859-1";
+    auto converted = unhelpful ? std::nullopt : to_utf8(text, charset);
+    return converted ? *converted : to_utf8(text, "WINDOWS-1252").value_or(text);
+}
+
+// 1 for the escape of a first surrogate at this offset, 2 for a second, else 0.
+int surrogate_at(std::string_view text, size_t at) {
+    if (at + 6 > text.size() || !starts_with_nocase(text.substr(at), "\\ud") || hex_value(text[at + 3]) < 8) {
+        return 0;
+    }
+    return hex_value(text[at + 3]) < 0xc ? 1 : 2;
+}
+
+void mend_strings(std::string& text) {
+    for (size_t at = 0; at < text.size(); ++at) {
+        if (is_control(text[at])) {
+            text[at] = ' ';
+        } else if (surrogate_at(text, at) == 1 && surrogate_at(text, at + 6) == 2) {
+            at += 11;
+        } else if (surrogate_at(text, at) != 0) {
+            text.replace(at, 6, "\\ufffd");
+        } else if (text[at] == '\\') {
+            ++at;
+        }
+    }
+}
+
+} // namespace
+
+bool same_name(std::string_view a, std::string_view b) {
+    for (;; a.remove_prefix(1), b.remove_prefix(1)) {
+        a = skip_separators(a);
+        b = skip_separators(b);
+        if (a.empty() || b.empty() || to_lower(a.front()) != to_lower(b.front())) {
+            return a.empty() && b.empty();
+        }
+    }
+}
+
+Json find_loosely(const Members& members, std::initializer_list<std::string_view> names) {
+    for (const std::string_view wanted : names) {
+        for (const auto& [name, value] : members) {
+            if (may_be_same(name, wanted) && same_name(name, wanted) && value && value.string() != "") {
+                return value;
+            }
+        }
+    }
+    return {};
+}
+
+Json follow_path(const Json& value, std::string_view path) {
+    if (Json whole = child(value, path)) {
+        return whole;
+    }
+    for (size_t dot = path.find('.'); dot != std::string_view::npos; dot = path.find('.', dot + 1)) {
+        if (const Json inner = child(value, path.substr(0, dot))) {
+            return follow_path(inner, path.substr(dot + 1));
+        }
+    }
+    return {};
+}
+
+Json unwrap(const Json& document, std::initializer_list<std::string_view> names) {
+    for (Json inner = document; inner;) {
+        const Members members = inner.members();
+        if (find_loosely(members, names)) {
+            return inner;
+        }
+        // Only known wrappers: the "id" inside {"error": ...} would make every member the same one.
+        const std::vector<Json> items = inner.items();
+        inner = items.size() == 1
+                    ? items.front()
+                    : find_loosely(members, {"data", "user", "member", "profile", "result", "response"});
+    }
+    return document;
+}
+
+Result<Json> parse_reply(const HttpReply& reply) {
+    std::string text = decode_reply(reply);
+    if (auto json = Json::parse(text)) {
+        return json;
+    }
+    mend_strings(text);
+    return Json::parse(text);
+}
+
+} // namespace partner::gate

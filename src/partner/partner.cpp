@@ -1,0 +1,56 @@
+#include "partner/partner.h"
+
+#include "base/file.h"
+#include "base/text.h"
+
+namespace partner::gate {
+namespace {
+
+template <class Index>
+const Partner* find_in(const Index& index, std::string_view key) {
+    const auto found = index.find(key);
+    return found != index.end() ? found->second : nullptr;
+}
+
+} // namespace
+
+LinkSecret::LinkSecret(const Secret& text)
+    : signing(text.reveal()), encryption(Secret(crypto::Hmac(text.reveal()).sign("link-encryption"))),
+      digest(secret_digest(text)) {}
+
+std::string secret_digest(const Secret& text) {
+    return crypto::Hmac(text.reveal()).sign("comparison");
+}
+
+Result<Secret> read_link_secret(const std::string& path) {
+    auto secret = read_secret(path);
+    if (secret && secret->size() < 32) {
+        return Error{
+            concat({"the link secret \"", path, "\" is too short: it has ", std::to_string(secret->size()),
+                    " bytes and needs at least 32; make one with \"partnerctl secret\""})};
+    }
+    // Anyone could sign with it.
+    if (secret && secret->reveal().starts_with("-----BEGIN ")) {
+        return Error{
+            concat({"\"", path, "\" is a PEM key, not a shared secret; it belongs in \"link_key_file\""})};
+    }
+    return secret;
+}
+
+const Partner& Partners::add(Partner partner) {
+    partner.index = all_.size();
+    const Partner& added = all_.emplace_back(std::move(partner));
+    by_name_.emplace(added.name, &added);
+    by_id_.emplace(added.id, &added);
+    return added;
+}
+
+const Partner* Partners::named(std::string_view name) const {
+    return find_in(by_name_, name);
+}
+
+const Partner* Partners::with_id(std::string_view id) const {
+    return find_in(by_id_, id);
+}
+
+} // namespace partner::gate

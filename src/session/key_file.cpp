@@ -1,0 +1,111 @@
+#include "session/key_file.h"
+
+#include <algorithm>
+
+#include "base/base64.h"
+#include "base/file.h"
+#include "base/json.h"
+#include "base/text.h"
+
+namespace partner::gate {
+namespace {
+
+constexpr size_t file_limit = size_t{1024} * 1024;
+
+Secret read_key(const Json& value) {
+    return Secret(base64_decode_loose(value.string().value_or("")).value_or(""));
+}
+
+bool has_id(const KeyFile& file, std::string_view id) {
+    return std::any_of(file.session_keys.begin(), file.session_keys.end(),
+                       [id](const KeyFile::SessionKey& key) { return key.id == id; });
+}
+
+Error damaged(std::string_view what) {
+    return {concat({what, "; restore the file from a copy, or make a new one with \"partnerctl keygen\""})};
+}
+
+} // namespace
+
+KeyFile KeyFile::generate(crypto::Random& random, Time now) {
+    KeyFile file;
+    file.pseudonym_key = Secret(random.bytes(key_size));
+    file.add_key(random, now);
+    return file;
+}
+
+Result<KeyFile> KeyFile::parse(std::string_view text) {
+    const auto json = Json::parse(text);
+    if (!json) {
+        return damaged(json.error().message);
+    }
+    const auto version = (*json)["version"].number();
+    if (!version) {
+        return damaged("not a key file");
+    }
+    if (*version != 1) {
+        return Error{concat({"key file version ", (*json)["version"].text().value_or(""),
+                             " is not known to this release, which reads version 1; upgrade it"})};
+    }
+    KeyFile file;
+    file.pseudonym_key = read_key((*json)["pseudonym_key"]);
+    if (file.pseudonym_key.size() != key_size) {
+        return damaged("\"pseudonym_key\" is not 32 bytes of base64url");
+    }
+    for (const Json& entry : (*json)["session_keys"].items()) {
+        SessionKey key{hex_decode(entry["id"].string().value_or("")).value_or(""), read_key(entry["key"]),
+                       entry["created"].text().value_or(""), entry["staged"].boolean().value_or(false)};
+        if (key.id.size() != id_size || key.key.size() != key_size || has_id(file, key.id)) {
+            return damaged(concat({"session key ", std::to_string(file.session_keys.size() + 1),
+                                   " needs its own \"id\" of 8 hex digits and a \"key\" of 32 bytes"}));
+        }
+        file.session_keys.push_back(std::move(key));
+    }
+    if (file.sealing_index() == file.session_keys.size()) {
+        return damaged("there is no session key that is not staged");
+    }
+    return file;
+}
+
+Result<KeyFile> KeyFile::load(const std::string& path) {
+    auto text = read_saved_text(path, file_limit);
+    if (!text) {
+        return text.error();
+    }
+    auto file = parse(Secret(std::move(*text)).reveal());
+    if (!file) {
+        return Error{concat({"\"", path, "\": ", file.error().message})};
+    }
+    return file;
+}
+
+Secret KeyFile::serialize() const {
+    std::string text = concat({"{\n  \"version\": 1,\n  \"pseudonym_key\": \"",
+                               base64url_encode(pseudonym_key.reveal()), "\",\n  \"session_keys\": [\n"});
+    for (const SessionKey& key : session_keys) {
+        text +=
+            concat({R"(    {"id": ")", hex_encode(key.id), R"(", "key": ")",
+                    base64url_encode(key.key.reveal()), R"(", "created": )", quote_json(key.created),
+                    key.staged ? R"(, "staged": true)" : "", &key == &session_keys.back() ? "}\n" : "},\n"});
+    }
+    return Secret(std::move(text += "  ]\n}\n"));
+}
+
+KeyFile::SessionKey& KeyFile::add_key(crypto::Random& random, Time now) {
+    std::string id;
+    do {
+        id = random.bytes(id_size);
+    } while (has_id(*this, id));
+    return session_keys.emplace_back(SessionKey{id, Secret(random.bytes(key_size)), format_time(now)});
+}
+
+size_t KeyFile::sealing_index() const {
+    for (size_t i = session_keys.size(); i-- > 0;) {
+        if (!session_keys[i].staged) {
+            return i;
+        }
+    }
+    return session_keys.size();
+}
+
+} // namespace partner::gate

@@ -1,0 +1,67 @@
+#include "session/key_ring.h"
+
+#include "base/base64.h"
+#include "base/text.h"
+
+namespace partner::gate {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view format_version = "\x01";
+constexpr size_t prefix_size = format_version.size() + KeyFile::id_size;
+constexpr size_t hash_size = 16;
+
+} // namespace
+
+KeyRing::KeyRing(const KeyFile& file) : pseudonyms_(file.pseudonym_key.reveal()) {
+    for (const KeyFile::SessionKey& key : file.session_keys) {
+        const crypto::Hmac derive(key.key.reveal());
+        const auto key_for = [&](std::string_view label) { return crypto::Aead(Secret(derive.sign(label))); };
+        keys_.push_back({concat({format_version, key.id}),
+                         {key_for("session v1"), key_for("sign-in v1"), key_for("page v1")}});
+    }
+    std::swap(keys_.front(), keys_.at(file.sealing_index()));
+}
+
+std::string KeyRing::seal(Purpose purpose, std::string_view owner, std::string_view plain,
+                          crypto::Random& random) const {
+    std::string sealed = keys_.front().prefix;
+    keys_.front().by_purpose[static_cast<size_t>(purpose)].seal(plain, owner, random, sealed);
+    return base64url_encode(sealed);
+}
+
+size_t KeyRing::sealed_size(size_t plain_size) {
+    return base64url_size(prefix_size + plain_size + crypto::Aead::overhead);
+}
+
+std::optional<std::string_view> KeyRing::open(Purpose purpose, std::string_view owner,
+                                              std::string_view sealed, char* scratch) const {
+    const size_t size = base64url_decode_into(sealed, scratch).value_or(0);
+    for (const Key& key : keys_) {
+        if (std::string_view(scratch, size).starts_with(key.prefix)) {
+            return key.by_purpose[static_cast<size_t>(purpose)].open(scratch + prefix_size,
+                                                                     size - prefix_size, owner);
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<std::string> KeyRing::open(Purpose purpose, std::string_view owner,
+                                         std::string_view sealed) const {
+    std::string scratch(sealed.size(), '\0');
+    const auto plain = open(purpose, owner, sealed, scratch.data());
+    return plain ? std::optional<std::string>(*plain) : std::nullopt;
+}
+
+// A partner's name holds no zero byte, so no two pairs give one message.
+std::string KeyRing::pseudonym(std::string_view partner_name, std::string_view user_id) const {
+    const std::string hash = pseudonyms_.sign(concat({"member\0"sv, partner_name, "\0"sv, user_id}));
+    return base64url_encode(std::string_view(hash).substr(0, hash_size));
+}
+
+std::string KeyRing::fingerprint(std::string_view text) const {
+    return pseudonyms_.sign(concat({"fingerprint\0"sv, text})).substr(0, hash_size);
+}
+
+} // namespace partner::gate

@@ -1,0 +1,91 @@
+#include "session/session_cookies.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "session/revocation.h"
+
+namespace partner::gate {
+namespace {
+
+// `room` is where the tags lie, so that they can be moved up without a copy.
+std::string_view agreed_tags(std::string_view tags, const std::vector<std::string>& agreed, char* room) {
+    char* end = room;
+    while (!tags.empty()) {
+        const std::string_view tag = take_until(tags, ',');
+        if (std::any_of(agreed.begin(), agreed.end(),
+                        [tag](const auto& kept) { return equal_nocase(kept, tag); })) {
+            if (end != room) {
+                *end++ = ',';
+            }
+            end = std::char_traits<char>::move(end, tag.data(), tag.size()) + tag.size();
+        }
+    }
+    return {room, end};
+}
+
+// A session sealed under an older agreement shows no more than today's allows.
+void apply_agreement(Session& session, const Partner& partner, char* record) {
+    const auto clear_unless = [&](Scope scope, auto& value) {
+        if (!partner.profile.agreed(scope)) {
+            value = {};
+        }
+    };
+    clear_unless(Scope::specialty, session.specialty);
+    clear_unless(Scope::seniority, session.seniority);
+    clear_unless(Scope::country, session.country);
+    clear_unless(Scope::doctor, session.doctor);
+    clear_unless(Scope::groups, session.groups);
+    if (!session.groups.empty() && !partner.profile.keep_groups.empty()) {
+        session.groups = agreed_tags(session.groups, partner.profile.keep_groups,
+                                     record + (session.groups.data() - record));
+    }
+}
+
+} // namespace
+
+bool Jar::collect(const Cookie& cookie, const CookiePolicy& policy, const Partners& partners) {
+    if (cookie.name.size() <= policy.name.size() || !cookie.name.starts_with(policy.name)) {
+        return false;
+    }
+    const char separator = cookie.name[policy.name.size()];
+    const std::string_view suffix = cookie.name.substr(policy.name.size() + 1);
+    if (const Partner* partner = separator == '_' ? partners.named(suffix) : nullptr) {
+        held_.push_back({partner, cookie.value});
+    } else if (const auto* marker = std::find(marker_names.begin(), marker_names.end(), suffix);
+               separator == '-' && marker != marker_names.end()) {
+        markers_[marker - marker_names.begin()] = cookie.value;
+    } else {
+        return false;
+    }
+    empty_ = false;
+    return true;
+}
+
+void Jar::open(const KeyRing& keys, const Ledger& ledger, Time now) {
+    if (std::exchange(opened_, true)) {
+        return;
+    }
+    for (Held& held : held_) {
+        const Partner& partner = *held.partner;
+        auto* scratch = static_cast<char*>(held_.get_allocator().allocate_bytes(held.sealed.size() + 1, 1));
+        const auto record = keys.open(Purpose::session, partner.name, held.sealed, scratch);
+        auto session = record ? read_session(*record) : std::nullopt;
+        if (!session || now >= session->expires || is_revoked(*session, ledger)) {
+            continue;
+        }
+        if (now >= session->issued + partner.session_timeout) {
+            timed_out_.push_back({&partner, held.sealed, session});
+            continue;
+        }
+        apply_agreement(*session, partner, scratch);
+        held.session = session;
+    }
+}
+
+const Session* Jar::session_of(const Partner& partner) const {
+    const Held* held = newest([&](const Held& candidate) { return candidate.partner == &partner; });
+    return held != nullptr ? &*held->session : nullptr;
+}
+
+} // namespace partner::gate

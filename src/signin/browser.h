@@ -1,0 +1,42 @@
+#pragma once
+
+#include "base/base64.h"
+#include "signin/context.h"
+
+namespace partner::gate {
+
+// How long a member may take over the partner's login form.
+constexpr Duration sign_in_life = 1h;
+
+// One small cookie that names a browser. All its tabs share it, so abandoned sign-ins pile nothing up.
+class Browser {
+public:
+    // The browser that sent the cookie, if it did.
+    static std::optional<Browser> known(const Context& context) {
+        const std::string_view value = context.jar.marker(Marker::browser);
+        const bool ours = base64url_decode(value).value_or("").size() == size;
+        return ours ? std::optional(Browser(std::string(value))) : std::nullopt;
+    }
+
+    static Browser known_or_new(const Context& context) {
+        const auto browser = known(context);
+        return browser ? *browser : Browser(base64url_encode(context.random.bytes(size)));
+    }
+
+    std::string fingerprint(const Context& context) const {
+        return context.keys.fingerprint("browser " + value_);
+    }
+
+    std::string cookie(const Context& context) const {
+        return context.set_cookie(context.site.cookies.marker_name(Marker::browser), value_, sign_in_life);
+    }
+
+private:
+    static constexpr size_t size = 16;
+
+    explicit Browser(std::string value) : value_(std::move(value)) {}
+
+    std::string value_;
+};
+
+} // namespace partner::gate

@@ -1,0 +1,111 @@
+#include "signin/logout.h"
+
+#include <map>
+
+#include "base/url.h"
+#include "signin/oauth/provider_requests.h"
+#include "signin/page_url.h"
+#include "signin/pages.h"
+#include "session/revocation.h"
+#include "signin/sign_in.h"
+
+namespace partner::gate {
+namespace {
+
+const Partner* partner_to_return_to(const Context& context, const Partner* named) {
+    if (named != nullptr) {
+        return named;
+    }
+    if (const Held* newest = context.jar.newest([](const Held&) { return true; })) {
+        return newest->partner;
+    }
+    return context.jar.held().empty() ? nullptr : context.jar.held().front().partner;
+}
+
+std::string logout_url(const Context& context, const Partner& partner) {
+    return partner.logout_url.empty() ? "" : absolute_url(context, partner, partner.logout_url);
+}
+
+// OpenID Connect RP-Initiated Logout. There is no id_token_hint, because the ID token is not kept.
+std::string provider_logout_url(const Context& context, const Partner& partner, const Provider& provider) {
+    std::string afterwards = logout_url(context, partner);
+    if (provider.logout_url.empty()) {
+        return afterwards;
+    }
+    const std::string url =
+        append_query(provider.logout_url, form_encode({{"client_id", partner.oauth->client_id}}));
+    return afterwards.empty() ? url
+                              : append_query(url, form_encode({{"post_logout_redirect_uri", afterwards}}));
+}
+
+// One Set-Cookie for each name, however often the request repeats it.
+std::vector<std::string> cookie_removals(const Context& context) {
+    std::map<size_t, const Partner*> owners;
+    // The named partner's goes even unseen: a request from another site may come without its cookies.
+    if (const Partner* named = asked_partner(context)) {
+        owners[named->index] = named;
+    } else {
+        for (const Held& held : context.jar.held()) {
+            owners[held.partner->index] = held.partner;
+        }
+    }
+    std::vector<std::string> cookies;
+    bool binds_browser = false;
+    for (const auto& [index, owner] : owners) {
+        cookies.push_back(context.remove_cookie(context.site.cookies.session_name(owner->name)));
+        binds_browser = binds_browser || owner->oauth || (owner->links && owner->links->once);
+    }
+    // Or the next person at this computer would get in with the callback or used link in its history.
+    if (binds_browser) {
+        cookies.push_back(context.remove_cookie(context.site.cookies.marker_name(Marker::browser)));
+    }
+    return cookies;
+}
+
+Answer leave(const Context& context, const Partner* partner, std::string location) {
+    Answer answer = location.empty() ? show_page(context, Reason::signed_out, partner)
+                                     : redirect(Reason::signed_out, *partner, std::move(location));
+    answer.cookies = cookie_removals(context);
+    return answer;
+}
+
+} // namespace
+
+Step serve_logout(const Context& context) {
+    if (context.prefetch) {
+        return refuse_prefetch(asked_partner(context));
+    }
+    // An unknown name ends every session: whoever asks to leave must not stay signed in by mistake.
+    revoke_sessions(context, asked_partner(context));
+
+    // A form on the partner's site is posted without SameSite=Lax cookies, which a GET does bring.
+    if (context.post && context.jar.held().empty()) {
+        const Partner* named = asked_partner(context);
+        return Answer{.reason = Reason::signed_out,
+                      .partner = named,
+                      .status = 303,
+                      .location =
+                          context.origin + (named != nullptr ? endpoint_url(context, "/logout", *named, {})
+                                                             : context.site.endpoints + "/logout")};
+    }
+    const Partner* partner = partner_to_return_to(context, asked_partner(context));
+    if (partner == nullptr) {
+        return leave(context, nullptr, "");
+    }
+    if (!partner->oauth || partner->oauth->issuer.empty() || !partner->oauth->provider_logout) {
+        return leave(context, partner, logout_url(context, *partner));
+    }
+    return with_provider(
+        context, *partner,
+        [&context, partner](const Provider& provider) {
+            return leave(context, partner, provider_logout_url(context, *partner, provider));
+        },
+        [&context, partner](const HttpFailure& failure) {
+            Answer answer = leave(context, partner, logout_url(context, *partner));
+            answer.problem =
+                "the member was not signed out at the provider, whose discovery failed: " + failure.message;
+            return answer;
+        });
+}
+
+} // namespace partner::gate

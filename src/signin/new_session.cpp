@@ -1,0 +1,159 @@
+#include "signin/new_session.h"
+
+#include <algorithm>
+#include <map>
+
+#include "signin/pages.h"
+#include "session/revocation.h"
+
+namespace partner::gate {
+namespace {
+
+// Browsers drop a cookie over 4,096 bytes, and nginx answers 400 to a Cookie header over 8 KB.
+constexpr size_t one_cookie_limit = 4000;
+constexpr size_t all_cookies_limit = 6000;
+constexpr size_t room_for_markers = 200;
+
+// Fits a new session among those that the browser has already.
+class Budget {
+public:
+    Budget(const Context& context, const Partner& partner, const std::string& cookie_name)
+        : context_(context), name_size_(cookie_name.size()) {
+        // A request can repeat a name any number of times, and one Set-Cookie removes it.
+        std::map<size_t, OtherCookie> by_partner;
+        for (const Held& held : context.jar.held()) {
+            if (held.partner == &partner) {
+                continue;
+            }
+            OtherCookie& other = by_partner[held.partner->index];
+            other.partner = held.partner;
+            if (held.session) {
+                other.issued = std::max(other.issued, held.session->issued);
+                other.size += size_of(held);
+            }
+        }
+        for (const auto& [index, other] : by_partner) {
+            others_.push_back(other);
+            used_ += other.size;
+        }
+        // The dead go first, then the oldest.
+        std::sort(others_.begin(), others_.end(),
+                  [](const auto& a, const auto& b) { return a.issued > b.issued; });
+    }
+
+    // Gives the record to seal, and adds a Set-Cookie for each cookie that has to go.
+    std::string fit(Session session, std::vector<std::string>& cookies) {
+        while (!others_.empty() && others_.back().size == 0) {
+            evict(cookies);
+        }
+        if (session.credential.size() > one_cookie_limit) {
+            forget_credential(session);
+        }
+        std::string record = write_session(session);
+        if (!fits(record)) {
+            forget_credential(session);
+            record = write_session(session);
+        }
+        if (!fits(record)) {
+            session.groups = {};
+            record = write_session(session);
+        }
+        while (!fits(record) && !others_.empty()) {
+            evict(cookies);
+        }
+        return record;
+    }
+
+private:
+    // The live sessions of another partner. There are none if the size is 0.
+    struct OtherCookie {
+        const Partner* partner = nullptr;
+        Time issued = Time::min();
+        size_t size = 0;
+    };
+
+    static void forget_credential(Session& session) {
+        session.credential_kind = Session::Credential::none;
+        session.credential = {};
+    }
+
+    size_t size_of(const Held& held) const {
+        return context_.site.cookies.name.size() + held.partner->name.size() + held.sealed.size() +
+               sizeof("_=;");
+    }
+
+    bool fits(std::string_view record) const {
+        const size_t size = name_size_ + 1 + KeyRing::sealed_size(record.size());
+        const size_t attributes = 100 + context_.site.cookies.domain.size();
+        return size + attributes < one_cookie_limit && used_ + size < all_cookies_limit;
+    }
+
+    void evict(std::vector<std::string>& cookies) {
+        const OtherCookie other = others_.back();
+        others_.pop_back();
+        used_ -= other.size;
+        // Without its cookie the member could never sign out of this session, and a copy would live on.
+        if (other.size > 0) {
+            revoke_sessions(context_, other.partner);
+        }
+        cookies.push_back(context_.remove_cookie(context_.site.cookies.session_name(other.partner->name)));
+    }
+
+    const Context& context_;
+    size_t name_size_;
+    std::vector<OtherCookie> others_;
+    size_t used_ = room_for_markers;
+};
+
+// Only a personal header or footer needs anything that leads back to the member.
+void add_credential(Session& session, const Partner& partner, const Profile& profile,
+                    std::string_view access_token) {
+    if (!partner.has_personal_snippet()) {
+        return;
+    }
+    if (!access_token.empty()) {
+        session.credential_kind = Session::Credential::access_token;
+        session.credential = access_token;
+    } else if (partner.links && !partner.links->secrets.empty()) {
+        session.credential_kind = Session::Credential::user_id;
+        session.credential = profile.user_id;
+    }
+}
+
+} // namespace
+
+Answer start_session(const Context& context, Reason reason, const Partner& partner, const Profile& profile,
+                     std::string_view access_token, std::string_view page, std::string location) {
+    if (!may_enter(partner, profile.doctor)) {
+        return show_page(context, Reason::not_doctor, &partner, page);
+    }
+    const std::string member = context.keys.pseudonym(partner.name, profile.user_id);
+    // The new cookie replaces the browser's session, and a copy of that must not live on. This comes first,
+    // because it may move the member's cutoff.
+    const Session* renewed = renewable_session(context, partner, member);
+    revoke_sessions(context, &partner, renewed);
+    const SessionTerm term = new_session_term(context, partner, member);
+
+    Session session{.id = term.id,
+                    .issued = context.now,
+                    .expires = term.expires,
+                    .member = member,
+                    .specialty = profile.specialty,
+                    .seniority = profile.seniority,
+                    .country = profile.country,
+                    .doctor = profile.doctor,
+                    .groups = profile.groups,
+                    .credential = {}};
+    add_credential(session, partner, profile, access_token);
+
+    Answer answer = redirect(reason, partner, std::move(location));
+    answer.dropped = profile.dropped;
+    const std::string name = context.site.cookies.session_name(partner.name);
+    answer.new_session = Budget(context, partner, name).fit(session, answer.cookies);
+    const std::string sealed =
+        context.keys.seal(Purpose::session, partner.name, answer.new_session, context.random);
+    answer.cookies.insert(answer.cookies.begin(), context.set_cookie(name, sealed, partner.session_timeout));
+    return answer;
+}
+
+} // namespace partner::gate

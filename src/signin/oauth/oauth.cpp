@@ -1,0 +1,199 @@
+#include "signin/oauth/oauth.h"
+
+#include <algorithm>
+
+#include "base/base64.h"
+#include "base/encoding.h"
+#include "base/text.h"
+#include "base/url.h"
+#include "partner/loose_json.h"
+#include "jose/compact.h"
+
+namespace partner::gate {
+namespace {
+
+std::string scope_parameter(const Partner& partner) {
+    if (partner.oauth->scope) {
+        return *partner.oauth->scope;
+    }
+    std::vector<std::string> names;
+    if (!partner.oauth->issuer.empty()) {
+        names.emplace_back("openid");
+    }
+    for (const Scope scope : partner.profile.scopes) {
+        names.emplace_back(scope_names[static_cast<size_t>(scope)]);
+    }
+    return join(names, " ");
+}
+
+void add_parameter(std::string& encoded, std::string_view name, std::string_view value) {
+    if (!value.empty()) {
+        encoded.append("&").append(form_encode({{name, value}}));
+    }
+}
+
+void authenticate(HttpRequest& request, const OAuthSettings& oauth) {
+    const std::string_view secret = oauth.client_secret.reveal();
+    if (oauth.client_auth == ClientAuth::post || secret.empty()) {
+        add_parameter(request.form, "client_id", oauth.client_id);
+        add_parameter(request.form, "client_secret", secret);
+        return;
+    }
+    const Secret pair(oauth.client_auth == ClientAuth::basic_raw
+                          ? concat({oauth.client_id, ":", secret})
+                          : concat({percent_encode(oauth.client_id), ":", percent_encode(secret)}));
+    request.headers.push_back("Authorization: Basic " + base64_encode(pair.reveal()));
+}
+
+std::string describe_status(const HttpReply& reply) {
+    const bool redirect = reply.status >= 300 && reply.status < 400;
+    return concat({"it answered ", std::to_string(reply.status),
+                   redirect ? ", a redirect, which is not followed; configure the final URL" : ""});
+}
+
+// The Content-Type is no guide: a token reply is read as JSON if it parses, and as a form if not.
+class TokenFields {
+public:
+    explicit TokenFields(const HttpReply& reply) {
+        if (const auto json = parse_reply(reply)) {
+            document_ = unwrap(*json, {"access_token", "error"});
+        } else {
+            form_ = trim(decode_unicode(reply.body));
+            json_error_ = json.error().message;
+        }
+    }
+
+    std::string operator[](std::string_view name) const {
+        const Json value = find_loosely(document_.members(), {name});
+        // Some servers send "error": false or 0 with a success, and some an object with a failure.
+        if (value.boolean() == false || value.number() == 0) {
+            return {};
+        }
+        return value ? value.text().value_or(" ") : query_value(form_, name).value_or("");
+    }
+
+    const std::string& json_error() const { return json_error_; }
+
+private:
+    Json document_;
+    std::string form_;
+    std::string json_error_;
+};
+
+} // namespace
+
+OAuthEndpoints endpoints_below(std::string_view oauth_url) {
+    std::string_view base = without_query(oauth_url);
+    const std::string_view query = oauth_url.substr(base.size());
+    base.remove_suffix(base.ends_with('/') ? 1 : 0);
+    return {concat({base, "/oauth/auth", query}), concat({base, "/oauth/token", query}),
+            concat({base, "/oauth/profile", query})};
+}
+
+OAuthEndpoints fill_in(OAuthEndpoints preferred, const OAuthEndpoints& fallback) {
+    for (auto endpoint : {&OAuthEndpoints::authorize, &OAuthEndpoints::token, &OAuthEndpoints::profile}) {
+        if ((preferred.*endpoint).empty()) {
+            preferred.*endpoint = fallback.*endpoint;
+        }
+    }
+    return preferred;
+}
+
+bool is_own_parameter(std::string_view name) {
+    constexpr auto own =
+        std::to_array<std::string_view>({"response_type", "client_id", "redirect_uri", "scope", "state",
+                                         "code_challenge", "code_challenge_method"});
+    return std::find(own.begin(), own.end(), name) != own.end();
+}
+
+std::string authorize_url(const Partner& partner, const OAuthEndpoints& endpoints, const Attempt& attempt,
+                          std::string_view state) {
+    const OAuthSettings& oauth = *partner.oauth;
+    std::string query = form_encode(
+        {{"response_type", "code"}, {"client_id", oauth.client_id}, {"redirect_uri", attempt.redirect_uri}});
+    add_parameter(query, "scope", scope_parameter(partner));
+    add_parameter(query, "state", state);
+    if (oauth.pkce) {
+        add_parameter(query, "code_challenge", base64url_encode(crypto::sha256(attempt.code_verifier)));
+        add_parameter(query, "code_challenge_method", "S256");
+    }
+    if (!oauth.issuer.empty()) {
+        add_parameter(query, "nonce", attempt.nonce);
+    }
+    for (const auto& [name, value] : oauth.authorize_arguments) {
+        query.append("&").append(form_encode({{name, value}}));
+    }
+    return append_query(endpoints.authorize, query);
+}
+
+HttpRequest token_request(const Partner& partner, const OAuthEndpoints& endpoints, const Attempt& attempt,
+                          std::string_view code) {
+    HttpRequest request = json_request(partner, endpoints.token);
+    request.form = form_encode(
+        {{"grant_type", "authorization_code"}, {"code", code}, {"redirect_uri", attempt.redirect_uri}});
+    if (partner.oauth->pkce) {
+        add_parameter(request.form, "code_verifier", attempt.code_verifier);
+    }
+    authenticate(request, *partner.oauth);
+    return request;
+}
+
+Result<Tokens, TokenRefusal> read_token_reply(const HttpReply& reply) {
+    const TokenFields fields(reply);
+    if (const std::string error = fields["error"]; !error.empty()) {
+        const std::string_view hint =
+            error == "invalid_client" ? "; check client_id, the secret and client_auth" : "";
+        return TokenRefusal{concat({describe_status(reply), " with ", describe_error_code(error), hint}),
+                            reply.status >= 400 && reply.status < 500 && error == "invalid_grant"};
+    }
+    if (!reply.ok()) {
+        return TokenRefusal{describe_status(reply)};
+    }
+    Tokens tokens{std::string(trim(fields["access_token"])), fields["id_token"]};
+    if (tokens.access_token.empty()) {
+        return TokenRefusal{concat({"the reply has no \"access_token\"",
+                                    fields.json_error().empty() ? "" : ", and is ", fields.json_error()})};
+    }
+    if (std::any_of(tokens.access_token.begin(), tokens.access_token.end(), is_control)) {
+        return TokenRefusal{"the access token has a control character in it, and cannot go in a header"};
+    }
+    if (tokens.access_token.size() > jose::max_token_size) {
+        return TokenRefusal{"the access token is over the limit of 8 KB"};
+    }
+    // Servers call a Bearer token all sorts of things. These are the registered types that are not one.
+    if (const std::string type = lowercase(fields["token_type"]);
+        type == "dpop" || type == "pop" || type == "mac" || type == "n_a") {
+        return TokenRefusal{
+            concat({"the \"token_type\" is ", quote(type), "; only Bearer tokens can be used"})};
+    }
+    return tokens;
+}
+
+HttpRequest json_request(const Partner& partner, std::string url, std::string_view access_token) {
+    HttpRequest request = partner.call;
+    request.url = std::move(url);
+    request.headers.emplace_back("Accept: application/json");
+    if (!access_token.empty()) {
+        request.headers.push_back(concat({"Authorization: Bearer ", access_token}));
+    }
+    return request;
+}
+
+Result<Json> read_json_reply(const HttpReply& reply) {
+    if (!reply.ok()) {
+        return Error{describe_status(reply)};
+    }
+    auto json = parse_reply(reply);
+    if (!json) {
+        return Error{"the reply is " + json.error().message};
+    }
+    return json;
+}
+
+std::string describe_error_code(std::string_view code) {
+    const bool plain =
+        code.size() <= 40 && code.find_first_not_of("abcdefghijklmnopqrstuvwxyz_") == std::string::npos;
+    return plain ? "the error " + quote(code) : "an error";
+}
+
+} // namespace partner::gate

@@ -1,0 +1,59 @@
+#include "signin/oauth/provider_requests.h"
+
+#include "base/url.h"
+#include "signin/oauth/oidc.h"
+#include "signin/pages.h"
+
+namespace partner::gate {
+namespace {
+
+constexpr Duration discovery_life = 1h;
+constexpr Duration discovery_retry = 1min;
+
+} // namespace
+
+Answer call_failed(const Context& context, const Partner& partner, CallKind kind, std::string_view url,
+                   std::string_view page, const HttpFailure& failure) {
+    const Reason reason = failure.kind == HttpFailure::Kind::timed_out    ? Reason::partner_timeout
+                          : failure.kind == HttpFailure::Kind::overloaded ? Reason::partner_busy
+                                                                          : Reason::partner_error;
+    return show_page(context, reason, &partner, page,
+                     concat({"the ", call_kind_names[static_cast<size_t>(kind)], " call to ",
+                             without_query(url), " failed: ", failure.message}));
+}
+
+Step with_provider(const Context& context, const Partner& partner, std::function<Step(Provider&)> then,
+                   std::function<Step(const HttpFailure&)> failed) {
+    if (const auto known = context.providers.find(&partner); known != context.providers.end()) {
+        Provider& provider = known->second;
+        if (context.now < provider.discover_again_at) {
+            return then(provider);
+        }
+        // One member waits for the news; the others carry on with what is known.
+        provider.discover_again_at = context.now + discovery_retry;
+    }
+    return Call{
+        &partner, CallKind::discovery, discovery_request(partner),
+        [&context, &partner, then = std::move(then), failed = std::move(failed)](const HttpOutcome& outcome) {
+            auto found = outcome ? read_discovery(partner, *outcome) : Error{};
+            if (found) {
+                // Its keys go too, so that one which the provider has withdrawn is soon forgotten.
+                found->discover_again_at = context.now + discovery_life;
+                context.providers[&partner] = std::move(*found);
+            } else if (!context.providers.contains(&partner)) {
+                return failed(outcome ? bad_reply(found.error().message) : outcome.error());
+            }
+            return then(context.providers.at(&partner));
+        }};
+}
+
+Step with_provider(const Context& context, const Partner& partner, std::string page,
+                   std::function<Step(Provider&)> then) {
+    return with_provider(context, partner, std::move(then),
+                         [&context, &partner, page = std::move(page)](const HttpFailure& failure) -> Step {
+                             return call_failed(context, partner, CallKind::discovery,
+                                                discovery_request(partner).url, page, failure);
+                         });
+}
+
+} // namespace partner::gate

@@ -1,0 +1,74 @@
+#include "signin/page_url.h"
+
+#include <algorithm>
+
+#include "base/url.h"
+#include "access/path.h"
+#include "access/target.h"
+
+namespace partner::gate {
+namespace {
+
+// Sealed into a state or a link, this still leaves a request line under the 8 KB that servers take.
+constexpr size_t longest_portable_page = 5000;
+
+bool is_endpoint(const Site& site, std::string_view path) {
+    return path.starts_with(site.endpoints) &&
+           (path.size() == site.endpoints.size() || path[site.endpoints.size()] == '/');
+}
+
+} // namespace
+
+std::string local_page(const Context& context, std::string_view url) {
+    if (std::any_of(url.begin(), url.end(), is_control)) {
+        return {};
+    }
+    std::string page = escape_unsafe(url);
+    if (const auto absolute = Url::parse(page)) {
+        // The scheme may differ: the page is given this site's own.
+        const std::string origin = absolute->origin();
+        if (origin.substr(origin.find(':')) != context.origin.substr(context.origin.find(':'))) {
+            return {};
+        }
+        page = concat({absolute->rest.starts_with('/') ? "" : "/", absolute->rest});
+    }
+    const std::string path = percent_decode(without_query(page));
+    const bool could_name_a_host =
+        path.size() > 1 && (path[1] == '/' || path[1] == '\\' || is_control(path[1]));
+    if (!page.starts_with('/') || could_name_a_host || is_endpoint(context.site, path) ||
+        assess_path(without_query(page)) >= PathRisk::climbs) {
+        return {};
+    }
+    std::string_view query = std::string_view(page).substr(0, page.find('#'));
+    const std::string_view fragment = std::string_view(page).substr(query.size());
+    const std::string_view raw_path = take_until(query, '?');
+    return without_token(raw_path, query).append(fragment);
+}
+
+std::string current_page(const Context& context) {
+    return escape_unsafe(without_token(context.path, context.query));
+}
+
+std::string_view portable_page(std::string_view page) {
+    for (const std::string_view candidate : {page, without_query(page)}) {
+        if (candidate.size() * 3 <= longest_portable_page ||
+            percent_encode(candidate).size() <= longest_portable_page) {
+            return candidate;
+        }
+    }
+    return {};
+}
+
+std::string absolute_url(const Context& context, const Partner& partner, std::string_view page) {
+    const std::string_view target = page.empty() ? partner.landing : page;
+    return concat({target.starts_with('/') ? std::string_view(context.origin) : "", target});
+}
+
+std::string endpoint_url(const Context& context, std::string_view endpoint, const Partner& partner,
+                         std::string_view page) {
+    page = portable_page(page);
+    return concat({context.site.endpoints, endpoint, "?partner=", partner.name,
+                   page.empty() ? "" : "&url=", percent_encode(page, "/")});
+}
+
+} // namespace partner::gate

@@ -1,0 +1,203 @@
+#include "signin/pages.h"
+
+#include "base/url.h"
+#include "signin/page_url.h"
+
+namespace partner::gate {
+namespace {
+
+constexpr std::string_view page_template =
+#include "signin/page.html.inc"
+    ;
+constexpr std::string_view form_template =
+#include "signin/continue_form.html.inc"
+    ;
+
+// More buttons than this are no help to someone whose partner we do not know.
+constexpr size_t most_suggestions = 8;
+
+struct Wording {
+    int status;
+    std::string_view title;
+    std::string_view text;  // {{partner}} is the partner's title
+    std::string_view retry; // the label for signing in afresh; empty where that would not help
+};
+
+Wording wording_for(Reason reason) {
+    switch (reason) {
+    case Reason::choose_partner:
+        return {
+            401, "Choose your community",
+            "This page is shared with the members of these communities. Continue with the one you belong to.",
+            ""};
+    case Reason::no_session:
+        return {401, "Please sign in",
+                "This content is shared with members only. Sign in with {{partner}} to see it.", "Sign in"};
+    case Reason::not_agreed:
+        return {403, "This page is not shared with you",
+                "It is not part of what is shared with members of {{partner}}.", ""};
+    case Reason::not_doctor:
+        return {403, "This content is for doctors",
+                "Your profile at {{partner}} does not show that you are a doctor. "
+                "If you are one, update it there and try again.",
+                "Try again"};
+    case Reason::partner_off:
+        return {403, "Access is paused", "This content is not open to members of {{partner}} at the moment.",
+                ""};
+    case Reason::unknown_partner:
+    case Reason::bad_path:
+    case Reason::link_missing:
+        return {400, "This address is not right",
+                "Part of it may be missing or mistyped. Go back to {{partner}} and follow the link again.",
+                ""};
+    case Reason::link_confirm:
+        return {200, "Continue to the page", "This link from {{partner}} works in one browser only.", ""};
+    case Reason::link_loop:
+        return {403, "The links keep expiring",
+                "Each new link from {{partner}} has expired, or been used, by the time it arrives. "
+                "A clock may be wrong on their side. Please let them know, or try again later.",
+                "Try again"};
+    case Reason::link_malformed:
+    case Reason::link_unknown_partner:
+    case Reason::link_forged:
+    case Reason::link_not_encrypted:
+    case Reason::link_bad_claims:
+        return {403, "This link does not work",
+                "It may have been cut short or changed on the way. You can get a new one from {{partner}}.",
+                "Get a new link"};
+    case Reason::cookies_blocked:
+        return {403, "Cookies are blocked",
+                "Your browser did not keep the cookie that signs you in. Allow cookies for this site and try "
+                "again. If this page is inside another site's page, trying again opens it on its own.",
+                "Try again"};
+    case Reason::bad_state:
+    case Reason::sign_in_expired:
+        return {400, "Please start again",
+                "This sign-in is out of date or has been used already. Start again with {{partner}}; it "
+                "takes only a moment.",
+                "Start again"};
+    case Reason::sign_in_denied:
+        return {403, "You are not signed in", "The sign-in at {{partner}} was cancelled or not allowed.",
+                "Try again"};
+    case Reason::partner_error:
+    case Reason::partner_timeout:
+        return {reason == Reason::partner_error ? 502 : 504, "Sign-in is unavailable",
+                "We could not complete your sign-in with {{partner}}. Please try again in a few minutes.",
+                "Try again"};
+    case Reason::partner_busy:
+    case Reason::store_unavailable:
+        return {503, "Sign-in is unavailable",
+                "We cannot sign you in just now. Please try again in a few minutes.", "Try again"};
+    case Reason::signed_out:
+        return {200, "You are signed out",
+                "You are signed out of this site. You may still be signed in at {{partner}}.", ""};
+    default:
+        return {500, "Something went wrong", "Please try again in a few minutes.", "Try again"};
+    }
+}
+
+std::string button(std::string_view label, std::string_view link, std::string_view attributes = {}) {
+    return concat(
+        {"<li><a href=\"", escape_html(link), "\"", attributes, ">", escape_html(label), "</a></li>\n"});
+}
+
+std::string button_list(std::string_view buttons) {
+    return buttons.empty() ? "" : concat({"<ul>\n", buttons, "</ul>"});
+}
+
+std::string render(std::string_view reason, std::string_view title, std::string_view text,
+                   std::string_view actions) {
+    return fill_template(page_template, {{"title", escape_html(title)},
+                                         {"text", escape_html(text)},
+                                         {"actions", actions},
+                                         {"reason", reason}});
+}
+
+Answer answer_with(Reason reason, const Partner* partner, std::string_view actions) {
+    const Wording wording = wording_for(reason);
+    const std::string_view title = partner != nullptr ? std::string_view(partner->title) : "your community";
+    return {.reason = reason,
+            .partner = partner,
+            .status = wording.status,
+            .page = render(word_for(reason), wording.title, fill_template(wording.text, {{"partner", title}}),
+                           actions)};
+}
+
+std::string home_button(const Partner& partner, bool second) {
+    return button("Back to " + partner.title, partner.home_url,
+                  second ? R"( class="second" target="_top")" : R"( target="_top")");
+}
+
+std::string chooser_button(const Context& context, std::string_view page) {
+    page = portable_page(page);
+    return button("Choose your community", concat({context.site.endpoints, "/login",
+                                                   page.empty() ? "" : "?url=", percent_encode(page, "/")}));
+}
+
+} // namespace
+
+Answer redirect(Reason reason, const Partner& partner, std::string location) {
+    return {.reason = reason, .partner = &partner, .location = std::move(location)};
+}
+
+Answer refuse_prefetch(const Partner* partner) {
+    return {.reason = Reason::prefetch, .partner = partner, .status = 503};
+}
+
+Answer show_page(const Context& context, Reason reason, const Partner* partner, std::string_view page,
+                 std::string problem) {
+    Answer answer;
+    if (partner == nullptr) {
+        answer = context.site.partners.size() <= most_suggestions
+                     ? show_choice(context, reason, context.site.partners, page)
+                     : answer_with(reason, nullptr, button_list(chooser_button(context, page)));
+    } else {
+        const std::string_view retry = wording_for(reason).retry;
+        // A frame that is denied cookies will be denied them again.
+        const std::string_view target = reason == Reason::cookies_blocked ? R"( target="_top")" : "";
+        const std::string again =
+            retry.empty() ? "" : button(retry, endpoint_url(context, "/login", *partner, page), target);
+        answer = answer_with(reason, partner, button_list(again + home_button(*partner, !retry.empty())));
+    }
+    answer.problem = std::move(problem);
+    return answer;
+}
+
+Answer show_choice(const Context& context, Reason reason, std::span<const Partner* const> partners,
+                   std::string_view page) {
+    // Among several, no one is the obvious choice.
+    const bool several = partners.size() > 1;
+    std::string buttons;
+    for (const Partner* partner : partners) {
+        const bool way_in = reason != Reason::signed_out && !context.ledger.is_switched_off(*partner);
+        if (way_in) {
+            buttons +=
+                button(several ? partner->title : "Continue with " + partner->title,
+                       endpoint_url(context, "/login", *partner, page), several ? R"( class="choice")" : "");
+        } else if (reason != Reason::choose_partner) {
+            buttons += home_button(*partner, several);
+        }
+    }
+    return answer_with(reason, nullptr, button_list(buttons));
+}
+
+Answer show_continue(const Context& context, const Partner& partner, std::string_view token,
+                     std::string_view page) {
+    return answer_with(Reason::link_confirm, &partner,
+                       fill_template(form_template, {{"endpoints", escape_html(context.site.endpoints)},
+                                                     {"token", escape_html(token)},
+                                                     {"page", escape_html(page)}}));
+}
+
+std::string_view continue_script() {
+    return
+#include "signin/continue.js.inc"
+        ;
+}
+
+std::string plain_page(std::string_view reason, std::string_view title, std::string_view text,
+                       std::string_view label, std::string_view link) {
+    return render(reason, title, text, button_list(link.empty() ? "" : button(label, link)));
+}
+
+} // namespace partner::gate

@@ -1,0 +1,87 @@
+#include "signin/sign_in.h"
+
+#include "base/url.h"
+#include "access/admission.h"
+#include "signin/browser.h"
+#include "signin/oauth/provider_requests.h"
+#include "signin/page_url.h"
+#include "signin/pages.h"
+
+namespace partner::gate {
+namespace {
+
+Answer send_to_authorize(const Context& context, const Partner& partner, const OAuthEndpoints& endpoints,
+                         std::string_view page, bool restarted) {
+    const Browser browser = Browser::known_or_new(context);
+    const SignInState state{.partner_name = partner.name,
+                            .page = std::string(portable_page(page)),
+                            .started = context.now,
+                            .browser = browser.fingerprint(context),
+                            .seed = context.random.bytes(SignInState::seed_size),
+                            .restarted = restarted};
+    Answer answer = redirect(restarted ? Reason::sign_in_restarted : Reason::sign_in, partner,
+                             authorize_url(partner, endpoints, attempt_of(context, state),
+                                           state.seal(context.keys, context.random)));
+    answer.cookies.push_back(browser.cookie(context));
+    return answer;
+}
+
+std::string errand(const Partner& partner, std::string_view page) {
+    return concat({"errand ", partner.name, " ", without_query(page.empty() ? partner.landing : page)});
+}
+
+} // namespace
+
+Step start_sign_in(const Context& context, const Partner& partner, std::string_view page, bool restarted) {
+    if (context.ledger.is_switched_off(partner)) {
+        return show_page(context, Reason::partner_off, &partner);
+    }
+    if (!partner.oauth) {
+        context.ledger.count_repeat(errand(partner, page), context.now);
+        return redirect(Reason::sign_in, partner, refresh_url(context, partner, page));
+    }
+    if (partner.oauth->issuer.empty()) {
+        return send_to_authorize(context, partner, partner.oauth->endpoints, page, restarted);
+    }
+    return with_provider(context, partner, std::string(page),
+                         [&context, &partner, page = std::string(page), restarted](const Provider& provider) {
+                             return send_to_authorize(context, partner, provider.endpoints, page, restarted);
+                         });
+}
+
+std::string refresh_url(const Context& context, const Partner& partner, std::string_view page) {
+    return append_query(partner.links->refresh_url,
+                        form_encode({{"return_to", absolute_url(context, partner, portable_page(page))}}));
+}
+
+bool was_sent_for_link(const Context& context, const Partner& partner, std::string_view page) {
+    return context.ledger.came_lately(errand(partner, page), context.now);
+}
+
+Attempt attempt_of(const Context& context, const SignInState& state) {
+    return {concat({context.origin, context.site.endpoints, "/callback"}), state.code_verifier(),
+            state.nonce()};
+}
+
+const Partner* asked_partner(const Context& context) {
+    return named_partner(context.query, context.partners);
+}
+
+std::string asked_page(const Context& context) {
+    return local_page(context, query_value(context.query, "url").value_or(""));
+}
+
+Step serve_login(const Context& context) {
+    const std::string page = asked_page(context);
+    const std::vector<const Partner*>& known = context.site.partners;
+    if (const Partner* partner = asked_partner(context)) {
+        return start_sign_in(context, *partner, page);
+    }
+    if (query_value(context.query, "partner") || known.empty()) {
+        return show_page(context, Reason::unknown_partner, nullptr, page);
+    }
+    return known.size() == 1 ? start_sign_in(context, *known.front(), page)
+                             : show_choice(context, Reason::choose_partner, known, page);
+}
+
+} // namespace partner::gate

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "base/http.h"
+#include "session/revocation_store.h"
+#include "partner/reason.h"
+
+// The gate does no input or output. It returns a step, and whoever called it carries that out.
+namespace partner::gate {
+
+// The end of a decision: a redirect or a page.
+struct Answer {
+    Reason reason = Reason::no_session;
+    const Partner* partner = nullptr;
+    int status = 302;
+    std::string location{};
+    std::string page{};
+    std::vector<std::string> cookies{}; // Set-Cookie values
+    std::string problem{};              // for the error log
+    std::string new_session{};          // the record, if a member has just signed in
+    std::vector<Dropped> dropped{};
+};
+
+struct Call;
+struct Claim;
+using Step = std::variant<Answer, Call, Claim>;
+
+enum class CallKind { discovery, keys, token, profile };
+
+constexpr std::array<std::string_view, 4> call_kind_names{"discovery", "keys", "token", "profile"};
+
+// Ask the partner, then go on.
+struct Call {
+    const Partner* partner;
+    CallKind kind;
+    HttpRequest request;
+    std::function<Step(const HttpOutcome&)> then;
+};
+
+// Claim a single-use link for a browser, then go on.
+struct Claim {
+    std::string link_id;
+    std::string browser_id;
+    std::string member_hash;
+    Time until;
+    std::function<Step(Claimed)> then;
+};
+
+} // namespace partner::gate

@@ -1,0 +1,158 @@
+#include <map>
+#include <random>
+
+#include "signin/new_session.h"
+#include "gateway.h"
+#include "unit.h"
+
+using namespace sample;
+
+namespace {
+
+// Sealed in format version 1 with the older key of sample::key_file. Never change it: if it stops opening, an
+// upgrade signs every member out.
+constexpr std::string_view frozen_cookie =
+    "partner_heart="
+    "AQoLDA1178JFwLR0YQ33bg-XWEnmIemAYu7Z_CvxRCw-euTNCfuWvTDe0nLj9ihvvUjtkSNjAE6B3dvNDevSjul8ZE"
+    "UrAAq5DiA2sJS_QEjwqDK9OSLwHp-lHWNued9QQPQhcyDKOfSzaAd_kpft2LV5pbtRqmpOv-iKZTHp8bL9G_GhQwes";
+
+constexpr std::array purposes{Purpose::session, Purpose::sign_in, Purpose::page};
+
+std::string random_bytes(std::mt19937& random, size_t size) {
+    std::string bytes(size, '\0');
+    for (char& c : bytes) {
+        c = static_cast<char>(random());
+    }
+    return bytes;
+}
+
+Answer sign_in(const Request& request, const Partner& partner, size_t groups_size, size_t token_size) {
+    Profile profile;
+    profile.user_id = "123";
+    profile.specialty = profile.seniority = profile.country = std::string(200, 's');
+    profile.groups.assign(groups_size, 'g');
+    return start_session(request.context, Reason::signed_in, partner, profile, std::string(token_size, 't'),
+                         "", "/");
+}
+
+} // namespace
+
+TEST(a_version_1_cookie_opens_with_a_version_1_key_file) {
+    const Request request{std::string(frozen_cookie)};
+    const Session* session = request.jar.session_of(*gateway().heart);
+    EXPECT(session != nullptr);
+    EXPECT_TEXT(session->id, "0123456789abcdef");
+    EXPECT(session->issued == now && session->expires == now + 8h && session->doctor == true);
+    EXPECT_TEXT(
+        concat({session->specialty, "|", session->seniority, "|", session->country, "|", session->groups}),
+        "Cardiology|Consultant|GB|50-59,north");
+    EXPECT(session->credential_kind == Session::Credential::access_token && session->credential == "token");
+    EXPECT_TEXT(session->member, "OfufB5nyN-eV6k05tPP3Cg");
+}
+
+// If it changed, reports would count every member twice.
+TEST(a_pseudonym_is_the_same_in_every_release_and_differs_between_partners) {
+    const KeyRing& keys = gateway().keys;
+    EXPECT_TEXT(keys.pseudonym("heart", "123"), "OfufB5nyN-eV6k05tPP3Cg");
+    EXPECT(keys.pseudonym("gp", "123") != keys.pseudonym("heart", "123"));
+    EXPECT(keys.pseudonym("heart1", "23") != keys.pseudonym("heart", "123"));
+}
+
+TEST(a_session_ends_at_its_time) {
+    EXPECT(Request(std::string(frozen_cookie), now + 8h - 1ms).jar.session_of(*gateway().heart) != nullptr);
+    EXPECT(Request(std::string(frozen_cookie), now + 8h).jar.session_of(*gateway().heart) == nullptr);
+}
+
+TEST(a_key_file_is_written_as_it_was_read_and_a_later_version_is_named) {
+    EXPECT_TEXT(KeyFile::parse(key_file)->serialize().reveal(), key_file);
+    EXPECT_PART(KeyFile::parse(R"({"version":2})").error().message, "version 2");
+    for (size_t size = 0; size < key_file.rfind('}'); ++size) {
+        EXPECT(!KeyFile::parse(key_file.substr(0, size)));
+    }
+}
+
+TEST(a_sealed_value_opens_only_for_its_purpose_and_its_owner) {
+    Gateway& gate = gateway();
+    const KeyRing other_keys(KeyFile::generate(gate.random, now));
+    for (unsigned seed = 0; seed < 300; ++seed) {
+        std::mt19937 random(seed);
+        const std::string plain = random_bytes(random, seed);
+        const std::string owner = random_bytes(random, random() % 8);
+        const Purpose purpose = purposes[random() % purposes.size()];
+        const std::string sealed = gate.keys.seal(purpose, owner, plain, gate.random);
+        for (const Purpose asked : purposes) {
+            EXPECT(gate.keys.open(asked, owner, sealed) ==
+                   (asked == purpose ? std::optional(plain) : std::nullopt));
+        }
+        EXPECT(!gate.keys.open(purpose, owner + "x", sealed) && !other_keys.open(purpose, owner, sealed));
+    }
+}
+
+TEST(a_sealed_value_with_any_bit_flipped_or_any_end_lost_is_refused) {
+    Gateway& gate = gateway();
+    // Each length leaves a different number of spare bits in the last character.
+    for (const char* plain : {"", "a", "ab"}) {
+        const std::string sealed = gate.keys.seal(Purpose::session, "heart", plain, gate.random);
+        for (size_t bit = 0; bit < sealed.size() * 8; ++bit) {
+            std::string flipped = sealed;
+            flipped[bit / 8] = static_cast<char>(flipped[bit / 8] ^ 1 << bit % 8);
+            EXPECT(!gate.keys.open(Purpose::session, "heart", flipped));
+            EXPECT(!gate.keys.open(Purpose::session, "heart", sealed.substr(0, bit / 8)));
+        }
+    }
+}
+
+TEST(a_staged_key_opens_before_it_seals) {
+    Gateway& gate = gateway();
+    KeyFile file = *KeyFile::parse(key_file);
+    file.add_key(gate.random, now).staged = true;
+    const KeyRing staged(file);
+    file.session_keys.back().staged = false;
+    const KeyRing promoted(file);
+
+    const auto opens = [&](const KeyRing& reader, const KeyRing& writer) {
+        return reader.open(Purpose::page, "", writer.seal(Purpose::page, "", "text", gate.random)) == "text";
+    };
+    EXPECT(opens(gate.keys, staged) && opens(staged, promoted) && opens(promoted, gate.keys));
+    EXPECT(!opens(gate.keys, promoted));
+    EXPECT_TEXT(promoted.pseudonym("heart", "1"), gate.keys.pseudonym("heart", "1"));
+}
+
+TEST(a_large_session_loses_its_access_token_first_and_then_its_groups) {
+    const auto kept = [](size_t groups_size, size_t token_size) {
+        const Answer answer = sign_in(Request(), *gateway().heart, groups_size, token_size);
+        const Session session = read_session(answer.new_session).value();
+        return std::pair(session.groups.size(), session.credential.size());
+    };
+    EXPECT(kept(1000, 1000) == std::pair<size_t, size_t>(1000, 1000));
+    EXPECT(kept(1500, 1500) == std::pair<size_t, size_t>(1500, 0));
+    EXPECT(kept(10, 70000) == std::pair<size_t, size_t>(10, 0));
+    EXPECT(kept(3000, 10) == std::pair<size_t, size_t>(0, 0));
+}
+
+TEST(any_run_of_sign_ins_keeps_within_the_cookie_budgets) {
+    Gateway gate;
+    std::vector<const Partner*> partners{gate.heart};
+    for (char letter = 'a'; letter < 'l'; ++letter) {
+        partners.push_back(&gate.partners.add(Gateway::link_partner(std::string(30, letter), every_scope())));
+    }
+    std::mt19937 random(1);
+    std::map<std::string, std::string> browser;
+    std::string header;
+    for (int minute = 0; minute < 500; ++minute) {
+        const Time time = now + minute * 1min;
+        const Partner& partner = *partners[random() % partners.size()];
+        const Answer answer = sign_in(Request(header, time, gate), partner, random() % 3000, random() % 3000);
+        for (const std::string& cookie : answer.cookies) {
+            EXPECT(cookie.size() < 4000);
+            const std::string name = cookie.substr(0, cookie.find('='));
+            browser[name] = contains(cookie, "Max-Age=0;") ? "" : pair_of(cookie) + "; ";
+        }
+        header.clear();
+        for (const auto& [name, pair] : browser) {
+            header += pair;
+        }
+        EXPECT(header.size() < 6000);
+        EXPECT(Request(header, time, gate).jar.session_of(partner) != nullptr);
+    }
+}
