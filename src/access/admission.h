@@ -1,22 +1,28 @@
 #pragma once
 
-#include "signin/context.h"
-#include "signin/step.h"
+#include "access/site.h"
+#include "partner/dials.h"
+#include "session/session_cookies.h"
 
 // Who may see a gated location.
-namespace partner::gate {
+namespace partner {
 
 // The partner that "?partner=NAME" names. Any other value is the origin's business.
 const Partner* named_partner(std::string_view query, const Partners& partners);
 
+inline bool may_enter(const Partner& partner, std::optional<bool> doctor) {
+    return !partner.require_doctor || doctor == true;
+}
+
+// Whether the cookie is one that the location and `only` ask for.
+bool is_wanted(const SessionCookie& held, const Access& access, const Partner* only);
+
 // Whether a session that is live may be used at present.
-bool is_in_good_standing(const Partner& partner, const Session& session, const Ledger& ledger);
+bool is_usable(const Partner& partner, const Session& session, const Dials& dials);
 
 // The session that lets this request in, or null. `only` narrows the choice to one partner.
 // Runs for every gated request, so it builds nothing.
-const Held* admit(const Jar& jar, const Access& access, const Partner* only, const Ledger& ledger);
+const SessionCookie* find_session(const SessionCookies& cookies, const Access& access, const Partner* only,
+                                  const Dials& dials);
 
-// What to do with a request that admit() did not let in.
-Step turn_away(const Context& context, const Access& access);
-
-} // namespace partner::gate
+} // namespace partner

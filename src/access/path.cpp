@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "base/url.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 // How often proxies and origins behind nginx may decode a path, all told. A path with more layers is refused.
@@ -172,4 +172,4 @@ bool repeats_segment(std::string_view text, std::string_view path) {
                        [&wanted](std::string_view stem) { return wanted.contains(stem); });
 }
 
-} // namespace partner::gate
+} // namespace partner

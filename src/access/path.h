@@ -5,7 +5,7 @@
 #include <vector>
 
 // Paths that nginx and an origin could read differently.
-namespace partner::gate {
+namespace partner {
 
 enum class PathRisk {
     none,
@@ -27,4 +27,4 @@ std::vector<std::string> loose_readings(std::string_view path);
 // Whether `text` holds a segment of `path`, with any extension. `text` may be percent-encoded.
 bool repeats_segment(std::string_view text, std::string_view path);
 
-} // namespace partner::gate
+} // namespace partner

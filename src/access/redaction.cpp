@@ -4,13 +4,13 @@
 #include <array>
 #include <cstdint>
 
+#include "access/target.h"
 #include "base/base64.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "access/target.h"
 #include "jose/compact.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 // Removes one character from `rest`, however many times it was percent-encoded.
@@ -217,4 +217,4 @@ std::optional<std::string> redact_secrets(std::string_view request_line, bool at
     return redacted;
 }
 
-} // namespace partner::gate
+} // namespace partner

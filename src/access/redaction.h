@@ -5,7 +5,7 @@
 #include <string_view>
 
 // Replacing tokens with "-" in text that is going to be logged.
-namespace partner::gate {
+namespace partner {
 
 // The first JWT in any text, as a view of that text; empty if there is none. The token may be cut short,
 // broken over lines or percent-encoded any number of times. Does not allocate.
@@ -17,4 +17,4 @@ std::optional<std::string> redact_jwts(std::string_view text);
 // The same for a request line or URL, where a parameter's name can also show that its value is secret.
 std::optional<std::string> redact_secrets(std::string_view request_line, bool at_endpoint);
 
-} // namespace partner::gate
+} // namespace partner

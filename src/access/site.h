@@ -3,15 +3,15 @@
 #include <string>
 #include <vector>
 
-#include "session/cookie_policy.h"
 #include "partner/partner.h"
+#include "session/cookie_policy.h"
 
-namespace partner::gate {
+namespace partner {
 
 // What the gate knows of one server.
 struct Site {
     std::string endpoints; // "/partnerauth"; empty if the server has none
-    CookiePolicy cookies;
+    CookiePolicy cookie_policy;
     std::vector<const Partner*> partners; // all that its locations name
 };
 
@@ -30,4 +30,4 @@ struct Access {
     }
 };
 
-} // namespace partner::gate
+} // namespace partner

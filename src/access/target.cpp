@@ -9,7 +9,7 @@
 #include "base/url.h"
 #include "jose/compact.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 constexpr auto token_characters = [] {
@@ -95,4 +95,4 @@ std::string without_token(std::string_view path, std::string_view query) {
     return target.size() == path.size() + 1 ? std::string(path) : target;
 }
 
-} // namespace partner::gate
+} // namespace partner

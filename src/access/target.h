@@ -5,7 +5,7 @@
 #include <string_view>
 
 // Finding the link token in a request's target.
-namespace partner::gate {
+namespace partner {
 
 bool is_link_parameter(std::string_view name);
 
@@ -21,4 +21,4 @@ std::optional<std::string> find_token(std::string_view query, bool any_shape);
 // The path and query, less the parameters that find_token would take.
 std::string without_token(std::string_view path, std::string_view query);
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,7 +4,7 @@
 #include "base/json.h"
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 
 Result<Flag> read_flagpole(std::string_view reply, std::string_view key) {
     const std::string text = decode_unicode(reply);
@@ -24,4 +24,4 @@ Result<Flag> read_flagpole(std::string_view reply, std::string_view key) {
                              : concat({quote(key), " in the reply is neither RED nor GREEN"})};
 }
 
-} // namespace partner::gate
+} // namespace partner

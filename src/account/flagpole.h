@@ -4,7 +4,7 @@
 
 #include "base/result.h"
 
-namespace partner::gate {
+namespace partner {
 
 // The account service's own word on whether it can cope with signed-in users.
 enum class Flag { green, red };
@@ -12,4 +12,4 @@ enum class Flag { green, red };
 // Reads {"KEY":"RED"}, or without a key the bare word.
 Result<Flag> read_flagpole(std::string_view reply, std::string_view key);
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace partner::gate {
+namespace partner {
 
 struct RequiredClaim {
     std::string name;
@@ -29,4 +29,4 @@ struct Issuer {
     std::vector<UpstreamHeader> upstream_headers;
 };
 
-} // namespace partner::gate
+} // namespace partner

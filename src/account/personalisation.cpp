@@ -1,6 +1,6 @@
 #include "account/personalisation.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 PersonalReason reason_for(TokenState state) {
@@ -65,4 +65,4 @@ PersonalDecision decide_personal(const Credentials& credentials, Switches switch
     return {reason_for(best.state), best_token, std::move(best.fault)};
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,11 +4,11 @@
 #include <array>
 #include <span>
 
-#include "base/cookie.h"
 #include "account/verifier.h"
+#include "base/cookie.h"
 
 // Whether a request to a partner_personalise location is personalised.
-namespace partner::gate {
+namespace partner {
 
 // What a request shows of an account, as views of its headers.
 class Credentials {
@@ -92,4 +92,4 @@ inline bool is_trusted_header(std::string_view name, const Issuer& issuer) {
                        [name](const UpstreamHeader& trusted) { return passes_for(name, trusted.name); });
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 // A token ends with its signature, which is as good as random already.
@@ -68,4 +68,4 @@ void TokenCache::drop_oldest() {
     arrivals_.pop_front();
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -8,7 +8,7 @@
 #include "base/secret.h"
 #include "base/time.h"
 
-namespace partner::gate {
+namespace partner {
 
 // Tokens that have been verified, so that a returning user costs one look-up and no allocation.
 // When it is full the oldest go first, which are also the nearest to expiry.
@@ -45,4 +45,4 @@ private:
     std::deque<size_t> arrivals_;
 };
 
-} // namespace partner::gate
+} // namespace partner

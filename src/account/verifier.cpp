@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "jose/claims.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 // For a text that is known to decode to these bytes: padding or white space would make it longer.
@@ -96,4 +96,4 @@ Result<TokenCache::Verified, TokenCheck> AccountVerifier::verify(std::string_vie
     return *verified;
 }
 
-} // namespace partner::gate
+} // namespace partner

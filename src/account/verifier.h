@@ -4,7 +4,7 @@
 #include "account/token_cache.h"
 #include "jose/key_set.h"
 
-namespace partner::gate {
+namespace partner {
 
 // From the most use to the least.
 enum class TokenState { good, not_allowed, no_keys, unknown_key, expired, invalid, missing };
@@ -33,4 +33,4 @@ private:
     TokenCache cache_;
 };
 
-} // namespace partner::gate
+} // namespace partner

@@ -6,11 +6,11 @@
 #include "base/url.h"
 #include "cli/profile_flags.h"
 #include "crypto/certificate.h"
-#include "signin/oauth/oauth.h"
-#include "partner/partner_name.h"
 #include "diagnose/block.h"
 #include "diagnose/sign_in_check.h"
 #include "diagnose/snippet_check.h"
+#include "partner/partner_name.h"
+#include "signin/oauth/oauth.h"
 
 namespace partner::cli {
 namespace {
@@ -20,15 +20,15 @@ std::string absolute(const std::string& path) {
     return path.empty() ? "" : std::filesystem::absolute(path).lexically_normal().string();
 }
 
-std::optional<gate::SnippetSource> snippet_at(const std::string& location, bool personal) {
+std::optional<SnippetSource> snippet_at(const std::string& location, bool personal) {
     if (location.empty()) {
         return std::nullopt;
     }
     const bool is_url = contains(location, "://");
-    return gate::SnippetSource{.location = is_url ? location : absolute(location),
-                               .is_url = is_url,
-                               .personal = personal,
-                               .defined_at = {}};
+    return SnippetSource{.location = is_url ? location : absolute(location),
+                         .is_url = is_url,
+                         .personal = personal,
+                         .defined_at = {}};
 }
 
 class Check final : public Command {
@@ -75,11 +75,11 @@ class Check final : public Command {
         if (const auto read = read_files(); !read) {
             return fail(read.error());
         }
-        onboard::Transcript out(print_line);
-        const auto token = partner_.oauth ? onboard::check_sign_in(out, partner_, redirect_uri_,
-                                                                   parse_duration(wait_).value())
+        diagnose::Transcript out(print_line);
+        const auto token = partner_.oauth ? diagnose::check_sign_in(out, partner_, redirect_uri_,
+                                                                    parse_duration(wait_).value())
                                           : std::nullopt;
-        onboard::check_snippets(out, partner_, token);
+        diagnose::check_snippets(out, partner_, token);
 
         if (out.failures() > 0) {
             out.say("\nMend what is marked FAIL, and check again.");
@@ -106,7 +106,7 @@ class Check final : public Command {
         }
         partner_.call.timeout = *timeout;
         partner_.name = partner_.name.empty() ? "example" : partner_.name;
-        if (!gate::is_partner_name(partner_.name)) {
+        if (!is_partner_name(partner_.name)) {
             return Error{
                 R"(--name takes up to 64 letters, digits, "_", "-" and ".", other than "any" and "off")"};
         }
@@ -150,8 +150,7 @@ class Check final : public Command {
     }
 
     Result<> read_oauth_flags() {
-        oauth_.endpoints =
-            oauth_url_.empty() ? endpoints_ : gate::fill_in(endpoints_, gate::endpoints_below(oauth_url_));
+        oauth_.endpoints = oauth_url_.empty() ? endpoints_ : fill_in(endpoints_, endpoints_below(oauth_url_));
         const auto& [authorize, token, profile] = oauth_.endpoints;
         if (oauth_.issuer.empty() && (authorize.empty() || token.empty() || profile.empty())) {
             return Error{
@@ -160,12 +159,12 @@ class Check final : public Command {
         if (oauth_.client_id.empty() || (secret_file_.empty() && certificate_file_.empty())) {
             return Error{"give the --client-id and the --client-secret-file that the partner issued"};
         }
-        const auto& names = onboard::client_auth_names;
+        const auto& names = diagnose::client_auth_names;
         const auto* method = std::find(names.begin(), names.end(), client_auth_);
         if (method == names.end()) {
             return Error{"--client-auth takes post, basic or basic_raw"};
         }
-        oauth_.client_auth = static_cast<gate::ClientAuth>(method - names.begin());
+        oauth_.client_auth = static_cast<ClientAuth>(method - names.begin());
         oauth_.pkce = !no_pkce_;
         if (!oauth_scope_.empty()) {
             oauth_.scope = oauth_scope_;
@@ -173,7 +172,7 @@ class Check final : public Command {
         for (std::string_view value : authorize_arguments_) {
             const bool paired = contains(value, "=");
             const std::string_view name = take_until(value, '=');
-            if (!paired || name.empty() || gate::is_own_parameter(name)) {
+            if (!paired || name.empty() || is_own_parameter(name)) {
                 return Error{"--authorize-arg takes NAME=VALUE, for a parameter that the gateway does not "
                              "send itself"};
             }
@@ -208,8 +207,8 @@ class Check final : public Command {
     }
 
     std::string block() const {
-        const gate::OAuthSettings& oauth = *partner_.oauth;
-        onboard::Block block(partner_.name);
+        const OAuthSettings& oauth = *partner_.oauth;
+        diagnose::Block block(partner_.name);
         block.add("oauth_url", {oauth_url_});
         block.add("issuer", {oauth.issuer});
         block.add("authorize_url", {endpoints_.authorize});
@@ -217,9 +216,9 @@ class Check final : public Command {
         block.add("profile_url", {endpoints_.profile});
         block.add("client_id", {oauth.client_id});
         block.add("client_secret_file", {absolute(secret_file_)});
-        if (oauth.client_auth != gate::ClientAuth::post) {
+        if (oauth.client_auth != ClientAuth::post) {
             block.add("client_auth",
-                      {std::string(onboard::client_auth_names[static_cast<size_t>(oauth.client_auth)])});
+                      {std::string(diagnose::client_auth_names[static_cast<size_t>(oauth.client_auth)])});
         }
         block.add("oauth_scope", {oauth_scope_});
         for (const auto& [name, value] : oauth.authorize_arguments) {
@@ -232,8 +231,8 @@ class Check final : public Command {
         block.add("ssl_certificate_key", {absolute(key_file_)});
 
         std::vector<std::string> scopes;
-        for (const gate::Scope scope : partner_.profile.scopes) {
-            scopes.emplace_back(gate::scope_names[static_cast<size_t>(scope)]);
+        for (const Scope scope : partner_.profile.scopes) {
+            scopes.emplace_back(scope_names[static_cast<size_t>(scope)]);
         }
         block.add("scopes", scopes);
         for (const auto& [name, path] : partner_.profile.paths) {
@@ -259,11 +258,11 @@ class Check final : public Command {
     std::string timeout_ = "5s";
     std::vector<std::string> authorize_arguments_;
     bool no_pkce_ = false, personal_header_ = false, personal_footer_ = false;
-    gate::OAuthEndpoints endpoints_; // those given one by one
-    gate::OAuthSettings oauth_;
+    OAuthEndpoints endpoints_; // those given one by one
+    OAuthSettings oauth_;
     ProfileFlags profile_flags_;
 
-    gate::Partner partner_;
+    Partner partner_;
 };
 
 const Registered<Check> check_command;

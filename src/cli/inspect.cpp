@@ -1,22 +1,20 @@
 #include <cstdio>
 
+#include "access/admission.h"
+#include "access/target.h"
 #include "base/encoding.h"
 #include "base/file.h"
 #include "base/secret_format.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/profile_flags.h"
-#include "signin/new_session.h"
-#include "access/target.h"
-#include "jose/claims.h"
-#include "jose/compact.h"
 #include "diagnose/fields.h"
 #include "diagnose/link_mistakes.h"
+#include "jose/claims.h"
+#include "jose/compact.h"
 
 namespace partner::cli {
 namespace {
-
-using gate::Reason;
 
 std::string read_standard_input() {
     std::string text(8 * jose::max_token_size, '\0');
@@ -88,9 +86,9 @@ class Inspect final : public Command {
         return judge();
     }
 
-    Result<> read_keys(gate::LinkSettings& links) {
+    Result<> read_keys(LinkSettings& links) {
         for (const std::string& path : secret_files_) {
-            auto secret = gate::read_link_secret(path);
+            auto secret = read_link_secret(path);
             if (!secret) {
                 return secret.error();
             }
@@ -114,20 +112,20 @@ class Inspect final : public Command {
     }
 
     Exit judge() {
-        const auto token = gate::find_token(query_, true);
+        const auto token = find_token(query_, true);
         if (!token) {
             return refuse(Reason::link_missing, "the link has no \"payload\" or \"t\" parameter",
                           "send the token as ?payload=TOKEN");
         }
-        seen_ = onboard::glimpse(*token, secrets_);
+        seen_ = diagnose::glimpse(*token, secrets_);
         partner_.id = !partner_id_.empty() ? partner_id_ : !seen_.partner_id.empty() ? seen_.partner_id : "-";
-        gate::Partners partners;
-        const gate::Partner& partner = partners.add(std::move(partner_));
+        Partners partners;
+        const Partner& partner = partners.add(std::move(partner_));
 
         const Time now = system_time();
         const std::string time_mistake =
-            seen_.claims ? onboard::time_mistake(seen_.claims, partner.links->max_age, now) : "";
-        const auto link = gate::verify_link(*token, partners, now);
+            seen_.claims ? diagnose::time_mistake(seen_.claims, partner.links->max_age, now) : "";
+        const auto link = verify_link(*token, partners, now);
         if (!link) {
             return refuse(link.error().reason, link.error().cause,
                           mistake_behind(link.error().reason, *token, partner, time_mistake));
@@ -139,16 +137,16 @@ class Inspect final : public Command {
                                   " ago, so the member is sent to link_refresh_url"}),
                           time_mistake);
         }
-        if (!gate::may_enter(partner, link->profile.doctor)) {
+        if (!may_enter(partner, link->profile.doctor)) {
             return refuse(Reason::not_doctor, "the link does not say that the member is a doctor",
                           "send \"doctor\": true for doctors, and agree the doctor scope");
         }
-        print_line(concat({"accepted (", gate::word_for(Reason::link_accepted), ")"}));
+        print_line(concat({"accepted (", word_for(Reason::link_accepted), ")"}));
         describe(*link, expires, time_mistake);
         return Exit::fine;
     }
 
-    std::string mistake_behind(Reason reason, std::string_view token, const gate::Partner& partner,
+    std::string mistake_behind(Reason reason, std::string_view token, const Partner& partner,
                                const std::string& time_mistake) const {
         if ((reason == Reason::link_malformed || reason == Reason::link_forged) &&
             uses_plain_base64(query_)) {
@@ -159,32 +157,31 @@ class Inspect final : public Command {
             return concat({"put ", partner_id_.empty() ? "the partner's ID" : quote(partner_id_), " in the ",
                            seen_.format == "encrypted" ? "\"kid\" header" : "\"partnerid\" claim"});
         case Reason::link_forged:
-            return onboard::key_mistake(token, secrets_, !key_files_.empty());
+            return diagnose::key_mistake(token, secrets_, !key_files_.empty());
         case Reason::link_not_encrypted:
             return "send a JWE, as \"partnerctl link\" makes";
         case Reason::link_bad_claims:
             if (!seen_.claims) {
                 return "encrypt the claims themselves, as a JSON object, not a signed token";
             }
-            return !time_mistake.empty() ||
-                           gate::read_profile(seen_.claims, partner.profile, gate::Source::link)
+            return !time_mistake.empty() || read_profile(seen_.claims, partner.profile, Source::link)
                        ? time_mistake
-                       : onboard::mend_user_id(seen_.claims);
+                       : diagnose::mend_user_id(seen_.claims);
         default:
             return "make it with a JWT or JWE library, and compare it with a link from \"partnerctl link\"";
         }
     }
 
     static Exit refuse(Reason reason, std::string_view cause, std::string_view mistake) {
-        print_line(concat({"refused (", gate::word_for(reason), "): ", cause}));
+        print_line(concat({"refused (", word_for(reason), "): ", cause}));
         if (!mistake.empty()) {
             print_line(concat({"-> ", mistake}));
         }
         return Exit::failed;
     }
 
-    void describe(const gate::Link& link, Time expires, const std::string& time_mistake) const {
-        onboard::Transcript out(print_line);
+    void describe(const Link& link, Time expires, const std::string& time_mistake) const {
+        diagnose::Transcript out(print_line);
         out.ok("token", concat({seen_.format, ", from the partner ", quote(link.partner->id)}));
         if (seen_.format != "encrypted") {
             out.warn("token",
@@ -197,7 +194,7 @@ class Inspect final : public Command {
         if (!link.url.empty()) {
             out.ok("page", quote(link.url, 200) + ", if that is on the publisher's site");
         }
-        onboard::list_fields(out, seen_.claims, link.partner->profile, gate::Source::link, link.profile);
+        diagnose::list_fields(out, seen_.claims, link.partner->profile, Source::link, link.profile);
     }
 
     std::string link_, partner_id_, audience_;
@@ -206,10 +203,10 @@ class Inspect final : public Command {
     bool require_encryption_ = false;
     ProfileFlags profile_flags_;
 
-    gate::Partner partner_;
+    Partner partner_;
     std::vector<Secret> secrets_;
     std::string query_;
-    onboard::Glimpse seen_;
+    diagnose::Glimpse seen_;
 };
 
 const Registered<Inspect> inspect_command;

@@ -77,8 +77,7 @@ private:
             return tls.error();
         }
         const HttpRequest call{.timeout = timeout, .tls = std::make_shared<TlsSettings>(*tls)};
-        const auto text =
-            gate::body_of(fetch::call_and_wait(gate::key_set_request(call, escape_unsafe(url_))));
+        const auto text = body_of(fetch::call_and_wait(key_set_request(call, escape_unsafe(url_))));
         const auto keys = text ? jose::KeySet::from_jwks(*text) : text.error();
         if (!keys) {
             return Error{concat({without_query(url_), ": ", keys.error().message})};

@@ -26,7 +26,7 @@ class Keygen final : public Command {
         }
         crypto::Random random;
         const auto made =
-            create_file(path_, gate::KeyFile::generate(random, system_time()).serialize().reveal(), 0600);
+            create_file(path_, KeyFile::generate(random, system_time()).serialize().reveal(), 0600);
         if (!made) {
             return fail(made.error());
         }

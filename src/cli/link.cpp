@@ -3,9 +3,9 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/command.h"
-#include "partner/partner.h"
 #include "jose/compact.h"
 #include "jose/jwe.h"
+#include "partner/partner.h"
 
 namespace partner::cli {
 namespace {
@@ -45,10 +45,10 @@ class MakeLink final : public Command {
         if (trim(user_).empty() || partner_.empty()) {
             return wrong_usage("--user and --partner may not be empty");
         }
-        if (!doctor_.empty() && !gate::parse_doctor(doctor_)) {
+        if (!doctor_.empty() && !parse_doctor(doctor_)) {
             return wrong_usage("--doctor takes yes or no");
         }
-        const auto text = gate::read_link_secret(secret_file_);
+        const auto text = read_link_secret(secret_file_);
         if (!text) {
             return fail(text.error());
         }
@@ -57,7 +57,7 @@ class MakeLink final : public Command {
         }
 
         crypto::Random random;
-        const gate::LinkSecret secret(*text);
+        const LinkSecret secret(*text);
         const std::string payload = claims(*ttl, random);
         const std::string token = signed_only_ ? secret.signing.sign(payload)
                                                : jose::encrypt(payload, partner_, secret.encryption, random);
@@ -86,7 +86,7 @@ class MakeLink final : public Command {
                 json += concat({",\"", name, "\":", quote_json(value)});
             }
         }
-        if (const auto doctor = gate::parse_doctor(doctor_)) {
+        if (const auto doctor = parse_doctor(doctor_)) {
             json += *doctor ? ",\"doctor\":true" : ",\"doctor\":false";
         }
         return json + "}";

@@ -15,13 +15,13 @@ std::vector<Option> ProfileFlags::after(std::vector<Option> others) {
     return others;
 }
 
-Result<gate::ProfileRules> ProfileFlags::rules() const {
+Result<ProfileRules> ProfileFlags::rules() const {
     constexpr std::string_view known = "specialty, seniority, country, doctor or groups";
-    gate::ProfileRules rules;
+    ProfileRules rules;
     std::string names = scopes_;
     std::replace(names.begin(), names.end(), ' ', ',');
     for (const std::string_view name : split(names, ',')) {
-        const auto scope = gate::find_scope(gate::meaning_of(name));
+        const auto scope = find_scope(meaning_of(name));
         if (!scope && !name.empty()) {
             return Error{concat({"unknown scope ", quote(name), " in --scopes; use ", known})};
         }
@@ -30,7 +30,7 @@ Result<gate::ProfileRules> ProfileFlags::rules() const {
         }
     }
     for (std::string_view path : fields_) {
-        const std::string_view name = gate::meaning_of(take_until(path, '='));
+        const std::string_view name = meaning_of(take_until(path, '='));
         if (name.empty() || path.empty()) {
             return Error{concat({"--field takes NAME=PATH, where NAME is user_id, ", known})};
         }

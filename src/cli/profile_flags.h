@@ -9,7 +9,7 @@ namespace partner::cli {
 class ProfileFlags {
 public:
     std::vector<Option> after(std::vector<Option> others);
-    Result<gate::ProfileRules> rules() const;
+    Result<ProfileRules> rules() const;
 
 private:
     std::string scopes_ = "specialty,seniority,country,doctor,groups";

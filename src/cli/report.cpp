@@ -20,8 +20,8 @@ struct Format {
 constexpr std::array<Format, 4> formats{{{"table", report::format_table},
                                          {"csv", report::format_csv},
                                          {"json", report::format_json},
-                                         {"html", [](const report::Report& answer, const Query& query) {
-                                              return format_page(answer, query,
+                                         {"html", [](const report::Report& response, const Query& query) {
+                                              return format_page(response, query,
                                                                  report::day_of(system_time()));
                                           }}}};
 
@@ -74,14 +74,14 @@ public:
             return wrong_usage(asked.error().message);
         }
         const Query query = format->name == "html" ? page_query(*asked) : *asked;
-        const auto answer = tally(database_, query);
-        if (!answer) {
-            return fail(answer.error());
+        const auto response = tally(database_, query);
+        if (!response) {
+            return fail(response.error());
         }
-        for (const std::string& warning : answer->warnings) {
+        for (const std::string& warning : response->warnings) {
             warn(warning);
         }
-        const std::string text = format->write(*answer, query);
+        const std::string text = format->write(*response, query);
         std::fwrite(text.data(), 1, text.size(), stdout);
         return Exit::fine;
     }

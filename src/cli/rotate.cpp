@@ -32,7 +32,7 @@ class Rotate final : public Command {
         if (keep < 1) {
             return wrong_usage("--keep takes a number of keys, 1 or more");
         }
-        auto file = gate::KeyFile::load(path_);
+        auto file = KeyFile::load(path_);
         if (!file) {
             return fail(file.error());
         }
@@ -52,7 +52,7 @@ class Rotate final : public Command {
         return Exit::fine;
     }
 
-    Result<std::string> change(gate::KeyFile& file) const {
+    Result<std::string> change(KeyFile& file) const {
         if (drop_old_) {
             return concat(
                 {"Key ", hex_encode(file.session_keys[file.sealing_index()].id), " goes on sealing."});
@@ -63,8 +63,7 @@ class Rotate final : public Command {
                                 : "no key is staged; begin with \"partnerctl rotate --stage\""};
         }
         crypto::Random random;
-        gate::KeyFile::SessionKey& key =
-            promote_ ? file.session_keys.back() : file.add_key(random, system_time());
+        KeyFile::SessionKey& key = promote_ ? file.session_keys.back() : file.add_key(random, system_time());
         key.staged = stage_;
         return concat({"Key ", hex_encode(key.id),
                        stage_ ? " is staged. Reload every node with this file, then run rotate --promote."
@@ -72,7 +71,7 @@ class Rotate final : public Command {
     }
 
     // A staged key is not counted, so that the key which seals always stays.
-    static size_t keep_newest(gate::KeyFile& file, size_t keep) {
+    static size_t keep_newest(KeyFile& file, size_t keep) {
         const size_t in_use = file.sealing_index() + 1;
         const size_t dropped = in_use - std::min(keep, in_use);
         file.session_keys.erase(file.session_keys.begin(),

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "base/url.h"
 
-namespace partner::onboard {
+namespace partner::diagnose {
 
 std::string mend_call(const HttpFailure& failure) {
     switch (failure.kind) {
@@ -61,7 +61,7 @@ std::string mend_authorize_error(std::string_view error) {
     return "look in the server's log for why it refused";
 }
 
-std::string mend_token_reply(const HttpReply& reply, const gate::OAuthSettings& oauth) {
+std::string mend_token_reply(const HttpReply& reply, const OAuthSettings& oauth) {
     if (reply.status == 405 || reply.status == 415 || contains(reply.body, "unsupported_grant_type") ||
         contains(reply.body, "invalid_request")) {
         return "take a POST with a form-encoded body, not JSON, and allow grant_type=authorization_code";
@@ -88,4 +88,4 @@ bool refuses_client(const HttpReply& reply) {
            contains(reply.body, "unauthorized_client");
 }
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

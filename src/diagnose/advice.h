@@ -5,7 +5,7 @@
 
 // What to mend when a partner's server gives a certain answer. No reply's body is repeated: it may hold a
 // secret.
-namespace partner::onboard {
+namespace partner::diagnose {
 
 std::string mend_call(const HttpFailure& failure);
 
@@ -15,9 +15,9 @@ std::string mend_reply(const HttpReply& reply, std::string_view flag);
 // For the "error" parameter of a callback.
 std::string mend_authorize_error(std::string_view error);
 
-std::string mend_token_reply(const HttpReply& reply, const gate::OAuthSettings& oauth);
+std::string mend_token_reply(const HttpReply& reply, const OAuthSettings& oauth);
 
 // Whether the token endpoint's objection may be to the way in which the client's credentials came.
 bool refuses_client(const HttpReply& reply);
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

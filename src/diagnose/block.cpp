@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "diagnose/transcript.h"
 
-namespace partner::onboard {
+namespace partner::diagnose {
 namespace {
 
 std::string word(std::string_view value) {
@@ -33,4 +33,4 @@ void Block::add(std::string_view setting, const std::vector<std::string>& values
     text_ += concat({"    ", column(setting, 19), join(words, " "), ";\n"});
 }
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-namespace partner::onboard {
+namespace partner::diagnose {
 
 // The text of a "partner" block, quoted so that nginx reads each value back as it was given.
 class Block {
@@ -20,4 +20,4 @@ private:
     std::string text_;
 };
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

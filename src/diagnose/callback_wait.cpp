@@ -12,7 +12,7 @@
 
 #include "base/text.h"
 
-namespace partner::onboard {
+namespace partner::diagnose {
 namespace {
 
 constexpr size_t max_request_size = size_t{64} * 1024;
@@ -24,7 +24,7 @@ std::string numeric_host(const Url& url) {
     return lowercase(url.host).ends_with("localhost") ? "127.0.0.1" : std::string(url.host);
 }
 
-void answer(int connection, std::string_view status, std::string_view text) {
+void response(int connection, std::string_view status, std::string_view text) {
     const std::string reply =
         concat({"HTTP/1.1 ", status, "\r\nContent-Type: text/plain\r\nCache-Control: no-store\r\n",
                 "Connection: close\r\nContent-Length: ", std::to_string(text.size()), "\r\n\r\n", text});
@@ -137,12 +137,12 @@ std::optional<std::string> CallbackWait::take_request(Source& connection) const 
     take_until(rest, ' ');
     const std::string_view target = take_until(rest, ' ');
     if (without_query(target) != path_) {
-        answer(connection.descriptor, "404 Not Found", "This is not the redirect URI.\n");
+        response(connection.descriptor, "404 Not Found", "This is not the redirect URI.\n");
         return std::nullopt;
     }
-    answer(connection.descriptor, "200 OK",
-           "partnerctl has the answer. Close this tab, and see the terminal.\n");
+    response(connection.descriptor, "200 OK",
+             "partnerctl has the answer. Close this tab, and see the terminal.\n");
     return std::string(target);
 }
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

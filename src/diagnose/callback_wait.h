@@ -7,7 +7,7 @@
 #include "base/time.h"
 #include "base/url.h"
 
-namespace partner::onboard {
+namespace partner::diagnose {
 
 // Takes the address that a sign-in ends on: from the browser itself, or pasted on standard input.
 class CallbackWait {
@@ -40,4 +40,4 @@ private:
     std::vector<Source> sources_;
 };
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

@@ -5,10 +5,8 @@
 #include "base/text.h"
 #include "partner/loose_json.h"
 
-namespace partner::onboard {
+namespace partner::diagnose {
 namespace {
-
-using gate::Scope;
 
 constexpr size_t most_fields = 200;
 
@@ -40,7 +38,7 @@ std::vector<Field> fields_of(const Json& document) {
     collect(document, {}, fields);
     std::erase_if(fields, [](const Field& field) {
         return std::any_of(protocol_claims.begin(), protocol_claims.end(),
-                           [&](auto claim) { return gate::same_name(claim, field.path); });
+                           [&](auto claim) { return same_name(claim, field.path); });
     });
     return fields;
 }
@@ -57,13 +55,13 @@ std::string list_paths(const std::vector<Field>& fields) {
 // What the gateway makes of one scope, or of the user ID.
 struct Reading {
     std::string value;
-    std::vector<gate::Drop> drops{};
+    std::vector<Drop> drops{};
 
     bool empty() const { return value.empty() && drops.empty(); }
     bool operator==(const Reading&) const = default;
 };
 
-std::string value_of(const gate::Profile& profile, Scope scope) {
+std::string value_of(const Profile& profile, Scope scope) {
     switch (scope) {
     case Scope::specialty:
         return profile.specialty;
@@ -79,8 +77,8 @@ std::string value_of(const gate::Profile& profile, Scope scope) {
     return {};
 }
 
-Reading reading_of(const gate::Profile& profile, std::string_view name) {
-    const auto scope = gate::find_scope(name);
+Reading reading_of(const Profile& profile, std::string_view name) {
+    const auto scope = find_scope(name);
     if (!scope) {
         return {profile.user_id};
     }
@@ -93,20 +91,20 @@ Reading reading_of(const gate::Profile& profile, std::string_view name) {
     return reading;
 }
 
-Fault explain(gate::Drop why, std::string_view name) {
+Fault explain(Drop why, std::string_view name) {
     switch (why) {
-    case gate::Drop::identifying:
+    case Drop::identifying:
         return {"dropped a value that looks like an email address, a phone number or a postcode",
                 "send nothing that identifies a person"};
-    case gate::Drop::too_long:
+    case Drop::too_long:
         return {"dropped a value of over 200 bytes", "send a short name or a code"};
-    case gate::Drop::too_many:
+    case Drop::too_many:
         return {"dropped the tags after the first 50", "send fewer, or choose some with --keep-groups"};
-    case gate::Drop::unreadable:
+    case Drop::unreadable:
         return {"dropped a value of the wrong kind",
                 name == "doctor" ? "send true or false"
                                  : concat({"send text, or point at it with --field ", name, "=PATH"})};
-    case gate::Drop::tag_not_agreed:
+    case Drop::tag_not_agreed:
         return {"dropped the tags that are not in --keep-groups", ""};
     }
     return {};
@@ -114,7 +112,7 @@ Fault explain(gate::Drop why, std::string_view name) {
 
 class FieldList {
 public:
-    FieldList(Transcript& out, const Json& document, const gate::ProfileRules& rules, gate::Source source)
+    FieldList(Transcript& out, const Json& document, const ProfileRules& rules, Source source)
         : out_(out), document_(document), rules_(rules), source_(source), unused_(fields_of(document)) {}
 
     void describe(std::string_view name, const Reading& reading) {
@@ -128,7 +126,7 @@ public:
             out_.line("kept", name,
                       (name == "user_id" ? "as a keyed hash" : quote_json(reading.value)) + from);
         }
-        for (const gate::Drop why : reading.drops) {
+        for (const Drop why : reading.drops) {
             out_.warn(name, explain(why, name));
         }
     }
@@ -155,13 +153,13 @@ private:
     std::optional<std::string> take(std::string_view name, Wanted wanted) {
         const auto configured = rules_.paths.find(name);
         for (auto field = unused_.begin(); field != unused_.end(); ++field) {
-            if (gate::meaning_of(field->name) != name &&
-                (configured == rules_.paths.end() || !gate::same_name(configured->second, field->path))) {
+            if (meaning_of(field->name) != name &&
+                (configured == rules_.paths.end() || !same_name(configured->second, field->path))) {
                 continue;
             }
-            gate::ProfileRules pointed = rules_;
+            ProfileRules pointed = rules_;
             pointed.paths[std::string(name)] = field->path;
-            if (const auto profile = gate::read_profile(document_, pointed, source_);
+            if (const auto profile = read_profile(document_, pointed, source_);
                 profile && wanted(reading_of(*profile, name))) {
                 std::string path = std::move(field->path);
                 unused_.erase(field);
@@ -173,8 +171,8 @@ private:
 
     Transcript& out_;
     const Json& document_;
-    const gate::ProfileRules& rules_;
-    gate::Source source_;
+    const ProfileRules& rules_;
+    Source source_;
     std::vector<Field> unused_;
 };
 
@@ -186,12 +184,12 @@ bool could_be_user_id(const Field& field) {
 
 } // namespace
 
-void list_fields(Transcript& out, const Json& document, const gate::ProfileRules& rules, gate::Source source,
-                 const gate::Profile& profile) {
+void list_fields(Transcript& out, const Json& document, const ProfileRules& rules, Source source,
+                 const Profile& profile) {
     FieldList list(out, document, rules, source);
     list.describe("user_id", reading_of(profile, "user_id"));
     for (const Scope scope : rules.scopes) {
-        const std::string_view name = gate::scope_names[static_cast<size_t>(scope)];
+        const std::string_view name = scope_names[static_cast<size_t>(scope)];
         list.describe(name, reading_of(profile, name));
     }
     list.describe_the_rest();
@@ -200,8 +198,7 @@ void list_fields(Transcript& out, const Json& document, const gate::ProfileRules
 std::string mend_user_id(const Json& document) {
     const std::vector<Field> fields = fields_of(document);
     const auto likely = std::find_if(fields.begin(), fields.end(), [&](const Field& field) {
-        return could_be_user_id(field) &&
-               !gate::follow_path(document, field.path).text().value_or("").empty();
+        return could_be_user_id(field) && !follow_path(document, field.path).text().value_or("").empty();
     });
     if (likely != fields.end()) {
         return concat({"if ", quote(likely->path), " is the member's lasting ID, add --field ",
@@ -211,4 +208,4 @@ std::string mend_user_id(const Json& document) {
                    list_paths(fields)});
 }
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

@@ -7,7 +7,7 @@
 #include "jose/claims.h"
 #include "jose/jwe.h"
 
-namespace partner::onboard {
+namespace partner::diagnose {
 namespace {
 
 constexpr size_t aes_key_size = 32;
@@ -111,7 +111,7 @@ std::string encryption_mistake(jose::Jwe jwe, const std::vector<Secret>& secrets
         return "an encrypted link needs the shared secret; add --secret-file";
     }
     for (const Secret& secret : secrets) {
-        if (jwe.decrypt(gate::LinkSecret(secret).encryption)) {
+        if (jwe.decrypt(LinkSecret(secret).encryption)) {
             return R"(put the same partner ID in "kid" and in "partnerid")";
         }
         for (const auto& [key, mistake] : wrong_encryption_keys(secret.reveal())) {
@@ -122,7 +122,7 @@ std::string encryption_mistake(jose::Jwe jwe, const std::vector<Secret>& secrets
     }
     jwe.encoded_header = "";
     for (const Secret& secret : secrets) {
-        if (jwe.decrypt(gate::LinkSecret(secret).encryption)) {
+        if (jwe.decrypt(LinkSecret(secret).encryption)) {
             return "the header was not authenticated; pass the token's first part to AES-GCM as additional "
                    "data";
         }
@@ -165,13 +165,13 @@ Glimpse glimpse(std::string_view token, const std::vector<Secret>& secrets) {
     };
     if (const auto jws = jose::Jws::parse(token)) {
         const Json claims = claims_in(jws->payload);
-        return {concat({"signed (", jws->algorithm->name, ")"}), gate::named_partner_id(claims), claims};
+        return {concat({"signed (", jws->algorithm->name, ")"}), named_partner_id(claims), claims};
     }
     Glimpse seen;
     if (const auto jwe = jose::Jwe::parse(token)) {
         seen = {"encrypted", jwe->key_id, {}};
         for (const Secret& secret : secrets) {
-            if (const auto payload = jwe->decrypt(gate::LinkSecret(secret).encryption)) {
+            if (const auto payload = jwe->decrypt(LinkSecret(secret).encryption)) {
                 seen.claims = claims_in(*payload);
             }
         }
@@ -219,4 +219,4 @@ std::string time_mistake(const Json& claims, Duration max_age, Time now) {
     return {};
 }
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

@@ -5,8 +5,8 @@
 
 #include "signin/link/link.h"
 
-// Guesses at what a partner did wrong. The verdict is gate::verify_link's alone; none of this changes it.
-namespace partner::onboard {
+// Guesses at what a partner did wrong. The verdict is verify_link's alone; none of this changes it.
+namespace partner::diagnose {
 
 // What can be seen of a token, whether or not it is authentic.
 struct Glimpse {
@@ -23,4 +23,4 @@ std::string key_mistake(std::string_view token, const std::vector<Secret>& secre
 // Empty if "exp", "iat" and "nbf" look as they should.
 std::string time_mistake(const Json& claims, Duration max_age, Time now);
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

@@ -2,13 +2,13 @@
 
 #include "base/base64.h"
 #include "base/text.h"
-#include "fetch/blocking.h"
-#include "signin/oauth/oidc.h"
 #include "diagnose/advice.h"
 #include "diagnose/callback_wait.h"
 #include "diagnose/fields.h"
+#include "fetch/blocking.h"
+#include "signin/oauth/oidc.h"
 
-namespace partner::onboard {
+namespace partner::diagnose {
 namespace {
 
 // 400 characters, as the gateway's state has for a page with a long address. A column of 255 shows itself.
@@ -21,13 +21,13 @@ std::string_view query_of(std::string_view address) {
 }
 
 Fault authorize_error(std::string_view error) {
-    return {"the server answered with " + gate::describe_error_code(error), mend_authorize_error(error)};
+    return {"the server answered with " + describe_error_code(error), mend_authorize_error(error)};
 }
 
 // Each step says how it went, and whether the next can be tried.
 class SignIn {
 public:
-    SignIn(Transcript& out, gate::Partner& partner, std::string redirect_uri)
+    SignIn(Transcript& out, Partner& partner, std::string redirect_uri)
         : out_(out), partner_(partner), oauth_(*partner.oauth),
           endpoints_(oauth_.endpoints), attempt_{std::move(redirect_uri), random_text(32), random_text(32)},
           state_(random_text(state_bytes)) {}
@@ -68,15 +68,15 @@ private:
     }
 
     bool discover() {
-        const HttpRequest request = gate::discovery_request(partner_);
+        const HttpRequest request = discovery_request(partner_);
         const auto reply = call("discovery", request);
         if (!reply) {
             return false;
         }
-        auto provider = gate::read_discovery(partner_, *reply);
+        auto provider = read_discovery(partner_, *reply);
         if (!provider) {
             return fail_at("discovery", request.url, provider.error().message,
-                           gate::read_json_reply(*reply)
+                           read_json_reply(*reply)
                                ? "the document must name --issuer as its issuer, and give each endpoint's URL"
                                : mend_reply(*reply, "--issuer, less /.well-known/openid-configuration"));
         }
@@ -90,22 +90,22 @@ private:
     // Before anyone is sent there. It is an attempt of its own, since a server may take each nonce once.
     bool try_authorize() {
         HttpRequest request = partner_.call;
-        const gate::Attempt trial{attempt_.redirect_uri, random_text(32), random_text(32)};
-        request.url = gate::authorize_url(partner_, endpoints_, trial, random_text(state_bytes));
+        const Attempt trial{attempt_.redirect_uri, random_text(32), random_text(32)};
+        request.url = authorize_url(partner_, endpoints_, trial, random_text(state_bytes));
         request.headers.emplace_back("Accept: text/html");
         request.max_reply_size *= 16;
         const auto reply = call("authorize", request);
         if (!reply) {
             return false;
         }
-        const std::string answered = "it answered " + std::to_string(reply->status);
+        const std::string responded = "it answered " + std::to_string(reply->status);
         if (reply->status == 400) {
-            return fail_at("authorize", request.url, answered,
+            return fail_at("authorize", request.url, responded,
                            concat({"check the client ID, and register the redirect URI ",
                                    attempt_.redirect_uri, " exactly"}));
         }
         if (reply->status == 404 || reply->status >= 500) {
-            return fail_at("authorize", request.url, answered, mend_reply(*reply, "--authorize-url"));
+            return fail_at("authorize", request.url, responded, mend_reply(*reply, "--authorize-url"));
         }
         const bool came_back = reply->location.starts_with(without_query(attempt_.redirect_uri));
         const std::string_view query = came_back ? query_of(reply->location) : "";
@@ -118,7 +118,7 @@ private:
             out_.warn("authorize", {"it gave a code although nobody had logged in",
                                     "unless this is a test server, log the member in first"});
         } else if (reply->status >= 400) {
-            out_.warn("authorize", {answered, "if a browser is refused too, check the client ID"});
+            out_.warn("authorize", {responded, "if a browser is refused too, check the client ID"});
         } else {
             out_.ok("authorize", concat({without_query(request.url), " answers"}));
         }
@@ -134,7 +134,7 @@ private:
         }
         out_.say(
             concat({"\nOpen this in a browser, and log in as a member:\n\n",
-                    gate::authorize_url(partner_, endpoints_, attempt_, state_), "\n\n",
+                    authorize_url(partner_, endpoints_, attempt_, state_), "\n\n",
                     callback.is_listening() ? "Waiting for the browser. If it is on another machine, paste"
                                             : "Whatever page the browser then shows, paste",
                     " here the address that it ends on.\n"}));
@@ -173,25 +173,24 @@ private:
                                "return it unchanged, and open this run's URL, not an earlier one"};
         }
         if (const auto same =
-                provider_ ? gate::check_callback_issuer(*provider_, query_value(query, "iss")) : Result<>();
+                provider_ ? check_callback_issuer(*provider_, query_value(query, "iss")) : Result<>();
             !same) {
             return Fault{same.error().message, "send iss=" + quote(provider_->issuer, 200)};
         }
         return std::nullopt;
     }
 
-    HttpRequest token_request() const { return gate::token_request(partner_, endpoints_, attempt_, code_); }
+    HttpRequest code_request() const { return token_request(partner_, endpoints_, attempt_, code_); }
 
     // A server that does not know the client has not looked at the code, so the code can be offered again.
     std::optional<HttpReply> try_other_client_auth() {
-        const gate::ClientAuth given = oauth_.client_auth;
+        const ClientAuth given = oauth_.client_auth;
         for (size_t i = 0; i < client_auth_names.size(); ++i) {
-            oauth_.client_auth = static_cast<gate::ClientAuth>(i);
+            oauth_.client_auth = static_cast<ClientAuth>(i);
             if (oauth_.client_auth == given) {
                 continue;
             }
-            if (auto outcome = fetch::call_and_wait(token_request());
-                outcome && gate::read_token_reply(*outcome)) {
+            if (auto outcome = fetch::call_and_wait(code_request()); outcome && read_token_reply(*outcome)) {
                 out_.warn("token", {concat({"the server refuses client_auth ",
                                             client_auth_names[static_cast<size_t>(given)], " but takes ",
                                             client_auth_names[i]}),
@@ -204,14 +203,14 @@ private:
     }
 
     bool exchange_code() {
-        auto reply = call("token", token_request());
+        auto reply = call("token", code_request());
         if (!reply) {
             return false;
         }
-        if (!gate::read_token_reply(*reply) && refuses_client(*reply)) {
+        if (!read_token_reply(*reply) && refuses_client(*reply)) {
             reply = try_other_client_auth().value_or(*reply);
         }
-        auto tokens = gate::read_token_reply(*reply);
+        auto tokens = read_token_reply(*reply);
         if (!tokens) {
             return fail_at("token", endpoints_.token, tokens.error().message,
                            mend_token_reply(*reply, oauth_));
@@ -222,11 +221,11 @@ private:
     }
 
     bool fetch_keys() {
-        const auto reply = call("keys", gate::keys_request(partner_, *provider_));
+        const auto reply = call("keys", keys_request(partner_, *provider_));
         if (!reply) {
             return false;
         }
-        auto keys = gate::read_keys(*reply);
+        auto keys = read_keys(*reply);
         if (!keys) {
             return fail_at("keys", provider_->keys_url, keys.error().message,
                            "serve the public signing keys, as a JWKS, at the discovery document's jwks_uri");
@@ -237,11 +236,10 @@ private:
     }
 
     bool check_id_token() {
-        if (gate::needs_other_keys(*provider_, tokens_.id_token) && !fetch_keys()) {
+        if (needs_other_keys(*provider_, tokens_.id_token) && !fetch_keys()) {
             return false;
         }
-        auto claims =
-            gate::verify_id_token(partner_, *provider_, tokens_.id_token, attempt_.nonce, system_time());
+        auto claims = verify_id_token(partner_, *provider_, tokens_.id_token, attempt_.nonce, system_time());
         if (!claims) {
             return fail("id_token",
                         {claims.error().message,
@@ -254,12 +252,11 @@ private:
     }
 
     std::optional<Json> fetch_profile() {
-        const auto reply =
-            call("profile", gate::json_request(partner_, endpoints_.profile, tokens_.access_token));
+        const auto reply = call("profile", json_request(partner_, endpoints_.profile, tokens_.access_token));
         if (!reply) {
             return std::nullopt;
         }
-        auto document = gate::read_json_reply(*reply);
+        auto document = read_json_reply(*reply);
         if (!document) {
             fail_at(
                 "profile", endpoints_.profile, document.error().message,
@@ -269,7 +266,7 @@ private:
                     : mend_reply(*reply, "--profile-url"));
             return std::nullopt;
         }
-        if (provider_ && !(document = gate::add_userinfo(id_claims_, *document))) {
+        if (provider_ && !(document = add_userinfo(id_claims_, *document))) {
             fail_at("profile", endpoints_.profile, document.error().message, "send the same \"sub\" in both");
             return std::nullopt;
         }
@@ -281,7 +278,7 @@ private:
         if (!document) {
             return;
         }
-        const auto profile = gate::read_profile(*document, partner_.profile, gate::Source::reply);
+        const auto profile = read_profile(*document, partner_.profile, Source::reply);
         if (!profile) {
             out_.fail("profile", {profile.error().message, mend_user_id(*document)});
             return;
@@ -292,37 +289,36 @@ private:
         } else {
             out_.ok("profile", "it has a user ID");
         }
-        list_fields(out_, *document, partner_.profile, gate::Source::reply, *profile);
+        list_fields(out_, *document, partner_.profile, Source::reply, *profile);
     }
 
     // Behind a cache, or with a member written into the code, everyone would be the same person.
     bool gives_away(std::string_view user_id) const {
-        const auto outcome = fetch::call_and_wait(gate::json_request(partner_, endpoints_.profile));
-        const auto document = outcome ? gate::read_json_reply(*outcome) : Error{};
-        const auto profile =
-            document ? gate::read_profile(*document, partner_.profile, gate::Source::reply) : Error{};
+        const auto outcome = fetch::call_and_wait(json_request(partner_, endpoints_.profile));
+        const auto document = outcome ? read_json_reply(*outcome) : Error{};
+        const auto profile = document ? read_profile(*document, partner_.profile, Source::reply) : Error{};
         return profile && profile->user_id == user_id;
     }
 
     Transcript& out_;
-    gate::Partner& partner_;
-    gate::OAuthSettings& oauth_;
+    Partner& partner_;
+    OAuthSettings& oauth_;
     crypto::Random random_;
-    gate::OAuthEndpoints endpoints_;
-    gate::Attempt attempt_;
+    OAuthEndpoints endpoints_;
+    Attempt attempt_;
     std::string state_;
 
-    std::optional<gate::Provider> provider_;
+    std::optional<Provider> provider_;
     std::string code_;
-    gate::Tokens tokens_;
+    Tokens tokens_;
     Json id_claims_;
 };
 
 } // namespace
 
-std::optional<std::string> check_sign_in(Transcript& out, gate::Partner& partner, std::string redirect_uri,
+std::optional<std::string> check_sign_in(Transcript& out, Partner& partner, std::string redirect_uri,
                                          Duration wait) {
     return SignIn(out, partner, std::move(redirect_uri)).run(wait);
 }
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

@@ -3,11 +3,11 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "base/url.h"
+#include "diagnose/advice.h"
 #include "fetch/blocking.h"
 #include "html/snippet_reply.h"
-#include "diagnose/advice.h"
 
-namespace partner::onboard {
+namespace partner::diagnose {
 namespace {
 
 // A sealed cookie holds under 3,000 bytes, and the profile comes first.
@@ -15,8 +15,7 @@ constexpr size_t longest_safe_token = 2500;
 
 class SnippetCheck {
 public:
-    SnippetCheck(Transcript& out, const gate::Partner& partner, std::string_view step,
-                 const gate::SnippetSource& source)
+    SnippetCheck(Transcript& out, const Partner& partner, std::string_view step, const SnippetSource& source)
         : out_(out), partner_(partner), step_(step), source_(source) {}
 
     void run(const std::optional<std::string>& token) {
@@ -97,14 +96,14 @@ private:
     }
 
     Transcript& out_;
-    const gate::Partner& partner_;
+    const Partner& partner_;
     std::string_view step_;
-    const gate::SnippetSource& source_;
+    const SnippetSource& source_;
 };
 
 } // namespace
 
-void check_snippets(Transcript& out, const gate::Partner& partner, const std::optional<std::string>& token) {
+void check_snippets(Transcript& out, const Partner& partner, const std::optional<std::string>& token) {
     if (partner.header) {
         SnippetCheck(out, partner, "header", *partner.header).run(token);
     }
@@ -113,4 +112,4 @@ void check_snippets(Transcript& out, const gate::Partner& partner, const std::op
     }
 }
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

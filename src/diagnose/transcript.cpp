@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 
-namespace partner::onboard {
+namespace partner::diagnose {
 
 void Transcript::line(std::string_view mark, std::string_view step, std::string_view text) {
     write_(concat({column(mark, 6), column(step, 11), text}));
@@ -24,4 +24,4 @@ std::string column(std::string_view text, size_t width) {
     return std::string(text).append(text.size() < width ? width - text.size() : 1, ' ');
 }
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <utility>
 
-namespace partner::onboard {
+namespace partner::diagnose {
 
 // What is wrong, and what to do about it.
 struct Fault {
@@ -38,4 +38,4 @@ private:
 // The text, with spaces up to the width and at least one.
 std::string column(std::string_view text, size_t width);
 
-} // namespace partner::onboard
+} // namespace partner::diagnose

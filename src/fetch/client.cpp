@@ -70,7 +70,7 @@ public:
             finish(job, job.transfer->finish(message->data.result));
             advance(job.lane);
         }
-        deliver();
+        send_response();
         schedule();
     }
 
@@ -192,7 +192,7 @@ private:
         finished_.emplace_back(job.id, std::move(outcome));
     }
 
-    void deliver() {
+    void send_response() {
         while (!finished_.empty()) {
             auto [id, outcome] = std::move(finished_.front());
             finished_.pop_front();

@@ -4,7 +4,7 @@
 #include "base/url.h"
 #include "jose/key_set.h"
 
-namespace partner::gate {
+namespace partner {
 
 Result<std::string> body_of(HttpOutcome outcome) {
     if (!outcome) {
@@ -26,4 +26,4 @@ HttpRequest key_set_request(HttpRequest call, std::string_view url) {
     return call;
 }
 
-} // namespace partner::gate
+} // namespace partner

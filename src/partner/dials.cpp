@@ -5,7 +5,7 @@
 #include "base/json.h"
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 std::optional<bool> is_on(const Json& value) {
@@ -37,4 +37,4 @@ Result<DialPositions> read_dials(std::string_view text, std::span<const std::str
     return positions;
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -6,10 +6,20 @@
 #include <vector>
 
 #include "base/result.h"
+#include "partner/partner.h"
 
-namespace partner::gate {
+namespace partner {
 
 constexpr size_t max_dials_size = size_t{256} * 1024;
+
+// The present position of each partner's dial.
+class Dials {
+public:
+    virtual bool is_switched_off(const Partner& partner) const = 0;
+
+protected:
+    ~Dials() = default;
+};
 
 struct DialPositions {
     std::vector<bool> off;            // one for each name that was asked about
@@ -20,4 +30,4 @@ struct DialPositions {
 // whole file, so that a slip never switches anything back on.
 Result<DialPositions> read_dials(std::string_view text, std::span<const std::string> names);
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 bool has_email(std::string_view text) {
@@ -76,4 +76,4 @@ bool looks_identifying(std::string_view text) {
     return has_email(text) || (has_digit && (has_phone_number(text) || has_postcode(text)));
 }
 
-} // namespace partner::gate
+} // namespace partner

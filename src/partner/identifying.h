@@ -2,9 +2,9 @@
 
 #include <string_view>
 
-namespace partner::gate {
+namespace partner {
 
 // Whether a text has in it something like an email address, a phone number or a full UK postcode.
 bool looks_identifying(std::string_view text);
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,7 +4,7 @@
 #include "base/encoding.h"
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 std::string_view skip_separators(std::string_view name) {
@@ -125,4 +125,4 @@ Result<Json> parse_reply(const HttpReply& reply) {
     return Json::parse(text);
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -6,7 +6,7 @@
 #include "base/json.h"
 
 // Reading JSON as partners really send it.
-namespace partner::gate {
+namespace partner {
 
 // Equal but for case, spaces, "_" and "-".
 bool same_name(std::string_view a, std::string_view b);
@@ -25,4 +25,4 @@ Json unwrap(const Json& document, std::initializer_list<std::string_view> names)
 // Takes any Unicode form, a legacy encoding, raw control characters and half a surrogate pair.
 Result<Json> parse_reply(const HttpReply& reply);
 
-} // namespace partner::gate
+} // namespace partner

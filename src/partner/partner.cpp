@@ -3,7 +3,7 @@
 #include "base/file.h"
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 template <class Index>
@@ -53,4 +53,4 @@ const Partner* Partners::with_id(std::string_view id) const {
     return find_in(by_id_, id);
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -8,10 +8,10 @@
 
 #include "base/http.h"
 #include "crypto/aead.h"
-#include "partner/profile.h"
 #include "jose/key_set.h"
+#include "partner/profile.h"
 
-namespace partner::gate {
+namespace partner {
 
 enum class ClientAuth { post, basic, basic_raw };
 
@@ -110,4 +110,4 @@ private:
     Index by_id_;
 };
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 
 // A name goes into cookie names, URLs and metrics as it is.
 inline bool is_partner_name(std::string_view name) {
@@ -13,4 +13,4 @@ inline bool is_partner_name(std::string_view name) {
            std::all_of(name.begin(), name.end(), is_plain);
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -7,7 +7,7 @@
 #include "partner/identifying.h"
 #include "partner/loose_json.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 constexpr size_t max_value_size = 200;
@@ -229,4 +229,4 @@ std::string_view meaning_of(std::string_view field_name) {
     return among(user_id_names) ? "user_id" : "";
 }
 
-} // namespace partner::gate
+} // namespace partner

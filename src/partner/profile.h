@@ -9,7 +9,7 @@
 #include "base/json.h"
 #include "base/result.h"
 
-namespace partner::gate {
+namespace partner {
 
 enum class Scope { specialty, seniority, country, doctor, groups };
 
@@ -65,4 +65,4 @@ Json unwrap_profile(const Json& document);
 // The scope that a partner's name for a field stands for, "user_id", or nothing.
 std::string_view meaning_of(std::string_view field_name);
 
-} // namespace partner::gate
+} // namespace partner

@@ -3,7 +3,7 @@
 #include <array>
 #include <string_view>
 
-namespace partner::gate {
+namespace partner {
 
 // Each decision that the gate can take.
 enum class Reason {
@@ -85,4 +85,4 @@ constexpr std::string_view word_for(Reason reason) {
 
 static_assert(word_for(Reason::prefetch) == reason_words.back());
 
-} // namespace partner::gate
+} // namespace partner

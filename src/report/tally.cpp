@@ -6,8 +6,8 @@
 
 #include "base/text.h"
 #include "report/axis.h"
-#include "report/small_groups.h"
 #include "report/schema.h"
+#include "report/small_groups.h"
 #include "report/wording.h"
 
 namespace partner::report {

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 
 std::string CookiePolicy::session_name(std::string_view partner_name) const {
     return concat({name, "_", partner_name});
@@ -21,4 +21,4 @@ std::string CookiePolicy::set(std::string_view cookie_name, std::string_view val
                    cross_site ? "; SameSite=None" : "; SameSite=Lax", partitioned ? "; Partitioned" : ""});
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -7,7 +7,7 @@
 
 #include "base/time.h"
 
-namespace partner::gate {
+namespace partner {
 
 // The gateway's cookies besides sessions.
 enum class Marker {
@@ -35,4 +35,4 @@ struct CookiePolicy {
     }
 };
 
-} // namespace partner::gate
+} // namespace partner

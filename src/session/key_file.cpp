@@ -7,7 +7,7 @@
 #include "base/json.h"
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 constexpr size_t file_limit = size_t{1024} * 1024;
@@ -108,4 +108,4 @@ size_t KeyFile::sealing_index() const {
     return session_keys.size();
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -8,7 +8,7 @@
 #include "base/time.h"
 #include "crypto/random.h"
 
-namespace partner::gate {
+namespace partner {
 
 // The file behind partner_keys, version 1.
 struct KeyFile {
@@ -36,4 +36,4 @@ struct KeyFile {
     size_t sealing_index() const;
 };
 
-} // namespace partner::gate
+} // namespace partner

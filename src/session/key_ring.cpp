@@ -3,7 +3,7 @@
 #include "base/base64.h"
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 using namespace std::string_view_literals;
@@ -64,4 +64,4 @@ std::string KeyRing::fingerprint(std::string_view text) const {
     return pseudonyms_.sign(concat({"fingerprint\0"sv, text})).substr(0, hash_size);
 }
 
-} // namespace partner::gate
+} // namespace partner

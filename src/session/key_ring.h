@@ -9,7 +9,7 @@
 #include "crypto/digest.h"
 #include "session/key_file.h"
 
-namespace partner::gate {
+namespace partner {
 
 // Each purpose has its own derived key, so that one kind of sealed value can never pass for another.
 enum class Purpose { session, sign_in, page };
@@ -45,4 +45,4 @@ private:
     crypto::Hmac pseudonyms_;
 };
 
-} // namespace partner::gate
+} // namespace partner

@@ -2,7 +2,7 @@
 
 #include "base/bytes.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 constexpr size_t time_width = 6;
@@ -44,4 +44,4 @@ std::optional<Session> read_session(std::string_view record) {
     return reader.ok() ? std::optional(session) : std::nullopt;
 }
 
-} // namespace partner::gate
+} // namespace partner

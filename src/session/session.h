@@ -6,7 +6,7 @@
 
 #include "base/time.h"
 
-namespace partner::gate {
+namespace partner {
 
 // What a session cookie holds, as views of the record that it was read from.
 struct Session {
@@ -32,4 +32,4 @@ struct Session {
 std::string write_session(const Session& session);
 std::optional<Session> read_session(std::string_view record);
 
-} // namespace partner::gate
+} // namespace partner

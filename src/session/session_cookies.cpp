@@ -5,7 +5,7 @@
 
 #include "session/revocation.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 // `room` is where the tags lie, so that they can be moved up without a copy.
@@ -44,7 +44,7 @@ void apply_agreement(Session& session, const Partner& partner, char* record) {
 
 } // namespace
 
-bool Jar::collect(const Cookie& cookie, const CookiePolicy& policy, const Partners& partners) {
+bool SessionCookies::collect(const Cookie& cookie, const CookiePolicy& policy, const Partners& partners) {
     if (cookie.name.size() <= policy.name.size() || !cookie.name.starts_with(policy.name)) {
         return false;
     }
@@ -62,16 +62,16 @@ bool Jar::collect(const Cookie& cookie, const CookiePolicy& policy, const Partne
     return true;
 }
 
-void Jar::open(const KeyRing& keys, const Ledger& ledger, Time now) {
+void SessionCookies::open(const KeyRing& keys, const RevocationStore& revocations, Time now) {
     if (std::exchange(opened_, true)) {
         return;
     }
-    for (Held& held : held_) {
+    for (SessionCookie& held : held_) {
         const Partner& partner = *held.partner;
         auto* scratch = static_cast<char*>(held_.get_allocator().allocate_bytes(held.sealed.size() + 1, 1));
         const auto record = keys.open(Purpose::session, partner.name, held.sealed, scratch);
         auto session = record ? read_session(*record) : std::nullopt;
-        if (!session || now >= session->expires || is_revoked(*session, ledger)) {
+        if (!session || now >= session->expires || is_revoked(*session, revocations)) {
             continue;
         }
         if (now >= session->issued + partner.session_timeout) {
@@ -83,9 +83,10 @@ void Jar::open(const KeyRing& keys, const Ledger& ledger, Time now) {
     }
 }
 
-const Session* Jar::session_of(const Partner& partner) const {
-    const Held* held = newest([&](const Held& candidate) { return candidate.partner == &partner; });
+const Session* SessionCookies::session_of(const Partner& partner) const {
+    const SessionCookie* held =
+        newest([&](const SessionCookie& candidate) { return candidate.partner == &partner; });
     return held != nullptr ? &*held->session : nullptr;
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 
-namespace partner::gate {
+namespace partner {
 
 std::string snippet_token(const Partner& partner, const Session& session, Time now) {
     if (session.credential_kind == Session::Credential::access_token) {
@@ -18,4 +18,4 @@ std::string snippet_token(const Partner& partner, const Session& session, Time n
                 R"(,"exp":)", std::to_string(unix_seconds(now + 2min)), "}"}));
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -5,7 +5,7 @@
 #include "partner/partner.h"
 #include "session/session.h"
 
-namespace partner::gate {
+namespace partner {
 
 constexpr std::string_view snippet_audience = "snippet";
 
@@ -13,4 +13,4 @@ constexpr std::string_view snippet_audience = "snippet";
 // short-lived JWT under the link secret. Empty if the session holds no credential.
 std::string snippet_token(const Partner& partner, const Session& session, Time now);
 
-} // namespace partner::gate
+} // namespace partner

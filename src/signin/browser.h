@@ -3,7 +3,7 @@
 #include "base/base64.h"
 #include "signin/context.h"
 
-namespace partner::gate {
+namespace partner {
 
 // How long a member may take over the partner's login form.
 constexpr Duration sign_in_life = 1h;
@@ -13,7 +13,7 @@ class Browser {
 public:
     // The browser that sent the cookie, if it did.
     static std::optional<Browser> known(const Context& context) {
-        const std::string_view value = context.jar.marker(Marker::browser);
+        const std::string_view value = context.cookies.marker(Marker::browser);
         const bool ours = base64url_decode(value).value_or("").size() == size;
         return ours ? std::optional(Browser(std::string(value))) : std::nullopt;
     }
@@ -28,7 +28,8 @@ public:
     }
 
     std::string cookie(const Context& context) const {
-        return context.set_cookie(context.site.cookies.marker_name(Marker::browser), value_, sign_in_life);
+        return context.set_cookie(context.site.cookie_policy.marker_name(Marker::browser), value_,
+                                  sign_in_life);
     }
 
 private:
@@ -39,4 +40,4 @@ private:
     std::string value_;
 };
 
-} // namespace partner::gate
+} // namespace partner

@@ -6,20 +6,20 @@
 #include "signin/oauth/provider_requests.h"
 #include "signin/page_url.h"
 #include "signin/pages.h"
-#include "session/revocation.h"
+#include "signin/session_lifetime.h"
 #include "signin/sign_in.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 const Partner* partner_to_return_to(const Context& context, const Partner* named) {
     if (named != nullptr) {
         return named;
     }
-    if (const Held* newest = context.jar.newest([](const Held&) { return true; })) {
+    if (const SessionCookie* newest = context.cookies.newest([](const SessionCookie&) { return true; })) {
         return newest->partner;
     }
-    return context.jar.held().empty() ? nullptr : context.jar.held().front().partner;
+    return context.cookies.all().empty() ? nullptr : context.cookies.all().front().partner;
 }
 
 std::string logout_url(const Context& context, const Partner& partner) {
@@ -45,28 +45,28 @@ std::vector<std::string> cookie_removals(const Context& context) {
     if (const Partner* named = asked_partner(context)) {
         owners[named->index] = named;
     } else {
-        for (const Held& held : context.jar.held()) {
+        for (const SessionCookie& held : context.cookies.all()) {
             owners[held.partner->index] = held.partner;
         }
     }
     std::vector<std::string> cookies;
     bool binds_browser = false;
     for (const auto& [index, owner] : owners) {
-        cookies.push_back(context.remove_cookie(context.site.cookies.session_name(owner->name)));
+        cookies.push_back(context.remove_cookie(context.site.cookie_policy.session_name(owner->name)));
         binds_browser = binds_browser || owner->oauth || (owner->links && owner->links->once);
     }
     // Or the next person at this computer would get in with the callback or used link in its history.
     if (binds_browser) {
-        cookies.push_back(context.remove_cookie(context.site.cookies.marker_name(Marker::browser)));
+        cookies.push_back(context.remove_cookie(context.site.cookie_policy.marker_name(Marker::browser)));
     }
     return cookies;
 }
 
-Answer leave(const Context& context, const Partner* partner, std::string location) {
-    Answer answer = location.empty() ? show_page(context, Reason::signed_out, partner)
-                                     : redirect(Reason::signed_out, *partner, std::move(location));
-    answer.cookies = cookie_removals(context);
-    return answer;
+Response leave(const Context& context, const Partner* partner, std::string location) {
+    Response response = location.empty() ? show_page(context, Reason::signed_out, partner)
+                                         : redirect(Reason::signed_out, *partner, std::move(location));
+    response.cookies = cookie_removals(context);
+    return response;
 }
 
 } // namespace
@@ -79,14 +79,14 @@ Step serve_logout(const Context& context) {
     revoke_sessions(context, asked_partner(context));
 
     // A form on the partner's site is posted without SameSite=Lax cookies, which a GET does bring.
-    if (context.post && context.jar.held().empty()) {
+    if (context.post && context.cookies.all().empty()) {
         const Partner* named = asked_partner(context);
-        return Answer{.reason = Reason::signed_out,
-                      .partner = named,
-                      .status = 303,
-                      .location =
-                          context.origin + (named != nullptr ? endpoint_url(context, "/logout", *named, {})
-                                                             : context.site.endpoints + "/logout")};
+        return Response{.reason = Reason::signed_out,
+                        .partner = named,
+                        .status = 303,
+                        .location =
+                            context.origin + (named != nullptr ? endpoint_url(context, "/logout", *named, {})
+                                                               : context.site.endpoints + "/logout")};
     }
     const Partner* partner = partner_to_return_to(context, asked_partner(context));
     if (partner == nullptr) {
@@ -101,11 +101,11 @@ Step serve_logout(const Context& context) {
             return leave(context, partner, provider_logout_url(context, *partner, provider));
         },
         [&context, partner](const HttpFailure& failure) {
-            Answer answer = leave(context, partner, logout_url(context, *partner));
-            answer.problem =
+            Response response = leave(context, partner, logout_url(context, *partner));
+            response.problem =
                 "the member was not signed out at the provider, whose discovery failed: " + failure.message;
-            return answer;
+            return response;
         });
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <map>
 
+#include "access/admission.h"
 #include "signin/pages.h"
-#include "session/revocation.h"
+#include "signin/session_lifetime.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 // Browsers drop a cookie over 4,096 bytes, and nginx answers 400 to a Cookie header over 8 KB.
@@ -21,7 +22,7 @@ public:
         : context_(context), name_size_(cookie_name.size()) {
         // A request can repeat a name any number of times, and one Set-Cookie removes it.
         std::map<size_t, OtherCookie> by_partner;
-        for (const Held& held : context.jar.held()) {
+        for (const SessionCookie& held : context.cookies.all()) {
             if (held.partner == &partner) {
                 continue;
             }
@@ -77,14 +78,14 @@ private:
         session.credential = {};
     }
 
-    size_t size_of(const Held& held) const {
-        return context_.site.cookies.name.size() + held.partner->name.size() + held.sealed.size() +
+    size_t size_of(const SessionCookie& held) const {
+        return context_.site.cookie_policy.name.size() + held.partner->name.size() + held.sealed.size() +
                sizeof("_=;");
     }
 
     bool fits(std::string_view record) const {
         const size_t size = name_size_ + 1 + KeyRing::sealed_size(record.size());
-        const size_t attributes = 100 + context_.site.cookies.domain.size();
+        const size_t attributes = 100 + context_.site.cookie_policy.domain.size();
         return size + attributes < one_cookie_limit && used_ + size < all_cookies_limit;
     }
 
@@ -96,7 +97,8 @@ private:
         if (other.size > 0) {
             revoke_sessions(context_, other.partner);
         }
-        cookies.push_back(context_.remove_cookie(context_.site.cookies.session_name(other.partner->name)));
+        cookies.push_back(
+            context_.remove_cookie(context_.site.cookie_policy.session_name(other.partner->name)));
     }
 
     const Context& context_;
@@ -122,8 +124,8 @@ void add_credential(Session& session, const Partner& partner, const Profile& pro
 
 } // namespace
 
-Answer start_session(const Context& context, Reason reason, const Partner& partner, const Profile& profile,
-                     std::string_view access_token, std::string_view page, std::string location) {
+Response start_session(const Context& context, Reason reason, const Partner& partner, const Profile& profile,
+                       std::string_view access_token, std::string_view page, std::string location) {
     if (!may_enter(partner, profile.doctor)) {
         return show_page(context, Reason::not_doctor, &partner, page);
     }
@@ -146,14 +148,15 @@ Answer start_session(const Context& context, Reason reason, const Partner& partn
                     .credential = {}};
     add_credential(session, partner, profile, access_token);
 
-    Answer answer = redirect(reason, partner, std::move(location));
-    answer.dropped = profile.dropped;
-    const std::string name = context.site.cookies.session_name(partner.name);
-    answer.new_session = Budget(context, partner, name).fit(session, answer.cookies);
+    Response response = redirect(reason, partner, std::move(location));
+    response.dropped = profile.dropped;
+    const std::string name = context.site.cookie_policy.session_name(partner.name);
+    response.new_session = Budget(context, partner, name).fit(session, response.cookies);
     const std::string sealed =
-        context.keys.seal(Purpose::session, partner.name, answer.new_session, context.random);
-    answer.cookies.insert(answer.cookies.begin(), context.set_cookie(name, sealed, partner.session_timeout));
-    return answer;
+        context.keys.seal(Purpose::session, partner.name, response.new_session, context.random);
+    response.cookies.insert(response.cookies.begin(),
+                            context.set_cookie(name, sealed, partner.session_timeout));
+    return response;
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "base/url.h"
 #include "access/path.h"
 #include "access/target.h"
+#include "base/url.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 // Sealed into a state or a link, this still leaves a request line under the 8 KB that servers take.
@@ -71,4 +71,4 @@ std::string endpoint_url(const Context& context, std::string_view endpoint, cons
                    page.empty() ? "" : "&url=", percent_encode(page, "/")});
 }
 
-} // namespace partner::gate
+} // namespace partner

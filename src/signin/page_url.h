@@ -7,7 +7,7 @@
 
 // A "page" is where a member is going: a path on this site with its query, or empty for the partner's
 // landing.
-namespace partner::gate {
+namespace partner {
 
 // The page that someone else's URL names; empty if that is off this site or one of the gateway's endpoints.
 std::string local_page(const Context& context, std::string_view url);
@@ -24,4 +24,4 @@ std::string absolute_url(const Context& context, const Partner& partner, std::st
 std::string endpoint_url(const Context& context, std::string_view endpoint, const Partner& partner,
                          std::string_view page);
 
-} // namespace partner::gate
+} // namespace partner

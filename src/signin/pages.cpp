@@ -3,7 +3,7 @@
 #include "base/url.h"
 #include "signin/page_url.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 constexpr std::string_view page_template =
@@ -113,7 +113,7 @@ std::string render(std::string_view reason, std::string_view title, std::string_
                                          {"reason", reason}});
 }
 
-Answer answer_with(Reason reason, const Partner* partner, std::string_view actions) {
+Response response_with(Reason reason, const Partner* partner, std::string_view actions) {
     const Wording wording = wording_for(reason);
     const std::string_view title = partner != nullptr ? std::string_view(partner->title) : "your community";
     return {.reason = reason,
@@ -136,40 +136,40 @@ std::string chooser_button(const Context& context, std::string_view page) {
 
 } // namespace
 
-Answer redirect(Reason reason, const Partner& partner, std::string location) {
+Response redirect(Reason reason, const Partner& partner, std::string location) {
     return {.reason = reason, .partner = &partner, .location = std::move(location)};
 }
 
-Answer refuse_prefetch(const Partner* partner) {
+Response refuse_prefetch(const Partner* partner) {
     return {.reason = Reason::prefetch, .partner = partner, .status = 503};
 }
 
-Answer show_page(const Context& context, Reason reason, const Partner* partner, std::string_view page,
-                 std::string problem) {
-    Answer answer;
+Response show_page(const Context& context, Reason reason, const Partner* partner, std::string_view page,
+                   std::string problem) {
+    Response response;
     if (partner == nullptr) {
-        answer = context.site.partners.size() <= most_suggestions
-                     ? show_choice(context, reason, context.site.partners, page)
-                     : answer_with(reason, nullptr, button_list(chooser_button(context, page)));
+        response = context.site.partners.size() <= most_suggestions
+                       ? show_choice(context, reason, context.site.partners, page)
+                       : response_with(reason, nullptr, button_list(chooser_button(context, page)));
     } else {
         const std::string_view retry = wording_for(reason).retry;
         // A frame that is denied cookies will be denied them again.
         const std::string_view target = reason == Reason::cookies_blocked ? R"( target="_top")" : "";
         const std::string again =
             retry.empty() ? "" : button(retry, endpoint_url(context, "/login", *partner, page), target);
-        answer = answer_with(reason, partner, button_list(again + home_button(*partner, !retry.empty())));
+        response = response_with(reason, partner, button_list(again + home_button(*partner, !retry.empty())));
     }
-    answer.problem = std::move(problem);
-    return answer;
+    response.problem = std::move(problem);
+    return response;
 }
 
-Answer show_choice(const Context& context, Reason reason, std::span<const Partner* const> partners,
-                   std::string_view page) {
+Response show_choice(const Context& context, Reason reason, std::span<const Partner* const> partners,
+                     std::string_view page) {
     // Among several, no one is the obvious choice.
     const bool several = partners.size() > 1;
     std::string buttons;
     for (const Partner* partner : partners) {
-        const bool way_in = reason != Reason::signed_out && !context.ledger.is_switched_off(*partner);
+        const bool way_in = reason != Reason::signed_out && !context.dials.is_switched_off(*partner);
         if (way_in) {
             buttons +=
                 button(several ? partner->title : "Continue with " + partner->title,
@@ -178,15 +178,15 @@ Answer show_choice(const Context& context, Reason reason, std::span<const Partne
             buttons += home_button(*partner, several);
         }
     }
-    return answer_with(reason, nullptr, button_list(buttons));
+    return response_with(reason, nullptr, button_list(buttons));
 }
 
-Answer show_continue(const Context& context, const Partner& partner, std::string_view token,
-                     std::string_view page) {
-    return answer_with(Reason::link_confirm, &partner,
-                       fill_template(form_template, {{"endpoints", escape_html(context.site.endpoints)},
-                                                     {"token", escape_html(token)},
-                                                     {"page", escape_html(page)}}));
+Response show_continue(const Context& context, const Partner& partner, std::string_view token,
+                       std::string_view page) {
+    return response_with(Reason::link_confirm, &partner,
+                         fill_template(form_template, {{"endpoints", escape_html(context.site.endpoints)},
+                                                       {"token", escape_html(token)},
+                                                       {"page", escape_html(page)}}));
 }
 
 std::string_view continue_script() {
@@ -200,4 +200,4 @@ std::string plain_page(std::string_view reason, std::string_view title, std::str
     return render(reason, title, text, button_list(link.empty() ? "" : button(label, link)));
 }
 
-} // namespace partner::gate
+} // namespace partner

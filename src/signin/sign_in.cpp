@@ -1,17 +1,17 @@
 #include "signin/sign_in.h"
 
-#include "base/url.h"
 #include "access/admission.h"
+#include "base/url.h"
 #include "signin/browser.h"
 #include "signin/oauth/provider_requests.h"
 #include "signin/page_url.h"
 #include "signin/pages.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
-Answer send_to_authorize(const Context& context, const Partner& partner, const OAuthEndpoints& endpoints,
-                         std::string_view page, bool restarted) {
+Response send_to_authorize(const Context& context, const Partner& partner, const OAuthEndpoints& endpoints,
+                           std::string_view page, bool restarted) {
     const Browser browser = Browser::known_or_new(context);
     const SignInState state{.partner_name = partner.name,
                             .page = std::string(portable_page(page)),
@@ -19,11 +19,11 @@ Answer send_to_authorize(const Context& context, const Partner& partner, const O
                             .browser = browser.fingerprint(context),
                             .seed = context.random.bytes(SignInState::seed_size),
                             .restarted = restarted};
-    Answer answer = redirect(restarted ? Reason::sign_in_restarted : Reason::sign_in, partner,
-                             authorize_url(partner, endpoints, attempt_of(context, state),
-                                           state.seal(context.keys, context.random)));
-    answer.cookies.push_back(browser.cookie(context));
-    return answer;
+    Response response = redirect(restarted ? Reason::sign_in_restarted : Reason::sign_in, partner,
+                                 authorize_url(partner, endpoints, attempt_of(context, state),
+                                               state.seal(context.keys, context.random)));
+    response.cookies.push_back(browser.cookie(context));
+    return response;
 }
 
 std::string errand(const Partner& partner, std::string_view page) {
@@ -33,11 +33,11 @@ std::string errand(const Partner& partner, std::string_view page) {
 } // namespace
 
 Step start_sign_in(const Context& context, const Partner& partner, std::string_view page, bool restarted) {
-    if (context.ledger.is_switched_off(partner)) {
+    if (context.dials.is_switched_off(partner)) {
         return show_page(context, Reason::partner_off, &partner);
     }
     if (!partner.oauth) {
-        context.ledger.count_repeat(errand(partner, page), context.now);
+        context.repeats.count_repeat(errand(partner, page), context.now);
         return redirect(Reason::sign_in, partner, refresh_url(context, partner, page));
     }
     if (partner.oauth->issuer.empty()) {
@@ -55,7 +55,7 @@ std::string refresh_url(const Context& context, const Partner& partner, std::str
 }
 
 bool was_sent_for_link(const Context& context, const Partner& partner, std::string_view page) {
-    return context.ledger.came_lately(errand(partner, page), context.now);
+    return context.repeats.came_recently(errand(partner, page), context.now);
 }
 
 Attempt attempt_of(const Context& context, const SignInState& state) {
@@ -84,4 +84,4 @@ Step serve_login(const Context& context) {
                              : show_choice(context, Reason::choose_partner, known, page);
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -6,7 +6,7 @@
 #include "signin/step.h"
 
 // Sending a member to their partner.
-namespace partner::gate {
+namespace partner {
 
 // To the partner's authorize URL, or else to where it makes a link.
 Step start_sign_in(const Context& context, const Partner& partner, std::string_view page,
@@ -23,4 +23,4 @@ std::string asked_page(const Context& context);
 
 Step serve_login(const Context& context);
 
-} // namespace partner::gate
+} // namespace partner

@@ -6,14 +6,15 @@
 #include <vector>
 
 #include "base/http.h"
-#include "session/revocation_store.h"
+#include "partner/partner.h"
 #include "partner/reason.h"
+#include "session/revocation_store.h"
 
 // The gate does no input or output. It returns a step, and whoever called it carries that out.
-namespace partner::gate {
+namespace partner {
 
 // The end of a decision: a redirect or a page.
-struct Answer {
+struct Response {
     Reason reason = Reason::no_session;
     const Partner* partner = nullptr;
     int status = 302;
@@ -25,16 +26,16 @@ struct Answer {
     std::vector<Dropped> dropped{};
 };
 
-struct Call;
-struct Claim;
-using Step = std::variant<Answer, Call, Claim>;
+struct OutgoingRequest;
+struct LinkClaim;
+using Step = std::variant<Response, OutgoingRequest, LinkClaim>;
 
 enum class CallKind { discovery, keys, token, profile };
 
 constexpr std::array<std::string_view, 4> call_kind_names{"discovery", "keys", "token", "profile"};
 
 // Ask the partner, then go on.
-struct Call {
+struct OutgoingRequest {
     const Partner* partner;
     CallKind kind;
     HttpRequest request;
@@ -42,12 +43,12 @@ struct Call {
 };
 
 // Claim a single-use link for a browser, then go on.
-struct Claim {
+struct LinkClaim {
     std::string link_id;
     std::string browser_id;
     std::string member_hash;
     Time until;
-    std::function<Step(Claimed)> then;
+    std::function<Step(ClaimResult)> then;
 };
 
-} // namespace partner::gate
+} // namespace partner

@@ -1,13 +1,13 @@
 // What a partner or an issuer can send.
 
-#include "../unit/gate/gateway.h"
+#include "../unit/gateway.h"
 #include "base/base64.h"
 #include "base/encoding.h"
 #include "cases.h"
-#include "partner/identifying.h"
-#include "signin/link/link.h"
-#include "partner/loose_json.h"
 #include "jose/key_set.h"
+#include "partner/identifying.h"
+#include "partner/loose_json.h"
+#include "signin/link/link.h"
 
 namespace cost {
 namespace {

@@ -1,11 +1,11 @@
 // What a client can send.
 
 #include "../fuzz/targets/targets.h"
+#include "access/redaction.h"
+#include "access/target.h"
 #include "base/base64.h"
 #include "base/url.h"
 #include "cases.h"
-#include "access/redaction.h"
-#include "access/target.h"
 #include "events/click.h"
 
 namespace cost {
@@ -15,14 +15,14 @@ std::vector<Case> request_cases() {
     return {
         {"a link in a query",
          [](std::string_view query) {
-             gate::find_token(query, true);
-             gate::without_token("/", query);
+             find_token(query, true);
+             without_token("/", query);
          },
          {"t=«.»", "t=«.=»", "t=«%2E»", "t=«%252E»", "t=a.b.c«=»", "«t=.&»", "«&»", "t=«a+».b.c"}},
         {"redaction",
          [](std::string_view line) {
-             gate::redact_secrets(line, false);
-             gate::redact_secrets(line, true);
+             redact_secrets(line, false);
+             redact_secrets(line, true);
          },
          {"/?t=«.»", "/«eyJ»", "/«eyJhbGci/»", "/%«25»", "/«%25»", "/?«a=eyJ..&»", "/«&code=1»", "/?«a=?»",
           "/eyJ«%20»", "/?«%3D»", "/«;»=1"}},

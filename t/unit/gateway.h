@@ -11,7 +11,6 @@
 namespace sample {
 
 using namespace partner;
-using namespace partner::gate;
 
 constexpr Time now{1'800'000'000s};
 constexpr std::string_view origin = "https://content.example";
@@ -35,7 +34,7 @@ inline ProfileRules every_scope() {
     return {{Scope::specialty, Scope::seniority, Scope::country, Scope::doctor, Scope::groups}, {}, {}};
 }
 
-struct EmptyLedger final : Ledger {
+struct EmptyState final : Dials, RevocationStore, RepeatCounter {
     bool is_switched_off(const Partner&) const override { return false; }
     std::optional<Time> revoked_until(std::string_view) const override { return std::nullopt; }
     void revoke(std::string_view, Time) override {}
@@ -43,7 +42,7 @@ struct EmptyLedger final : Ledger {
     Duration revocation_delay() const override { return 0s; }
     bool is_up_to_date() const override { return true; }
     unsigned count_repeat(std::string_view, Time) override { return 1; }
-    bool came_lately(std::string_view, Time) const override { return false; }
+    bool came_recently(std::string_view, Time) const override { return false; }
 };
 
 // "heart" has OAuth, links, every scope and a personal header. "gp" has links, and only the specialty.
@@ -74,7 +73,7 @@ struct Gateway {
     const Partner* gp;
     KeyRing keys{*KeyFile::parse(key_file)};
     Site site;
-    EmptyLedger ledger;
+    EmptyState state;
     Providers providers;
     crypto::Random random;
 };
@@ -87,19 +86,19 @@ inline Gateway& gateway() {
 // A navigation with this Cookie header.
 struct Request {
     explicit Request(std::string cookie_header = {}, Time time = now, Gateway& to = gateway())
-        : header(std::move(cookie_header)), context{to.partners,  to.keys,   to.site, to.ledger,
-                                                    to.providers, to.random, jar,     time} {
+        : header(std::move(cookie_header)), context{to.partners, to.keys,      to.site,   to.state, to.state,
+                                                    to.state,    to.providers, to.random, jar,      time} {
         for (std::string_view rest = header; !rest.empty();) {
-            jar.collect(take_cookie(rest), to.site.cookies, to.partners);
+            jar.collect(take_cookie(rest), to.site.cookie_policy, to.partners);
         }
-        jar.open(to.keys, to.ledger, time);
+        jar.open(to.keys, to.state, time);
         context.origin = origin;
         context.sent_cookies = !header.empty();
     }
 
     std::string header;
     std::pmr::monotonic_buffer_resource memory;
-    Jar jar{memory};
+    SessionCookies jar{memory};
     Context context;
 };
 

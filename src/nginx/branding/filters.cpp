@@ -17,7 +17,7 @@ ngx_http_output_body_filter_pt next_body_filter;
 enum class Coding { none, gzip, other };
 
 // What the origin's headers say of an HTML answer.
-struct HtmlAnswer {
+struct HtmlResponse {
     html::PageFacts facts;
     Coding coding = Coding::none;
     std::string_view coding_name;
@@ -39,32 +39,32 @@ bool shows_whole_body(const ngx_http_headers_out_t& out) {
     return (success || out.status >= NGX_HTTP_BAD_REQUEST) && out.content_length_n != 0;
 }
 
-HtmlAnswer read_answer(const ngx_http_request_t* r, html::Syntax syntax) {
+HtmlResponse read_response(const ngx_http_request_t* r, html::Syntax syntax) {
     const ngx_http_headers_out_t& out = r->headers_out;
-    HtmlAnswer answer;
-    answer.facts.syntax = syntax;
+    HtmlResponse response;
+    response.facts.syntax = syntax;
     // As nginx's own header filter will write it.
-    answer.facts.charset = out.content_type_len == out.content_type.len && out.charset.len > 0
-                               ? html::charset_of_label(view(out.charset))
-                               : html::charset_of_content_type(view(out.content_type));
+    response.facts.charset = out.content_type_len == out.content_type.len && out.charset.len > 0
+                                 ? html::charset_of_label(view(out.charset))
+                                 : html::charset_of_content_type(view(out.content_type));
     std::string_view report_only;
     for_each_header(out.headers, [&](const ngx_table_elt_t& header) {
         std::string_view value = view(header.value);
         if (is_named(header, "Content-Security-Policy")) {
-            answer.facts.nonces.read_policy(value);
+            response.facts.nonces.read_policy(value);
         } else if (is_named(header, "Content-Security-Policy-Report-Only")) {
             report_only = value;
         } else if (is_named(header, "Content-Disposition")) {
-            answer.is_attachment = equal_nocase(trim(take_until(value, ';')), "attachment");
+            response.is_attachment = equal_nocase(trim(take_until(value, ';')), "attachment");
         } else if (is_named(header, "Content-Encoding") && !value.empty() &&
                    !equal_nocase(value, "identity")) {
             const bool gzip = equal_nocase(value, "gzip") || equal_nocase(value, "x-gzip");
-            answer.coding = gzip && answer.coding == Coding::none ? Coding::gzip : Coding::other;
-            answer.coding_name = value;
+            response.coding = gzip && response.coding == Coding::none ? Coding::gzip : Coding::other;
+            response.coding_name = value;
         }
     });
-    answer.facts.nonces.read_policy(report_only);
-    return answer;
+    response.facts.nonces.read_policy(report_only);
+    return response;
 }
 
 // Takes away whatever describes the origin's bytes.
@@ -83,19 +83,20 @@ void restate_headers(ngx_http_request_t* r) {
     make_private(r, true);
 }
 
-void start_wrapping(ngx_http_request_t* r, const Visit& visit, const PageRequest& page, HtmlAnswer answer) {
+void start_wrapping(ngx_http_request_t* r, const RequestCtx& ctx, const PageRequest& page,
+                    HtmlResponse response) {
     html::Additions additions;
-    if (visit.branding && page.session == visit.session) {
+    if (ctx.branding && page.session == ctx.session) {
         additions.header = page.snippets[0].value_or(nullptr).get();
         additions.footer = page.snippets[1].value_or(nullptr).get();
     }
     if (counts_clicks(r)) {
-        additions.script = [r, &visit](const html::PageFacts& facts) {
-            return script_tag(r, visit, facts.nonces.script, facts.has_base);
+        additions.script = [r, &ctx](const html::PageFacts& facts) {
+            return script_tag(r, ctx, facts.nonces.script, facts.has_base);
         };
     }
-    auto& body = make_in<PageBody>(r->pool, r, next_body_filter, std::move(answer.facts),
-                                   std::move(additions), answer.coding == Coding::gzip);
+    auto& body = make_in<PageBody>(r->pool, r, next_body_filter, std::move(response.facts),
+                                   std::move(additions), response.coding == Coding::gzip);
     ngx_http_set_ctx(r, &body, ngx_http_partner_branding_module);
     r->main_filter_need_in_memory = 1;
     restate_headers(r);
@@ -109,29 +110,29 @@ void filter_headers(ngx_http_request_t* r) {
     if (page != nullptr) {
         page->codings.restore(r);
     }
-    const Visit* visit = admitted_visit(r);
-    if (visit == nullptr || visit->answered) {
+    const RequestCtx* ctx = admitted_ctx(r);
+    if (ctx == nullptr || ctx->responded) {
         return;
     }
     const auto syntax = syntax_of(r);
     if (page == nullptr) {
         // Or a browser could show a script's or a frame's bare copy to the member who opens the same URL.
-        if (syntax && has_additions(r, *visit)) {
+        if (syntax && has_additions(r, *ctx)) {
             add_response_header(r, "Vary", "Sec-Fetch-Dest, X-Requested-With");
         }
         return;
     }
-    HtmlAnswer answer = syntax ? read_answer(r, *syntax) : HtmlAnswer();
-    const bool is_file = !syntax || answer.is_attachment;
-    if (!is_file && shows_whole_body(r->headers_out) && has_additions(r, *visit)) {
-        if (answer.coding != Coding::other) {
-            start_wrapping(r, *visit, *page, std::move(answer));
+    HtmlResponse response = syntax ? read_response(r, *syntax) : HtmlResponse();
+    const bool is_file = !syntax || response.is_attachment;
+    if (!is_file && shows_whole_body(r->headers_out) && has_additions(r, *ctx)) {
+        if (response.coding != Coding::other) {
+            start_wrapping(r, *ctx, *page, std::move(response));
             return;
         }
         static ThrottledLog unreadable;
         unreadable.write(NGX_LOG_WARN, r->connection->log,
                          concat({"a page goes out unwrapped: its Content-Encoding is ",
-                                 quote(answer.coding_name), "; have the origin send it plain or as gzip"}));
+                                 quote(response.coding_name), "; have the origin send it plain or as gzip"}));
     }
     page->conditions.apply(r, is_file, branding_conf(r).files);
 }

@@ -29,7 +29,7 @@ void read_cache_size(const Directive& directive, BrandingConf& conf) {
 }
 
 void load_file(ngx_conf_t* cf, Part& part) {
-    const gate::SnippetSource& source = part.source;
+    const SnippetSource& source = part.source;
     const auto bytes = read_file(source.location, html::max_snippet_size);
     if (!bytes) {
         throw ConfigError(concat({part.name(), ": ", bytes.error().message}), source.defined_at);
@@ -87,7 +87,7 @@ void finish_configuration(ngx_conf_t* cf) {
     std::vector<const Part*> fetched;
     bool any_personal = false;
     bool any_snippet = false;
-    for (const gate::Partner& partner : gate_conf(cf).partners) {
+    for (const Partner& partner : gateway_conf(cf).partners) {
         Parts& parts = conf.partners.emplace_back();
         for (const html::Role role : {html::Role::header, html::Role::footer}) {
             const auto& source = role == html::Role::header ? partner.header : partner.footer;

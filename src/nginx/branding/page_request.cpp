@@ -15,16 +15,16 @@ bool opens_page(const ngx_http_request_t* r) {
 }
 
 // False while a snippet is worth waiting for. Both are asked for at once, so they are fetched side by side.
-bool gather_snippets(ngx_http_request_t* r, const Visit& visit, PageRequest& page) {
+bool gather_snippets(ngx_http_request_t* r, const RequestCtx& ctx, PageRequest& page) {
     BrandingConf& conf = branding_conf(r);
     bool gathered = true;
     for (size_t i = 0; i < page.snippets.size(); ++i) {
-        std::optional<Part>& part = conf.partners[visit.partner->index][i];
+        std::optional<Part>& part = conf.partners[ctx.partner->index][i];
         if (part && !page.snippets[i]) {
             const bool can_wait =
                 part->source.is_url && uptime() < page.began_at + cold_budget && !names_a_file(r);
             page.snippets[i] =
-                part->source.is_url ? conf.cache.get(*part, *visit.session, can_wait) : part->common.snippet;
+                part->source.is_url ? conf.cache.get(*part, *ctx.session, can_wait) : part->common.snippet;
             gathered = gathered && page.snippets[i];
         }
     }
@@ -49,13 +49,13 @@ void look_again_soon(ngx_http_request_t* r, PageRequest& page) {
 
 } // namespace
 
-bool has_additions(ngx_http_request_t* r, const Visit& visit) {
-    return (visit.branding && (visit.partner->header || visit.partner->footer)) || counts_clicks(r);
+bool has_additions(ngx_http_request_t* r, const RequestCtx& ctx) {
+    return (ctx.branding && (ctx.partner->header || ctx.partner->footer)) || counts_clicks(r);
 }
 
 ngx_int_t prepare_page(ngx_http_request_t* r) {
-    const Visit* visit = r == r->main ? admitted_visit(r) : nullptr;
-    if (visit == nullptr || !has_additions(r, *visit)) {
+    const RequestCtx* ctx = r == r->main ? admitted_ctx(r) : nullptr;
+    if (ctx == nullptr || !has_additions(r, *ctx)) {
         return NGX_DECLINED;
     }
     auto* page = find_in<PageRequest>(r->pool);
@@ -69,10 +69,10 @@ ngx_int_t prepare_page(ngx_http_request_t* r) {
         page->codings.hide(r);
     }
     // An internal redirect may have led to a location that is agreed with another partner.
-    if (std::exchange(page->session, visit->session) != visit->session) {
+    if (std::exchange(page->session, ctx->session) != ctx->session) {
         page->snippets = {};
     }
-    if (visit->branding && r->method != NGX_HTTP_HEAD && !gather_snippets(r, *visit, *page)) {
+    if (ctx->branding && r->method != NGX_HTTP_HEAD && !gather_snippets(r, *ctx, *page)) {
         look_again_soon(r, *page);
         return NGX_AGAIN;
     }

@@ -17,14 +17,14 @@ namespace partner::nginx::branding {
 struct PageRequest {
     HiddenConditions conditions;
     HiddenCodings codings;
-    const gate::Session* session = nullptr; // whose snippets these are
+    const Session* session = nullptr; // whose snippets these are
     std::array<std::optional<SharedSnippet>, 2> snippets;
     Duration began_at{};
     std::optional<Timer> poll;
 };
 
 // Whether this visit's pages get anything at all.
-bool has_additions(ngx_http_request_t* r, const Visit& visit);
+bool has_additions(ngx_http_request_t* r, const RequestCtx& ctx);
 
 // The precontent handler: readies the request for the origin, and has the snippets in hand before the filters
 // need them.

@@ -4,10 +4,10 @@
 
 #include <memory>
 
-#include "partner/partner.h"
 #include "html/snippet.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/metrics.h"
+#include "partner/partner.h"
 
 namespace partner::nginx::branding {
 
@@ -33,8 +33,8 @@ struct PartCounters {
 
 // One partner's header or footer.
 struct Part {
-    const gate::Partner& partner;
-    const gate::SnippetSource& source;
+    const Partner& partner;
+    const SnippetSource& source;
     html::Role role;
 
     LocalCopy common{}; // the file, or what the URL gives without a token

@@ -6,9 +6,9 @@
 #include "base/bytes.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "session/snippet_token.h"
 #include "html/snippet_reply.h"
 #include "nginx/runtime/worker.h"
+#include "session/snippet_token.h"
 
 namespace partner::nginx::branding {
 namespace {
@@ -18,13 +18,13 @@ constexpr size_t member_copy_overhead = 512;
 constexpr Duration retry_pause = 1s;
 
 // No two parts share a key, nor two members: of the pieces, only the last can hold a space.
-std::string key_of(const Part& part, const gate::Session* member) {
+std::string key_of(const Part& part, const Session* member) {
     return concat({member != nullptr ? member->member : "", " ", part.name(), " ", part.partner.name, " ",
                    part.source.location});
 }
 
 // Never 0, which stands for no session.
-uint64_t number_of(const gate::Session* member) {
+uint64_t number_of(const Session* member) {
     return member != nullptr ? ByteReader(member->id).integer(8) | 1 : 0;
 }
 
@@ -44,10 +44,10 @@ void SnippetCache::add_zones(ngx_conf_t* cf, size_t url_count, size_t personal_s
     }
 }
 
-std::optional<SharedSnippet> SnippetCache::get(Part& part, const gate::Session& session, bool can_wait) {
+std::optional<SharedSnippet> SnippetCache::get(Part& part, const Session& session, bool can_wait) {
     PartCounters& counters = *part.counters;
     bool may_fetch_common = true;
-    if (part.source.personal && session.credential_kind != gate::Session::Credential::none) {
+    if (part.source.personal && session.credential_kind != Session::Credential::none) {
         SharedSnippet own;
         const Found found = refresh_member(part, session, own);
         if (own) {
@@ -72,7 +72,7 @@ std::optional<SharedSnippet> SnippetCache::get(Part& part, const gate::Session& 
     return part.common.snippet;
 }
 
-SnippetCache::Found SnippetCache::refresh(Part& part, LocalCopy& copy, const gate::Session* member,
+SnippetCache::Found SnippetCache::refresh(Part& part, LocalCopy& copy, const Session* member,
                                           bool may_fetch) {
     if (uptime() < copy.fresh_until) {
         return Found::fresh;
@@ -100,8 +100,7 @@ SnippetCache::Found SnippetCache::refresh(Part& part, LocalCopy& copy, const gat
     return state.fetching && !refused && uptime() < state.awaited_until ? Found::coming : Found::nothing;
 }
 
-SnippetCache::Found SnippetCache::refresh_member(Part& part, const gate::Session& member,
-                                                 SharedSnippet& snippet) {
+SnippetCache::Found SnippetCache::refresh_member(Part& part, const Session& member, SharedSnippet& snippet) {
     std::string key = concat({member.member, part.name(), part.partner.name});
     if (const auto known = member_index_.find(key); known != member_index_.end()) {
         member_copies_.splice(member_copies_.begin(), member_copies_, known->second);
@@ -124,8 +123,8 @@ SnippetCache::Found SnippetCache::refresh_member(Part& part, const gate::Session
     return found;
 }
 
-void SnippetCache::start_fetch(Part& part, const std::string& key, const gate::Session* member) {
-    const std::string token = member != nullptr ? gate::snippet_token(part.partner, *member, now()) : "";
+void SnippetCache::start_fetch(Part& part, const std::string& key, const Session* member) {
+    const std::string token = member != nullptr ? snippet_token(part.partner, *member, now()) : "";
     HttpRequest request = html::snippet_request(part.partner.call, part.source.location, token);
     // Lanes of their own, so that a hung snippet server holds up no sign-in.
     request.lane += member != nullptr ? " personal snippets" : " snippets";

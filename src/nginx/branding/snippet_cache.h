@@ -8,9 +8,9 @@
 #include <unordered_map>
 
 #include "fetch/client.h"
-#include "session/session.h"
 #include "nginx/branding/part.h"
 #include "nginx/branding/snippet_store.h"
+#include "session/session.h"
 
 namespace partner::nginx::branding {
 
@@ -23,7 +23,7 @@ public:
 
     // The snippet for this member, or null for none. Gives nothing if it is being fetched and the caller can
     // wait: ask again shortly.
-    std::optional<SharedSnippet> get(Part& part, const gate::Session& session, bool can_wait);
+    std::optional<SharedSnippet> get(Part& part, const Session& session, bool can_wait);
 
     // Leaves this worker's unfinished fetches for another to take up.
     void abandon_fetches();
@@ -42,9 +42,9 @@ private:
     };
     enum class Found { fresh, stale, coming, nothing };
 
-    Found refresh(Part& part, LocalCopy& copy, const gate::Session* member, bool may_fetch);
-    Found refresh_member(Part& part, const gate::Session& member, SharedSnippet& snippet);
-    void start_fetch(Part& part, const std::string& key, const gate::Session* member);
+    Found refresh(Part& part, LocalCopy& copy, const Session* member, bool may_fetch);
+    Found refresh_member(Part& part, const Session& member, SharedSnippet& snippet);
+    void start_fetch(Part& part, const std::string& key, const Session* member);
     void end_fetch(Part& part, const std::string& key, uint64_t session, const HttpOutcome& outcome);
 
     SnippetStore common_;

@@ -87,29 +87,29 @@ void SnippetStore::drop_markup(Entry& entry) {
     entry.state.version = 0;
 }
 
-SnippetStore::Answer SnippetStore::look(const Query& query) {
+SnippetStore::Response SnippetStore::look(const Query& query) {
     const ZoneLock lock(*slab_);
-    Answer answer;
+    Response response;
     Entry* entry = find_or_add(query.key);
     if (entry == nullptr) {
-        return answer;
+        return response;
     }
     SnippetState& state = entry->state;
     if (state.version != 0 && state.version != query.known_version) {
-        answer.markup = view(entry->markup);
+        response.markup = view(entry->markup);
     }
-    const bool answered =
+    const bool responded =
         state.version != 0 || (query.session != 0 && state.refused_session == query.session);
-    const bool fresh = answered && uptime() < state.fetched_at + query.ttl;
+    const bool fresh = responded && uptime() < state.fetched_at + query.ttl;
     if (!fresh && query.fetch_time > 0ms && uptime() >= state.next_attempt_at) {
         if (state.awaited_until == 0ms) {
             state.awaited_until = uptime() + cold_budget;
         }
         state.next_attempt_at = uptime() + query.fetch_time;
-        state.fetching = answer.must_fetch = true;
+        state.fetching = response.must_fetch = true;
     }
-    answer.state = state;
-    return answer;
+    response.state = state;
+    return response;
 }
 
 bool SnippetStore::store(std::string_view key, std::string_view markup) {

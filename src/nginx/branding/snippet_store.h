@@ -39,12 +39,12 @@ public:
         Duration ttl;
         Duration fetch_time; // how long a fetch may take; zero if the caller will not fetch
     };
-    struct Answer {
+    struct Response {
         SnippetState state;
         std::optional<std::string> markup; // if it is not the known version
         bool must_fetch = false;           // no other worker will, so call one of the three below in time
     };
-    Answer look(const Query& query);
+    Response look(const Query& query);
 
     // False if there is no room for it.
     bool store(std::string_view key, std::string_view markup);

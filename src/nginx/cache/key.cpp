@@ -4,8 +4,8 @@
 
 #include "base/base64.h"
 #include "nginx/cache/conf.h"
-#include "nginx/gateway/steps.h"
 #include "nginx/gateway/request_ctx.h"
+#include "nginx/gateway/steps.h"
 
 namespace partner::nginx::cache {
 namespace {
@@ -35,21 +35,21 @@ bool key_contains(const ngx_http_request_t* r, std::string_view text) {
 
 // Whoever else arrives at such a key has asked this server for this URL, and has had the same check. It is
 // left alone, so that a purge finds it.
-bool key_implies_check(ngx_http_request_t* r, const Visit& visit) {
-    return visit.admitted_by.size() == 1 &&
-           visit.admitted_by.front() == location_conf(*visit.client_location).rule &&
+bool key_implies_check(ngx_http_request_t* r, const RequestCtx& ctx) {
+    return ctx.admitted_by.size() == 1 &&
+           ctx.admitted_by.front() == location_conf(*ctx.client_location).rule &&
            main_conf(r).has_one_server(r->upstream->conf->cache_zone) &&
-           key_contains(r, first_target(r).first);
+           key_contains(r, original_target(r).first);
 }
 
-std::string make_suffix(ngx_http_request_t* r, const Visit& visit) {
-    const auto reads = visit.member_variables.reads();
-    if (reads.empty() && key_implies_check(r, visit)) {
+std::string make_suffix(ngx_http_request_t* r, const RequestCtx& ctx) {
+    const auto reads = ctx.member_variables.reads();
+    if (reads.empty() && key_implies_check(r, ctx)) {
         return {};
     }
     std::vector<std::string> rules;
-    rules.reserve(visit.admitted_by.size());
-    for (const AccessRule* rule : visit.admitted_by) {
+    rules.reserve(ctx.admitted_by.size());
+    for (const AccessRule* rule : ctx.admitted_by) {
         rules.push_back(rule->access.any ? "any" : join(rule->names, ","));
     }
     std::string suffix = concat({suffix_start, join(rules, "+")});
@@ -59,7 +59,7 @@ std::string make_suffix(ngx_http_request_t* r, const Visit& visit) {
         for (const auto& [name, value] : reads) {
             values += concat({name, "=", value, "\n"});
         }
-        suffix += " " + base64url_encode(gate_conf(r).keys->fingerprint("cache " + values));
+        suffix += " " + base64url_encode(gateway_conf(r).keys->fingerprint("cache " + values));
     }
     return suffix;
 }
@@ -80,7 +80,7 @@ ngx_int_t create_key(ngx_http_request_t* r) noexcept {
 
 // proxy_set_header and fastcgi_param are evaluated after the lookup, when it is too late to change the key.
 ngx_int_t create_request(ngx_http_request_t* r) noexcept {
-    MemberVariables& variables = find_visit(r)->member_variables;
+    MemberVariables& variables = find_request_ctx(r)->member_variables;
     variables.take_extent();
     const ngx_int_t rc = member_key(r)->create_request(r);
     if (variables.take_extent() > member_key(r)->variables_in_suffix) {
@@ -108,14 +108,14 @@ bool separate_key(ngx_http_request_t* r) {
     if (key_contains(r, suffix_start)) {
         return true;
     }
-    const Visit* visit = find_visit(r);
-    if (visit != nullptr && (!visit->admitted_by.empty() || !visit->member_variables.reads().empty())) {
+    const RequestCtx* ctx = find_request_ctx(r);
+    if (ctx != nullptr && (!ctx->admitted_by.empty() || !ctx->member_variables.reads().empty())) {
         MemberKey key{};
         if (const MemberKey* updated = key_being_updated(r)) {
             key = *updated;
         } else {
-            key.suffix = view(copy_to(r->pool, make_suffix(r, *visit)));
-            key.variables_in_suffix = visit->member_variables.reads().size();
+            key.suffix = view(copy_to(r->pool, make_suffix(r, *ctx)));
+            key.variables_in_suffix = ctx->member_variables.reads().size();
         }
         if (r->cache->header_start + key.suffix.size() + min_header_capacity > upstream.conf->buffer_size) {
             return true;

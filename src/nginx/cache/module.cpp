@@ -21,8 +21,8 @@ bool must_bypass(ngx_http_request_t* r) {
     if (const auto prepare = main_conf(r).before_lookup) {
         prepare(r);
     }
-    const Visit* visit = find_visit(r);
-    return visit != nullptr && visit->account.sends_token;
+    const RequestCtx* ctx = find_request_ctx(r);
+    return ctx != nullptr && ctx->account.sends_token;
 }
 
 template <bool (*Test)(ngx_http_request_t*)>
@@ -74,7 +74,7 @@ ngx_array_t* surround(ngx_conf_t* cf, std::string_view first, const ngx_array_t*
 }
 
 bool is_in_use(ngx_conf_t* cf) {
-    return gate_conf(cf).partners.size() > 0 || gate_conf(cf).wanted;
+    return gateway_conf(cf).partners.size() > 0 || gateway_conf(cf).wanted;
 }
 
 // Every location needs the conditions, as internal redirects and subrequests can lead to any. The upstream
@@ -85,7 +85,7 @@ char* merge_location(ngx_conf_t* cf, void* /*parent*/, void* /*child*/) noexcept
             return;
         }
         const Location location(static_cast<ngx_http_conf_ctx_t*>(cf->ctx)->loc_conf);
-        for (ngx_http_upstream_conf_t* upstream : gate_conf(cf).other_modules->upstream_confs(location)) {
+        for (ngx_http_upstream_conf_t* upstream : gateway_conf(cf).other_modules->upstream_confs(location)) {
             if (upstream->cache <= 0) {
                 continue;
             }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "base/cache_control.h"
 #include "account/personalisation.h"
+#include "base/cache_control.h"
 #include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/log.h"
@@ -41,17 +41,17 @@ bool is_fresh(const ngx_list_t& headers, std::string_view cache_control) {
 }
 
 // A cache in front of the gateway never sees these headers, so it cannot tell users apart by them.
-bool varies_on_added_header(const ngx_list_t& headers, const gate::Issuer& issuer) {
+bool varies_on_added_header(const ngx_list_t& headers, const Issuer& issuer) {
     const std::string vary = joined_header(headers, "Vary");
     const auto names = split(vary, ',');
     return std::any_of(names.begin(), names.end(), [&issuer](std::string_view name) {
-        return trim(name) == "*" || gate::is_trusted_header(trim(name), issuer);
+        return trim(name) == "*" || is_trusted_header(trim(name), issuer);
     });
 }
 
 // Whether the headers say that anyone may be given this response without the origin being asked again.
 // They are read here because proxy_ignore_headers can have nginx overlook them.
-bool allows_reuse(const ngx_list_t& headers, const gate::Issuer& issuer) {
+bool allows_reuse(const ngx_list_t& headers, const Issuer& issuer) {
     const std::string cache_control = joined_header(headers, "Cache-Control");
     return has_directive(cache_control, "public") &&
            find_nocase(cache_control, "private") == std::string_view::npos &&
@@ -76,12 +76,12 @@ bool follows_another_upstream(const ngx_http_request_t* r) {
     return false;
 }
 
-bool origin_allows_reuse(const ngx_http_request_t* r, const gate::Issuer& issuer) {
+bool origin_allows_reuse(const ngx_http_request_t* r, const Issuer& issuer) {
     return !follows_another_upstream(r) && allows_reuse(r->upstream->headers_in.headers, issuer);
 }
 
 // Only the origin knows what is in the page: an add_header that covers the whole server cannot vouch for it.
-bool may_be_shared(const ngx_http_request_t* r, const gate::Issuer& issuer) {
+bool may_be_shared(const ngx_http_request_t* r, const Issuer& issuer) {
     // SSI and add_after_body set this. Their fragments are fetched with the token, after the headers have
     // gone.
     const bool may_gain_fragments = r->preserve_body != 0;
@@ -107,7 +107,7 @@ void vary_on(ngx_http_request_t* r, std::string_view name) {
 }
 
 void mark_personalised(ngx_http_request_t* r, const Account& account) {
-    const gate::Issuer& issuer = *account.issuer;
+    const Issuer& issuer = *account.issuer;
     vary_on(r, issuer.signed_in_header.empty() ? std::string_view("Cookie") : issuer.signed_in_header);
     if (account.stands_as_anonymous) {
         make_private(r, true);
@@ -116,21 +116,21 @@ void mark_personalised(ngx_http_request_t* r, const Account& account) {
     }
 }
 
-void mark_for_caches(ngx_http_request_t* r, const Visit& visit) {
-    if (visit.answered) {
+void mark_for_caches(ngx_http_request_t* r, const RequestCtx& ctx) {
+    if (ctx.responded) {
         forbid_storing(r);
-    } else if (visit.must_be_private) {
+    } else if (ctx.must_be_private) {
         make_private(r, false);
     }
-    if (visit.account.issuer != nullptr) {
-        mark_personalised(r, visit.account);
+    if (ctx.account.issuer != nullptr) {
+        mark_personalised(r, ctx.account);
     }
 }
 
 ngx_int_t header_filter(ngx_http_request_t* r) noexcept {
     const bool marked = guarded(r->connection->log, false, [r] {
-        if (const Visit* visit = r == r->main ? find_visit(r) : nullptr) {
-            mark_for_caches(r, *visit);
+        if (const RequestCtx* ctx = r == r->main ? find_request_ctx(r) : nullptr) {
+            mark_for_caches(r, *ctx);
         }
         return true;
     });
@@ -140,13 +140,13 @@ ngx_int_t header_filter(ngx_http_request_t* r) noexcept {
 } // namespace
 
 bool must_not_store(ngx_http_request_t* r) {
-    const Visit* visit = find_visit(r);
-    if (visit == nullptr || !visit->account.sends_token) {
+    const RequestCtx* ctx = find_request_ctx(r);
+    if (ctx == nullptr || !ctx->account.sends_token) {
         return false;
     }
     // The token cookie has been removed, so by its cookies this request looks like an anonymous one.
     const ngx_list_t& headers = r->upstream->headers_in.headers;
-    return !origin_allows_reuse(r, *visit->account.issuer) || !find_header(headers, "Set-Cookie").empty() ||
+    return !origin_allows_reuse(r, *ctx->account.issuer) || !find_header(headers, "Set-Cookie").empty() ||
            has_directive(joined_header(headers, "Vary"), "Cookie");
 }
 

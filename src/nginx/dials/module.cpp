@@ -3,12 +3,12 @@
 #include "nginx/runtime/module.h"
 
 #include "base/text.h"
-#include "partner/dials.h"
 #include "nginx/dials/dials.h"
 #include "nginx/dials/watched_file.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/timer.h"
+#include "partner/dials.h"
 
 PARTNER_MODULE(ngx_http_partner_dials_module);
 
@@ -40,12 +40,12 @@ bool is_off(size_t index) {
     return index < conf.off.size() && conf.off[index]->load(std::memory_order_relaxed);
 }
 
-Result<gate::DialPositions> positions_in(const FileVersion& version, const DialsConf& conf) {
-    return version.text ? gate::read_dials(*version.text, conf.names) : version.text.error();
+Result<DialPositions> positions_in(const FileVersion& version, const DialsConf& conf) {
+    return version.text ? read_dials(*version.text, conf.names) : version.text.error();
 }
 
 // Empty if all is well.
-std::string complaint_about(const Result<gate::DialPositions>& positions, const DialsConf& conf) {
+std::string complaint_about(const Result<DialPositions>& positions, const DialsConf& conf) {
     const std::string subject = concat({"partner_dials \"", conf.path, "\""});
     if (!positions) {
         return concat({subject, " is not used, and the dials stay as they are: ", positions.error().message});
@@ -57,7 +57,7 @@ std::string complaint_about(const Result<gate::DialPositions>& positions, const 
     return {};
 }
 
-void turn_dials(const Result<gate::DialPositions>& positions, const DialsConf& conf, ngx_log_t* log) {
+void turn_dials(const Result<DialPositions>& positions, const DialsConf& conf, ngx_log_t* log) {
     conf.file->refused = !positions;
     if (positions) {
         *conf.unknown_names = positions->unknown.size();
@@ -75,7 +75,7 @@ void look_at_file(DialsConf& conf) {
         return; // the new workers do it, and know the new partners
     }
     conf.timer->start(FileWatch::period);
-    if (const auto version = conf.file->watch.look(conf.path, gate::max_dials_size)) {
+    if (const auto version = conf.file->watch.look(conf.path, max_dials_size)) {
         const auto positions = positions_in(*version, conf);
         if (const std::string complaint = complaint_about(positions, conf); !complaint.empty()) {
             write_log(NGX_LOG_ERR, ngx_cycle->log, complaint);
@@ -95,7 +95,7 @@ void write_metrics(const DialsConf& conf, MetricsWriter& writer) {
     writer.sample({}, static_cast<double>(*conf.unknown_names));
 }
 
-void read_dials(const Directive& directive, DialsConf& conf) {
+void read_dials_directive(const Directive& directive, DialsConf& conf) {
     if (!conf.path.empty()) {
         directive.fail("\"partner_dials\" is duplicate; keep one");
     }
@@ -119,7 +119,7 @@ void finish_configuration(ngx_conf_t* cf) {
     }
     share(cf, "dials unknown v1 " + conf.path, conf.unknown_names);
 
-    const FileVersion version = read_version(conf.path, gate::max_dials_size);
+    const FileVersion version = read_version(conf.path, max_dials_size);
     const auto positions = positions_in(version, conf);
     if (const std::string complaint = complaint_about(positions, conf); !complaint.empty()) {
         warn_at(cf, complaint, conf.defined_at);
@@ -144,8 +144,8 @@ ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
 }
 
 ngx_command_t commands[] = {
-    {borrow("partner_dials"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1, read_directive<DialsConf, read_dials>,
-     NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_dials"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1,
+     read_directive<DialsConf, read_dials_directive>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
     ngx_null_command,
 };
 
@@ -166,7 +166,7 @@ bool personalisation_is_off() {
     return is_off(0);
 }
 
-bool partner_is_off(const gate::Partner& partner) {
+bool partner_is_off(const Partner& partner) {
     return is_off(1 + partner.index);
 }
 

@@ -21,15 +21,15 @@ ngx_int_t count_click(ngx_http_request_t* r, std::string_view body) {
     if (!click) {
         return refuse(r, Refusal::malformed, NGX_HTTP_BAD_REQUEST, "the body is not what track.js sends");
     }
-    const GateConf& gate = gate_conf(r);
+    const GatewayConf& gate = gateway_conf(r);
     const auto record = gate.keys ? SealedPages::open(click->sealed_page, *gate.keys) : std::nullopt;
     const auto page = record ? report::read_page(*record) : std::nullopt;
-    const gate::Partner* partner = page ? gate.partners.named(page->partner) : nullptr;
+    const Partner* partner = page ? gate.partners.named(page->partner) : nullptr;
     if (partner == nullptr) {
         return refuse(r, Refusal::unknown_page, NGX_HTTP_FORBIDDEN,
                       "the page was not served by this gateway");
     }
-    const gate::Session* session = live_session(r, *partner);
+    const Session* session = live_session(r, *partner);
     if (session == nullptr) {
         return refuse(r, Refusal::no_session, NGX_HTTP_UNAUTHORIZED,
                       "no live session with the page's partner");

@@ -33,9 +33,9 @@ bool is_impression(const ngx_http_request_t* r) {
 } // namespace
 
 ngx_int_t count_impression(ngx_http_request_t* r) {
-    const Visit* visit = r == r->main ? admitted_visit(r) : nullptr;
-    if (visit != nullptr && !visit->answered && is_impression(r)) {
-        writer_of(r).record(report::EventType::impression, page_of(*visit), *visit->session);
+    const RequestCtx* ctx = r == r->main ? admitted_ctx(r) : nullptr;
+    if (ctx != nullptr && !ctx->responded && is_impression(r)) {
+        writer_of(r).record(report::EventType::impression, page_of(*ctx), *ctx->session);
     }
     return NGX_OK;
 }

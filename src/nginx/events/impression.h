@@ -2,14 +2,14 @@
 
 #include "nginx/runtime/ngx.h"
 
-#include "nginx/gateway/request_ctx.h"
 #include "events/click.h"
+#include "nginx/gateway/request_ctx.h"
 
 namespace partner::nginx::events {
 
 // Of an admitted visit.
-inline report::Page page_of(const Visit& visit) {
-    return report::Page{visit.partner->name, visit.content, visit.path}.clipped();
+inline report::Page page_of(const RequestCtx& ctx) {
+    return report::Page{ctx.partner->name, ctx.content, ctx.path}.clipped();
 }
 
 // In the log phase, when the answer's status is final.

@@ -3,8 +3,8 @@
 #include <array>
 #include <cstring>
 
-#include "base/text.h"
 #include "access/redaction.h"
+#include "base/text.h"
 #include "nginx/runtime/worker.h"
 
 namespace partner::nginx::events {
@@ -29,11 +29,11 @@ LogWriter::LogWriter(ngx_open_file_t& file, Counters& counters)
           [this](uint64_t written, uint64_t dropped) { count(written, dropped); }),
       flush_timer_(Timer::Kind::background, [this] { flush(); }) {}
 
-void LogWriter::record(report::EventType type, const report::Page& page, const gate::Session& session,
+void LogWriter::record(report::EventType type, const report::Page& page, const Session& session,
                        std::string_view target) {
     // A mangled link can leave its token in a page's path.
     const auto redacted = [](std::string_view text, std::string& storage) {
-        if (auto copy = gate::redact_jwts(text)) {
+        if (auto copy = redact_jwts(text)) {
             return std::string_view(storage = std::move(*copy));
         }
         return text;

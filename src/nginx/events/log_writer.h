@@ -2,12 +2,12 @@
 
 #include "nginx/runtime/ngx.h"
 
-#include "session/session.h"
+#include "events/click.h"
+#include "events/event_buffer.h"
 #include "nginx/events/counters.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/timer.h"
-#include "events/click.h"
-#include "events/event_buffer.h"
+#include "session/session.h"
 
 namespace partner::nginx::events {
 
@@ -16,7 +16,7 @@ class LogWriter {
 public:
     LogWriter(ngx_open_file_t& file, Counters& counters);
 
-    void record(report::EventType type, const report::Page& page, const gate::Session& session,
+    void record(report::EventType type, const report::Page& page, const Session& session,
                 std::string_view target = {});
     void flush();
 

@@ -53,7 +53,7 @@ void write_metrics(const Counters& counters, MetricsWriter& metrics) {
 }
 
 // A log that cannot be written must never fail a sign-in.
-void count_login(ngx_http_request_t* r, const gate::Partner& partner, const gate::Session& session) {
+void count_login(ngx_http_request_t* r, const Partner& partner, const Session& session) {
     guarded(r->connection->log, [&] {
         writer_of(r).record(report::EventType::login, {partner.name, {}, {}}, session);
     });
@@ -68,7 +68,7 @@ void finish_configuration(ngx_conf_t* cf) {
     add_metrics(cf, [&conf](MetricsWriter& metrics) { write_metrics(*conf.counters, metrics); });
     add_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<count_impression>);
 
-    GateConf& gate = gate_conf(cf);
+    GatewayConf& gate = gateway_conf(cf);
     gate.endpoints["/track.js"] = request_handler<serve_script>;
     gate.endpoints["/click"] = request_handler<serve_click>;
     gate.on_login.emplace_back(count_login);

@@ -12,7 +12,7 @@ bool counts_clicks(const ngx_http_request_t* r) {
     return events::conf_of(r).file != nullptr;
 }
 
-std::string_view script_tag(ngx_http_request_t* r, const Visit& visit, std::string_view nonce,
+std::string_view script_tag(ngx_http_request_t* r, const RequestCtx& ctx, std::string_view nonce,
                             bool page_has_base) {
     if (!counts_clicks(r)) {
         return {};
@@ -21,7 +21,7 @@ std::string_view script_tag(ngx_http_request_t* r, const Visit& visit, std::stri
     const std::string origin = page_has_base ? public_origin(r) : "";
     const std::string_view host = std::string_view(origin).substr(origin.find(':') + 1);
     const std::string_view sealed = events::conf_of(r).sealed_pages.seal(
-        events::page_of(visit), gate_conf(r).keys.value(), worker_random());
+        events::page_of(ctx), gateway_conf(r).keys.value(), worker_random());
     return view(copy_to(
         r->pool, concat({R"(<script src=")", escape_html(host), escape_html(server_conf(r).site.endpoints),
                          R"(/track.js" data-page=")", sealed, nonce.empty() ? "" : R"(" nonce=")",

@@ -12,8 +12,7 @@ constexpr std::string_view no_owner;
 
 } // namespace
 
-std::string_view SealedPages::seal(const report::Page& page, const gate::KeyRing& keys,
-                                   crypto::Random& random) {
+std::string_view SealedPages::seal(const report::Page& page, const KeyRing& keys, crypto::Random& random) {
     std::string record = report::write_page(page);
     if (const auto known = by_record_.find(record); known != by_record_.end()) {
         return known->second;
@@ -22,13 +21,13 @@ std::string_view SealedPages::seal(const report::Page& page, const gate::KeyRing
         by_record_.clear();
         size_ = 0;
     }
-    std::string sealed = keys.seal(gate::Purpose::page, no_owner, record, random);
+    std::string sealed = keys.seal(Purpose::page, no_owner, record, random);
     size_ += record.size() + sealed.size() + entry_overhead;
     return by_record_.emplace(std::move(record), std::move(sealed)).first->second;
 }
 
-std::optional<std::string> SealedPages::open(std::string_view sealed, const gate::KeyRing& keys) {
-    return keys.open(gate::Purpose::page, no_owner, sealed);
+std::optional<std::string> SealedPages::open(std::string_view sealed, const KeyRing& keys) {
+    return keys.open(Purpose::page, no_owner, sealed);
 }
 
 } // namespace partner::nginx::events

@@ -4,8 +4,8 @@
 #include <string>
 #include <unordered_map>
 
-#include "session/key_ring.h"
 #include "events/click.h"
+#include "session/key_ring.h"
 
 namespace partner::nginx::events {
 
@@ -13,10 +13,10 @@ namespace partner::nginx::events {
 class SealedPages {
 public:
     // The view lasts until the next call.
-    std::string_view seal(const report::Page& page, const gate::KeyRing& keys, crypto::Random& random);
+    std::string_view seal(const report::Page& page, const KeyRing& keys, crypto::Random& random);
 
     // For report::read_page.
-    static std::optional<std::string> open(std::string_view sealed, const gate::KeyRing& keys);
+    static std::optional<std::string> open(std::string_view sealed, const KeyRing& keys);
 
 private:
     std::unordered_map<std::string, std::string> by_record_;

@@ -9,7 +9,7 @@
 namespace partner::nginx {
 
 // Notes the check of a location that the request belongs to. The first is that of the client's own URL.
-void note_location(ngx_http_request_t* r, const LocationVisit& visited);
+void note_location(ngx_http_request_t* r, const LocationMatch& match);
 
 // The handler of the access phase, and again of the precontent phase: "satisfy any" and subrequests skip the
 // first.
@@ -25,6 +25,6 @@ ngx_int_t deny_return(ngx_http_request_t* r);
 
 // The session that is going to pass this location's check, for "if", "set" and limit_req, which come before
 // it.
-const gate::Held* foresee_admission(ngx_http_request_t* r, Visit& visit);
+const SessionCookie* foresee_admission(ngx_http_request_t* r, RequestCtx& ctx);
 
 } // namespace partner::nginx

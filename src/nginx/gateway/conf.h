@@ -6,22 +6,22 @@
 #include <map>
 #include <optional>
 
-#include "session/key_ring.h"
-#include "signin/oauth/provider.h"
-#include "session/session.h"
 #include "access/site.h"
 #include "nginx/internals/other_modules.h"
 #include "nginx/runtime/module.h"
+#include "session/key_ring.h"
+#include "session/session.h"
+#include "signin/oauth/provider.h"
 
 PARTNER_MODULE(ngx_http_partner_module);
 
 namespace partner::nginx {
 
-struct GateCounters;
+struct DecisionCounters;
 class RepeatTable;
 
 // A location that a request belongs to.
-struct LocationVisit {
+struct LocationMatch {
     enum class Kind {
         entered,
         skipped_by_rewrite, // of the server's own
@@ -34,9 +34,9 @@ struct LocationVisit {
     ngx_uint_t error_status; // r->err_status at the time
 };
 
-struct GateConf {
-    gate::Partners partners;
-    std::optional<gate::KeyRing> keys; // there whenever a partner is
+struct GatewayConf {
+    Partners partners;
+    std::optional<KeyRing> keys; // there whenever a partner is
     std::string first_partner_at;
 
     std::optional<OtherModules> other_modules; // from preconfiguration on
@@ -44,21 +44,20 @@ struct GateConf {
     // Other features add to these four while the configuration loads.
     // Content handlers below partner_endpoints, by path: "/click".
     std::map<std::string, ngx_http_handler_pt, std::less<>> endpoints;
-    std::vector<std::function<void(ngx_http_request_t*, const gate::Partner&, const gate::Session&)>>
-        on_login;
+    std::vector<std::function<void(ngx_http_request_t*, const Partner&, const Session&)>> on_login;
     // Called when a request or a subrequest enters a location, before its "rewrite", "set" and "if". Before
     // that, it is called for each location that the request was bound for and did not reach.
-    std::vector<void (*)(ngx_http_request_t*, const LocationVisit&)> on_location;
+    std::vector<void (*)(ngx_http_request_t*, const LocationMatch&)> on_location;
     // Set by a feature that needs the jar, or $partner_reason, even without a partner.
     bool wanted = false;
 
-    gate::Providers providers;           // each worker fills its own
-    std::vector<GateCounters*> counters; // by partner index; the last is for no known partner
+    Providers providers;                     // each worker fills its own
+    std::vector<DecisionCounters*> counters; // by partner index; the last is for no known partner
     RepeatTable* repeats = nullptr;
 };
 
 struct ServerConf {
-    gate::Site site;
+    Site site;
     bool cookies_set = false;
     std::string public_url; // an origin, or empty
 
@@ -77,13 +76,13 @@ struct AccessRule {
     bool off = false;
     bool in_location = false; // not in the server block
     bool resolved = false;
-    gate::Access access;
+    Access access;
 };
 
 struct LocationConf {
     AccessRule* rule = nullptr;
-    bool has_own_rule = false;            // `rule` is not inherited
-    const gate::Access* access = nullptr; // null: not protected
+    bool has_own_rule = false;      // `rule` is not inherited
+    const Access* access = nullptr; // null: not protected
     ngx_http_complex_value_t* content = nullptr;
     std::optional<bool> branding;
     bool is_endpoints = false;
@@ -92,11 +91,11 @@ struct LocationConf {
     bool is_explicitly_open() const { return rule != nullptr && rule->off; }
 };
 
-inline GateConf& gate_conf(ngx_conf_t* cf) {
-    return *static_cast<GateConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_module));
+inline GatewayConf& gateway_conf(ngx_conf_t* cf) {
+    return *static_cast<GatewayConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_module));
 }
-inline GateConf& gate_conf(const ngx_http_request_t* r) {
-    return *static_cast<GateConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_module));
+inline GatewayConf& gateway_conf(const ngx_http_request_t* r) {
+    return *static_cast<GatewayConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_module));
 }
 inline ServerConf& server_conf(ngx_conf_t* cf) {
     return *static_cast<ServerConf*>(ngx_http_conf_get_module_srv_conf(cf, ngx_http_partner_module));

@@ -5,18 +5,16 @@
 namespace partner::nginx {
 namespace {
 
-using gate::Reason;
-
 // Series that are still zero are left out: with many partners they would be most of the page.
-void write_decisions(MetricsWriter& out, std::string_view partner, const GateCounters& counters) {
+void write_decisions(MetricsWriter& out, std::string_view partner, const DecisionCounters& counters) {
     for (size_t i = 0; i < counters.decisions.size(); ++i) {
         if (counters.decisions[i].value() > 0) {
-            out.sample({{"partner", partner}, {"reason", gate::reason_words[i]}}, counters.decisions[i]);
+            out.sample({{"partner", partner}, {"reason", reason_words[i]}}, counters.decisions[i]);
         }
     }
 }
 
-void write_sign_ins(MetricsWriter& out, const gate::Partner& partner, const GateCounters& counters) {
+void write_sign_ins(MetricsWriter& out, const Partner& partner, const DecisionCounters& counters) {
     const auto write = [&](std::string_view method, Reason reason) {
         out.sample({{"partner", partner.name}, {"method", method}},
                    counters.decisions[static_cast<size_t>(reason)]);
@@ -29,33 +27,31 @@ void write_sign_ins(MetricsWriter& out, const gate::Partner& partner, const Gate
     }
 }
 
-void write_dropped(MetricsWriter& out, const gate::Partner& partner, const GateCounters& counters) {
-    for (size_t scope = 0; scope < gate::scope_names.size(); ++scope) {
-        for (size_t why = 0; why < gate::drop_names.size(); ++why) {
+void write_dropped(MetricsWriter& out, const Partner& partner, const DecisionCounters& counters) {
+    for (size_t scope = 0; scope < scope_names.size(); ++scope) {
+        for (size_t why = 0; why < drop_names.size(); ++why) {
             if (const Counter& counter = counters.dropped[scope][why]; counter.value() > 0) {
-                out.sample({{"partner", partner.name},
-                            {"scope", gate::scope_names[scope]},
-                            {"reason", gate::drop_names[why]}},
-                           counter);
+                out.sample(
+                    {{"partner", partner.name}, {"scope", scope_names[scope]}, {"reason", drop_names[why]}},
+                    counter);
             }
         }
     }
 }
 
-void write_calls(MetricsWriter& out, const gate::Partner& partner, const GateCounters& counters) {
+void write_calls(MetricsWriter& out, const Partner& partner, const DecisionCounters& counters) {
     for (size_t kind = 0; kind < counters.calls.size(); ++kind) {
         const auto& buckets = counters.calls[kind].buckets;
         if (std::any_of(buckets.begin(), buckets.end(),
                         [](const Counter& bucket) { return bucket.value() > 0; })) {
-            out.sample({{"partner", partner.name}, {"call", gate::call_kind_names[kind]}},
-                       counters.calls[kind]);
+            out.sample({{"partner", partner.name}, {"call", call_kind_names[kind]}}, counters.calls[kind]);
         }
     }
 }
 
-void write_metrics(const GateConf& conf, MetricsWriter& out) {
+void write_metrics(const GatewayConf& conf, MetricsWriter& out) {
     const auto for_each_partner = [&](auto write) {
-        for (const gate::Partner& partner : conf.partners) {
+        for (const Partner& partner : conf.partners) {
             write(out, partner, counters_of(conf, &partner));
         }
     };
@@ -64,7 +60,7 @@ void write_metrics(const GateConf& conf, MetricsWriter& out) {
 
     out.family("partner_decisions_total", "counter",
                "Admissions, redirects and refusals, by $partner_reason.");
-    for (const gate::Partner& partner : conf.partners) {
+    for (const Partner& partner : conf.partners) {
         write_decisions(out, partner.name, counters_of(conf, &partner));
     }
     write_decisions(out, "", counters_of(conf, nullptr));
@@ -80,9 +76,9 @@ void write_metrics(const GateConf& conf, MetricsWriter& out) {
 
 } // namespace
 
-void share_counters(ngx_conf_t* cf, GateConf& conf) {
+void share_counters(ngx_conf_t* cf, GatewayConf& conf) {
     conf.counters.resize(conf.partners.size() + 1);
-    for (const gate::Partner& partner : conf.partners) {
+    for (const Partner& partner : conf.partners) {
         share(cf, "gate " + partner.name, conf.counters[partner.index]);
     }
     share(cf, "gate", conf.counters.back());

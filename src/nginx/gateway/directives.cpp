@@ -21,9 +21,8 @@ std::string plain_word(const Directive& d, std::string_view parameter) {
     return std::string(value);
 }
 
-const gate::Partner& partner_for(const AccessRule& rule, const std::string& name,
-                                 const gate::Partners& partners) {
-    const gate::Partner* partner = partners.named(name);
+const Partner& partner_for(const AccessRule& rule, const std::string& name, const Partners& partners) {
+    const Partner* partner = partners.named(name);
     if (partner == nullptr) {
         throw ConfigError(
             concat({"unknown partner ", quote(name), R"( in "partner_access"; correct the name, or )",
@@ -33,7 +32,7 @@ const gate::Partner& partner_for(const AccessRule& rule, const std::string& name
     return *partner;
 }
 
-void add_once(std::vector<const gate::Partner*>& partners, const gate::Partner& partner) {
+void add_once(std::vector<const Partner*>& partners, const Partner& partner) {
     if (std::find(partners.begin(), partners.end(), &partner) == partners.end()) {
         partners.push_back(&partner);
     }
@@ -41,10 +40,10 @@ void add_once(std::vector<const gate::Partner*>& partners, const gate::Partner& 
 
 // Done when merging, so that a partner or the endpoints may be defined further down the file.
 void resolve(ngx_conf_t* cf, AccessRule& rule) {
-    const gate::Partners& partners = gate_conf(cf).partners;
+    const Partners& partners = gateway_conf(cf).partners;
     ServerConf& server = server_conf(cf);
     for (const std::string& name : rule.names) {
-        const gate::Partner& partner = partner_for(rule, name, partners);
+        const Partner& partner = partner_for(rule, name, partners);
         add_once(rule.access.partners, partner);
         add_once(server.site.partners, partner);
     }
@@ -64,14 +63,14 @@ void resolve(ngx_conf_t* cf, AccessRule& rule) {
 
 } // namespace
 
-void read_keys(const Directive& d, GateConf& conf) {
+void read_keys(const Directive& d, GatewayConf& conf) {
     d.only_once(conf.keys.has_value());
     const std::string path = d.path(d[0]);
     if (access(path.c_str(), F_OK) != 0 && errno == ENOENT) {
         d.fail(concat(
             {"the key file \"", path, "\" does not exist; make it with \"partnerctl keygen ", path, "\""}));
     }
-    conf.keys.emplace(d.expect(gate::KeyFile::load(path)));
+    conf.keys.emplace(d.expect(KeyFile::load(path)));
 }
 
 void read_public_url(const Directive& d, ServerConf& conf) {
@@ -86,7 +85,7 @@ void read_public_url(const Directive& d, ServerConf& conf) {
 
 void read_cookie(const Directive& d, ServerConf& conf) {
     d.only_once(std::exchange(conf.cookies_set, true));
-    gate::CookiePolicy& policy = conf.site.cookies;
+    CookiePolicy& policy = conf.site.cookie_policy;
     for (const std::string_view parameter : d.arguments()) {
         if (parameter.starts_with("name=")) {
             policy.name = plain_word(d, parameter);
@@ -111,7 +110,7 @@ void merge_server(ngx_conf_t* /*cf*/, const ServerConf& parent, ServerConf& chil
         child.public_url = parent.public_url;
     }
     if (!child.cookies_set) {
-        child.site.cookies = parent.site.cookies;
+        child.site.cookie_policy = parent.site.cookie_policy;
     }
 }
 

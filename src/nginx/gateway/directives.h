@@ -7,7 +7,7 @@
 // The gate's one-line directives, and how they are inherited.
 namespace partner::nginx {
 
-void read_keys(const Directive& d, GateConf& conf);
+void read_keys(const Directive& d, GatewayConf& conf);
 
 void read_public_url(const Directive& d, ServerConf& conf);
 void read_cookie(const Directive& d, ServerConf& conf);

@@ -1,15 +1,15 @@
 #include "nginx/gateway/endpoints.h"
 
-#include "signin/oauth/callback.h"
-#include "signin/link/entry.h"
-#include "signin/logout.h"
-#include "signin/pages.h"
-#include "signin/sign_in.h"
 #include "nginx/gateway/conf.h"
 #include "nginx/gateway/steps.h"
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/pool.h"
 #include "nginx/runtime/respond.h"
+#include "signin/link/entry.h"
+#include "signin/logout.h"
+#include "signin/oauth/callback.h"
+#include "signin/pages.h"
+#include "signin/sign_in.h"
 
 namespace partner::nginx {
 namespace {
@@ -17,7 +17,7 @@ namespace {
 // A token of 8 KB, and the page to go to.
 constexpr size_t max_form_size = size_t{32} * 1024;
 
-using Decide = gate::Step (*)(const gate::Context&);
+using Decide = Step (*)(const Context&);
 
 std::string_view endpoint_path(const ngx_http_request_t* r) {
     const std::string_view path =
@@ -26,11 +26,11 @@ std::string_view endpoint_path(const ngx_http_request_t* r) {
 }
 
 Decide decision_at(std::string_view path) {
-    constexpr std::array<std::pair<std::string_view, Decide>, 5> routes{{{"", gate::serve_entry},
-                                                                         {"/login", gate::serve_login},
-                                                                         {"/callback", gate::serve_callback},
-                                                                         {"/check", gate::serve_cookie_check},
-                                                                         {"/logout", gate::serve_logout}}};
+    constexpr std::array<std::pair<std::string_view, Decide>, 5> routes{{{"", serve_entry},
+                                                                         {"/login", serve_login},
+                                                                         {"/callback", serve_callback},
+                                                                         {"/check", serve_cookie_check},
+                                                                         {"/logout", serve_logout}}};
     for (const auto& [route, decide] : routes) {
         if (route == path) {
             return decide;
@@ -40,24 +40,24 @@ Decide decision_at(std::string_view path) {
 }
 
 ngx_int_t decide_with_form(ngx_http_request_t* r, std::string_view form) {
-    gate::Context& context = make_context(r);
+    Context& context = make_context(r);
     context.query = form.empty() ? view(r->args) : view(copy_to(r->pool, concat({form, "&", view(r->args)})));
-    gate::Step step = decision_at(endpoint_path(r))(context);
-    // One reference for carry_out to finalize, and one for whoever gets NGX_DONE.
+    Step step = decision_at(endpoint_path(r))(context);
+    // One reference for execute to finalize, and one for whoever gets NGX_DONE.
     ++r->main->count;
-    carry_out(r, context, std::move(step));
+    execute(r, context, std::move(step));
     return NGX_DONE;
 }
 
 ngx_int_t serve_continue_script(ngx_http_request_t* r) {
     add_response_header(r, "Cache-Control", "max-age=3600");
-    return respond(r, NGX_HTTP_OK, "text/javascript", gate::continue_script());
+    return respond(r, NGX_HTTP_OK, "text/javascript", continue_script());
 }
 
 } // namespace
 
 ngx_int_t serve_endpoints(ngx_http_request_t* r) {
-    const GateConf& conf = gate_conf(r);
+    const GatewayConf& conf = gateway_conf(r);
     const std::string_view path = endpoint_path(r);
     if (r != r->main || conf.partners.size() == 0) {
         return NGX_HTTP_NOT_FOUND;

@@ -1,14 +1,14 @@
 #include "nginx/gateway/error_page.h"
 
-#include "base/url.h"
 #include "access/path.h"
+#include "base/url.h"
 
 namespace partner::nginx {
 namespace {
 
 // A named location keeps the client's query, and "rewrite" and try_files append it to their own.
-std::string_view own_query(const ngx_http_request_t* r, const Visit& visit) {
-    std::string_view client_query = visit.hidden_uri.empty() ? view(r->main->unparsed_uri) : visit.hidden_uri;
+std::string_view own_query(const ngx_http_request_t* r, const RequestCtx& ctx) {
+    std::string_view client_query = ctx.hidden_uri.empty() ? view(r->main->unparsed_uri) : ctx.hidden_uri;
     take_until(client_query, '?');
     std::string_view query = view(r->args);
     if (query.ends_with(client_query)) {
@@ -57,34 +57,34 @@ bool is_bound_for_error_page(const ngx_http_request_t* r, const PendingCheck& ch
 }
 
 bool error_page_names_content(ngx_http_request_t* r, const PendingCheck& check) {
-    const std::string target = concat({view(r->uri), "?", own_query(r, visit_of(r))});
-    return view(r->uri) == check.path || gate::repeats_segment(target, path_below_prefix(check)) ||
+    const std::string target = concat({view(r->uri), "?", own_query(r, request_ctx(r))});
+    return view(r->uri) == check.path || repeats_segment(target, path_below_prefix(check)) ||
            is_index_of_protected_folder(r);
 }
 
 void hide_request_uri(ngx_http_request_t* r) {
-    Visit& visit = visit_of(r);
-    if (visit.hidden_uri.empty()) {
-        visit.hidden_uri = view(r->main->unparsed_uri);
+    RequestCtx& ctx = request_ctx(r);
+    if (ctx.hidden_uri.empty()) {
+        ctx.hidden_uri = view(r->main->unparsed_uri);
     }
-    const std::string_view query = own_query(r, visit);
+    const std::string_view query = own_query(r, ctx);
     r->args = borrow(query);
     r->valid_unparsed_uri = 0;
     set_request_uri(r, view(copy_to(r->pool, concat({percent_encode(view(r->uri), "/:@!$&'()*+,;="),
                                                      query.empty() ? "" : "?", query}))));
 
     // "set" and "map" may have made copies.
-    const std::string_view raw_path = without_query(visit.hidden_uri);
-    forget_variables(r, [&visit, raw_path](std::string_view value) {
-        return value == visit.hidden_uri ||
-               (raw_path.size() > 1 && (contains(value, raw_path) || contains(value, visit.client_path)));
+    const std::string_view raw_path = without_query(ctx.hidden_uri);
+    forget_variables(r, [&ctx, raw_path](std::string_view value) {
+        return value == ctx.hidden_uri ||
+               (raw_path.size() > 1 && (contains(value, raw_path) || contains(value, ctx.client_path)));
     });
 }
 
 ngx_int_t restore_request_uri(ngx_http_request_t* r) {
-    const Visit* visit = r->internal != 0 && r == r->main ? find_visit(r) : nullptr;
-    if (visit != nullptr && !visit->hidden_uri.empty()) {
-        set_request_uri(r, visit->hidden_uri);
+    const RequestCtx* ctx = r->internal != 0 && r == r->main ? find_request_ctx(r) : nullptr;
+    if (ctx != nullptr && !ctx->hidden_uri.empty()) {
+        set_request_uri(r, ctx->hidden_uri);
     }
     return NGX_OK;
 }

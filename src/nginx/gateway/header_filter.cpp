@@ -1,7 +1,7 @@
 #include "nginx/gateway/header_filter.h"
 
-#include "nginx/gateway/rewrite_phase.h"
 #include "nginx/gateway/request_ctx.h"
+#include "nginx/gateway/rewrite_phase.h"
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/log.h"
 
@@ -30,24 +30,24 @@ void add_challenge(ngx_http_request_t* r) {
 
 void complete_headers(ngx_http_request_t* r) {
     redirect_to_public_url(r);
-    const Visit* visit = find_visit(r);
-    if (visit == nullptr) {
+    const RequestCtx* ctx = find_request_ctx(r);
+    if (ctx == nullptr) {
         return;
     }
-    for (const std::string_view cookie : visit->response_cookies) {
+    for (const std::string_view cookie : ctx->response_cookies) {
         add_response_header(r, "Set-Cookie", cookie);
     }
-    if (visit->answered) {
+    if (ctx->responded) {
         // The URL that is being answered may hold a token or a code.
         add_response_header(r, "Referrer-Policy", "no-referrer");
     }
     // A denied auth_request leaves a check behind.
-    if (visit->answered || !visit->pending_checks.empty()) {
+    if (ctx->responded || !ctx->pending_checks.empty()) {
         add_challenge(r);
     }
 }
 
-ngx_int_t gate_header_filter(ngx_http_request_t* r) noexcept {
+ngx_int_t gateway_header_filter(ngx_http_request_t* r) noexcept {
     const bool send = guarded(r->connection->log, false, [r] {
         if (withhold_response(r)) {
             return false;
@@ -63,7 +63,7 @@ ngx_int_t gate_header_filter(ngx_http_request_t* r) noexcept {
 } // namespace
 
 void install_header_filter() {
-    next_header_filter = std::exchange(ngx_http_top_header_filter, gate_header_filter);
+    next_header_filter = std::exchange(ngx_http_top_header_filter, gateway_header_filter);
 }
 
 } // namespace partner::nginx

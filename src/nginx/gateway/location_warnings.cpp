@@ -166,14 +166,14 @@ bool maps_onto(Location rival, Location owner, const OtherModules& modules) {
     });
 }
 
-bool admits_others(const LocationConf& rival, const gate::Access& owner) {
+bool admits_others(const LocationConf& rival, const Access& owner) {
     if (rival.access == nullptr) {
         return true;
     }
     return !owner.any &&
            (rival.access->any ||
             std::any_of(rival.access->partners.begin(), rival.access->partners.end(),
-                        [&owner](const gate::Partner* partner) { return !owner.includes(*partner); }));
+                        [&owner](const Partner* partner) { return !owner.includes(*partner); }));
 }
 
 bool needs_warning(Location rival, const OtherModules& modules) {
@@ -201,7 +201,7 @@ bool is_exposed_to_regex(const Lineage& rival, const Lineage& owner, const std::
 }
 
 void warn_within_server(ngx_conf_t* cf, const ngx_http_core_srv_conf_t& server) {
-    const OtherModules& modules = *gate_conf(cf).other_modules;
+    const OtherModules& modules = *gateway_conf(cf).other_modules;
     std::vector<Lineage> all;
     collect_lineages(Location(server), {}, all);
     for (const Lineage& rival : all) {

@@ -3,17 +3,17 @@
 #include "nginx/gateway/conf.h"
 
 #include "nginx/gateway/access.h"
-#include "nginx/gateway/post_read.h"
 #include "nginx/gateway/counters.h"
 #include "nginx/gateway/directives.h"
 #include "nginx/gateway/error_page.h"
 #include "nginx/gateway/header_filter.h"
-#include "nginx/gateway/shared_state.h"
 #include "nginx/gateway/location_warnings.h"
 #include "nginx/gateway/partner_block.h"
 #include "nginx/gateway/path_check.h"
+#include "nginx/gateway/post_read.h"
 #include "nginx/gateway/redact.h"
 #include "nginx/gateway/rewrite_phase.h"
+#include "nginx/gateway/shared_state.h"
 #include "nginx/gateway/variables.h"
 #include "nginx/runtime/log.h"
 
@@ -22,7 +22,7 @@ namespace {
 
 // A configuration that does not use the gateway pays nothing for it.
 void finish_configuration(ngx_conf_t* cf) {
-    GateConf& conf = gate_conf(cf);
+    GatewayConf& conf = gateway_conf(cf);
     if (conf.partners.size() > 0) {
         share_counters(cf, conf);
         add_phase_handler(cf, NGX_HTTP_ACCESS_PHASE, request_handler<check_access>);
@@ -33,7 +33,7 @@ void finish_configuration(ngx_conf_t* cf) {
         share(cf, "repeats", conf.repeats);
         redact_access_logs(cf);
         index_locations(cf);
-        add_phase_handler(cf, NGX_HTTP_POST_READ_PHASE, request_handler<receive_request>);
+        add_phase_handler(cf, NGX_HTTP_POST_READ_PHASE, request_handler<post_read>);
         wrap_rewrite_phases(cf);
         prepend_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<check_before_content>);
         prepend_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<restore_request_uri>);
@@ -42,13 +42,13 @@ void finish_configuration(ngx_conf_t* cf) {
 }
 
 void prepare_configuration(ngx_conf_t* cf) {
-    gate_conf(cf).other_modules.emplace(cf->cycle);
+    gateway_conf(cf).other_modules.emplace(cf->cycle);
     add_variables(cf);
 }
 
 char* check_main_conf(ngx_conf_t* cf, void* /*conf*/) noexcept {
     const bool complete = try_config(cf, [cf] {
-        if (const GateConf& conf = gate_conf(cf); conf.partners.size() > 0 && !conf.keys) {
+        if (const GatewayConf& conf = gateway_conf(cf); conf.partners.size() > 0 && !conf.keys) {
             throw ConfigError(
                 R"("partner" needs "partner_keys FILE"; make the file with "partnerctl keygen FILE")",
                 conf.first_partner_at);
@@ -62,8 +62,8 @@ constexpr ngx_uint_t server_or_location = NGX_HTTP_SRV_CONF | NGX_HTTP_LOC_CONF;
 
 ngx_command_t commands[] = {
     {borrow("partner"), NGX_HTTP_MAIN_CONF | NGX_CONF_BLOCK | NGX_CONF_TAKE1,
-     read_directive<GateConf, read_partner>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
-    {borrow("partner_keys"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1, read_directive<GateConf, read_keys>,
+     read_directive<GatewayConf, read_partner>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    {borrow("partner_keys"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1, read_directive<GatewayConf, read_keys>,
      NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
     {borrow("partner_public_url"), http_or_server | NGX_CONF_TAKE1,
      read_directive<ServerConf, read_public_url>, NGX_HTTP_SRV_CONF_OFFSET, 0, nullptr},
@@ -83,7 +83,7 @@ ngx_command_t commands[] = {
 ngx_http_module_t context = {
     config_step<prepare_configuration>,       // preconfiguration
     config_step<finish_configuration>,        // postconfiguration
-    create_conf<GateConf>,                    // create main configuration
+    create_conf<GatewayConf>,                 // create main configuration
     check_main_conf,                          // init main configuration
     create_conf<ServerConf>,                  // create server configuration
     merge_conf<ServerConf, merge_server>,     // merge server configuration

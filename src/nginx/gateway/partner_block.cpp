@@ -5,18 +5,16 @@
 #include "base/secret_format.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "signin/oauth/oauth.h"
-#include "partner/partner_name.h"
 #include "nginx/runtime/call_settings.h"
 #include "nginx/store/store.h"
+#include "partner/partner_name.h"
+#include "signin/oauth/oauth.h"
 
 namespace partner::nginx {
 namespace {
 
-using gate::Partner;
-
 void check_name(const Directive& opening) {
-    if (const std::string_view name = opening[0]; !gate::is_partner_name(name)) {
+    if (const std::string_view name = opening[0]; !is_partner_name(name)) {
         opening.fail(
             concat({"invalid partner name ", quote(name), R"(; use up to 64 letters, digits, "_", "-" and )",
                     R"(".", other than "any" and "off", and put other spellings in "id" and "title")"}));
@@ -34,8 +32,8 @@ std::string path_or_url(const Directive& d) {
     return d[0].starts_with('/') && !d[0].starts_with("//") ? escape_unsafe(d[0]) : d.url(d[0]);
 }
 
-gate::Scope scope_named(const Directive& d, std::string_view name, std::string_view or_also = {}) {
-    const auto scope = gate::find_scope(name == "speciality" ? "specialty" : name);
+Scope scope_named(const Directive& d, std::string_view name, std::string_view or_also = {}) {
+    const auto scope = find_scope(name == "speciality" ? "specialty" : name);
     if (!scope) {
         d.fail(concat({"unknown scope ", quote(name), "; use ", or_also,
                        "specialty, seniority, country, doctor or groups"}));
@@ -43,8 +41,8 @@ gate::Scope scope_named(const Directive& d, std::string_view name, std::string_v
     return *scope;
 }
 
-gate::SnippetSource read_snippet(const Directive& d) {
-    gate::SnippetSource snippet{.location = {}, .is_url = contains(d[0], "://"), .defined_at = d.place()};
+SnippetSource read_snippet(const Directive& d) {
+    SnippetSource snippet{.location = {}, .is_url = contains(d[0], "://"), .defined_at = d.place()};
     snippet.location = snippet.is_url ? d.url(d[0]) : d.path(d[0]);
     for (size_t i = 1; i < d.arguments().size(); ++i) {
         if (d[i] == "isolate") {
@@ -70,9 +68,8 @@ Secret checked_secret(const Directive& d, Secret secret) {
 }
 
 bool signs_links_with(const Partner& partner, std::string_view digest) {
-    return partner.links &&
-           std::any_of(partner.links->secrets.begin(), partner.links->secrets.end(),
-                       [&](const gate::LinkSecret& secret) { return secret.digest == digest; });
+    return partner.links && std::any_of(partner.links->secrets.begin(), partner.links->secrets.end(),
+                                        [&](const LinkSecret& secret) { return secret.digest == digest; });
 }
 
 // Whether `holder` knows a secret that signs the links of `partner`.
@@ -83,12 +80,11 @@ bool can_sign_for(const Partner& holder, const Partner& partner) {
     if (holder.oauth && signs_links_with(partner, holder.oauth->client_secret_digest)) {
         return true;
     }
-    return std::any_of(
-        partner.links->secrets.begin(), partner.links->secrets.end(),
-        [&](const gate::LinkSecret& secret) { return signs_links_with(holder, secret.digest); });
+    return std::any_of(partner.links->secrets.begin(), partner.links->secrets.end(),
+                       [&](const LinkSecret& secret) { return signs_links_with(holder, secret.digest); });
 }
 
-void warn_of_shared_secret(const Directive& opening, const Partner& partner, const gate::Partners& others) {
+void warn_of_shared_secret(const Directive& opening, const Partner& partner, const Partners& others) {
     for (const Partner& other : others) {
         if (can_sign_for(partner, other) || can_sign_for(other, partner)) {
             warn_at(
@@ -138,8 +134,8 @@ public:
 private:
     using D = const Directive&;
 
-    gate::OAuthSettings& oauth() { return partner_.oauth ? *partner_.oauth : partner_.oauth.emplace(); }
-    gate::LinkSettings& links() { return partner_.links ? *partner_.links : partner_.links.emplace(); }
+    OAuthSettings& oauth() { return partner_.oauth ? *partner_.oauth : partner_.oauth.emplace(); }
+    LinkSettings& links() { return partner_.links ? *partner_.links : partner_.links.emplace(); }
 
     void add(std::initializer_list<Setting> settings) { settings_.insert(settings_.end(), settings); }
 
@@ -175,9 +171,7 @@ private:
     void add_oauth_settings() {
         add({
             {"oauth_url", "URL",
-             [this](D d) {
-                 oauth().endpoints = gate::fill_in(oauth().endpoints, gate::endpoints_below(d.url(d[0])));
-             }},
+             [this](D d) { oauth().endpoints = fill_in(oauth().endpoints, endpoints_below(d.url(d[0]))); }},
             {"issuer", "URL", [this](D d) { oauth().issuer = d.url(d[0]); }},
             {"authorize_url", "URL", [this](D d) { oauth().endpoints.authorize = d.url(d[0]); }},
             {"token_url", "URL", [this](D d) { oauth().endpoints.token = d.url(d[0]); }},
@@ -189,7 +183,7 @@ private:
             {"client_auth", "post|basic|basic_raw",
              [this](D d) {
                  oauth().client_auth =
-                     static_cast<gate::ClientAuth>(d.choice(d[0], {"post", "basic", "basic_raw"}));
+                     static_cast<ClientAuth>(d.choice(d[0], {"post", "basic", "basic_raw"}));
              }},
             {"oauth_scope", "TEXT ...",
              [this](D d) {
@@ -204,7 +198,7 @@ private:
 
     void add_link_settings() {
         add({
-            {"link_secret_file", "FILE", [this](D d) { read_link_secret(d); }, true},
+            {"link_secret_file", "FILE", [this](D d) { add_link_secret(d); }, true},
             {"link_key_file", "FILE", [this](D d) { read_link_keys(d); }, true},
             {"link_refresh_url", "URL", [this](D d) { links().refresh_url = d.url(d[0]); }},
             {"link_audience", "TEXT", [this](D d) { links().audience = text(d); }},
@@ -219,7 +213,7 @@ private:
 
     void read_scopes(D d) {
         for (const std::string_view name : d.arguments()) {
-            if (const gate::Scope scope = scope_named(d, name); !partner_.profile.agreed(scope)) {
+            if (const Scope scope = scope_named(d, name); !partner_.profile.agreed(scope)) {
                 partner_.profile.scopes.push_back(scope);
             }
         }
@@ -227,8 +221,7 @@ private:
 
     void read_field(D d) {
         const std::string_view field =
-            d[0] == "user_id" ? d[0]
-                              : gate::scope_names[static_cast<size_t>(scope_named(d, d[0], "user_id, "))];
+            d[0] == "user_id" ? d[0] : scope_names[static_cast<size_t>(scope_named(d, d[0], "user_id, "))];
         if (!partner_.profile.paths.emplace(field, d[1]).second) {
             d.fail(concat({"\"field ", field, "\" is duplicate; keep one"}));
         }
@@ -252,20 +245,20 @@ private:
         if (std::any_of(secret.reveal().begin(), secret.reveal().end(), is_control)) {
             d.fail("the client secret has more than one line; the file should hold the secret alone");
         }
-        oauth().client_secret_digest = gate::secret_digest(secret);
+        oauth().client_secret_digest = secret_digest(secret);
         oauth().client_secret = std::move(secret);
     }
 
     void read_authorize_argument(D d) {
-        if (gate::is_own_parameter(d[0])) {
+        if (is_own_parameter(d[0])) {
             d.fail(concat({"the gateway sends \"", d[0], "\" itself; ",
                            d[0] == "scope" ? "use \"oauth_scope\"" : "remove this line"}));
         }
         oauth().authorize_arguments.emplace_back(d[0], d[1]);
     }
 
-    void read_link_secret(D d) {
-        links().secrets.emplace_back(checked_secret(d, d.expect(gate::read_link_secret(d.path(d[0])))));
+    void add_link_secret(D d) {
+        links().secrets.emplace_back(checked_secret(d, d.expect(read_link_secret(d.path(d[0])))));
     }
 
     void read_link_keys(D d) {
@@ -284,8 +277,8 @@ private:
                           place.empty() ? opening_.place() : place);
     }
 
-    void check_oauth(const gate::OAuthSettings& oauth) const {
-        const gate::OAuthEndpoints& endpoints = oauth.endpoints;
+    void check_oauth(const OAuthSettings& oauth) const {
+        const OAuthEndpoints& endpoints = oauth.endpoints;
         if (oauth.issuer.empty() &&
             (endpoints.authorize.empty() || endpoints.token.empty() || endpoints.profile.empty())) {
             fail(R"(has no way to sign in by OAuth; add "oauth_url" or "issuer", or all of "authorize_url", )"
@@ -297,7 +290,7 @@ private:
         std::string_view query = endpoints.authorize;
         for (take_until(query, '?'); !query.empty();) {
             std::string_view parameter = take_until(query, '&');
-            if (const std::string_view name = take_until(parameter, '='); gate::is_own_parameter(name)) {
+            if (const std::string_view name = take_until(parameter, '='); is_own_parameter(name)) {
                 fail(concat(
                     {"has \"", name, "\" in its authorize URL, which the gateway adds itself; remove it"}));
             }
@@ -313,7 +306,7 @@ private:
         }
     }
 
-    void check_links(const gate::LinkSettings& links) const {
+    void check_links(const LinkSettings& links) const {
         if (links.secrets.empty() && links.public_keys.size() == 0) {
             fail(R"(has no way to sign in by link; add "link_secret_file" or "link_key_file")");
         }
@@ -327,7 +320,7 @@ private:
     }
 
     void check_agreement() const {
-        if (partner_.require_doctor && !partner_.profile.agreed(gate::Scope::doctor)) {
+        if (partner_.require_doctor && !partner_.profile.agreed(Scope::doctor)) {
             fail(R"(has "require_doctor on" without the doctor scope; add "doctor" to "scopes")",
                  require_doctor_at_);
         }
@@ -356,7 +349,7 @@ private:
 
 } // namespace
 
-void read_partner(const Directive& opening, GateConf& conf) {
+void read_partner(const Directive& opening, GatewayConf& conf) {
     check_name(opening);
     if (conf.partners.named(opening[0]) != nullptr) {
         opening.fail(concat({"partner ", quote(opening[0]), " is duplicate; rename or remove one"}));

@@ -7,6 +7,6 @@
 namespace partner::nginx {
 
 // partner NAME { ... }
-void read_partner(const Directive& opening, GateConf& conf);
+void read_partner(const Directive& opening, GatewayConf& conf);
 
 } // namespace partner::nginx

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "base/url.h"
-#include "signin/pages.h"
 #include "access/path.h"
+#include "base/url.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/gateway/send_response.h"
 #include "nginx/gateway/steps.h"
-#include "nginx/gateway/request_ctx.h"
+#include "signin/pages.h"
 
 namespace partner::nginx {
 namespace {
@@ -52,19 +52,19 @@ std::optional<std::string> in_location_case(std::string_view path, std::span<con
     return std::nullopt;
 }
 
-void note_other_location(Visit& visit, Location location) {
-    auto& noted = visit.other_locations;
+void note_other_location(RequestCtx& ctx, Location location) {
+    auto& noted = ctx.other_locations;
     if (is_restricted(location) && std::find(noted.begin(), noted.end(), location) == noted.end()) {
         noted.push_back(location);
     }
 }
 
 // Many origins ignore case, and a final slash.
-void note_respellings(ngx_http_request_t* r, Visit& visit, std::string_view path) {
+void note_respellings(ngx_http_request_t* r, RequestCtx& ctx, std::string_view path) {
     const ServerConf& server = server_conf(r);
     const auto respelt = in_location_case(path, server.location_names);
     if (respelt) {
-        note_other_location(visit, find_location(r, *respelt));
+        note_other_location(ctx, find_location(r, *respelt));
         path = *respelt;
     }
     if (!server.has_narrow_locations) {
@@ -72,13 +72,13 @@ void note_respellings(ngx_http_request_t* r, Visit& visit, std::string_view path
     }
     const std::string_view trimmed = path.substr(0, path.size() - (path.ends_with('/') ? 1 : 0));
     const std::string lower = lowercase(trimmed);
-    if (lower == path || trimmed.empty() || find_location(r, visit.client_path).is_exact()) {
+    if (lower == path || trimmed.empty() || find_location(r, ctx.client_path).is_exact()) {
         return;
     }
     for (const std::string_view reading : {trimmed, std::string_view(lower)}) {
         if (const Location location = find_location(r, reading);
             !location.is_prefix() && !location.name().empty()) {
-            note_other_location(visit, location);
+            note_other_location(ctx, location);
         }
     }
 }
@@ -87,24 +87,24 @@ ngx_int_t refuse_path(ngx_http_request_t* r) {
     if (r != r->main) {
         return NGX_HTTP_BAD_REQUEST;
     }
-    Visit& visit = visit_of(r);
-    visit.pending_checks.push_back({.request = r, .location = {}, .path = visit.client_path, .denied = true});
-    if (gate_conf(r).partners.size() > 0) {
-        gate::Context& context = make_context(r);
-        carry_out(r, context, gate::show_page(context, gate::Reason::bad_path, nullptr));
+    RequestCtx& ctx = request_ctx(r);
+    ctx.pending_checks.push_back({.request = r, .location = {}, .path = ctx.client_path, .denied = true});
+    if (gateway_conf(r).partners.size() > 0) {
+        Context& context = make_context(r);
+        execute(r, context, show_page(context, Reason::bad_path, nullptr));
         return NGX_DONE;
     }
-    visit.reason = gate::word_for(gate::Reason::bad_path);
-    const std::string page = gate::plain_page(visit.reason, "This address is not right",
-                                              "Part of it may be missing or mistyped.", "", "");
-    ngx_http_finalize_request(r, deliver(r, {.status = NGX_HTTP_BAD_REQUEST, .page = page}));
+    ctx.reason = word_for(Reason::bad_path);
+    const std::string page =
+        plain_page(ctx.reason, "This address is not right", "Part of it may be missing or mistyped.", "", "");
+    ngx_http_finalize_request(r, send_response(r, {.status = NGX_HTTP_BAD_REQUEST, .page = page}));
     return NGX_DONE;
 }
 
 // An escaped or doubled slash, as in a DOI, can go to the origin if it plays no part in choosing the
 // location.
 bool can_pass_as_sent(ngx_http_request_t* r, std::string_view raw_path) {
-    const std::string strict = gate::strict_reading(raw_path);
+    const std::string strict = strict_reading(raw_path);
     return !contains(raw_path, "#") && !contains(raw_path, "\\") &&
            find_location(r, strict) == find_location(r, view(r->uri));
 }
@@ -133,7 +133,7 @@ bool splits_off_dot_segment(const ngx_http_request_t* r) {
 // A line break would end the upstream's request line, and start a request of the client's own making.
 bool passes_on_control_character(const ngx_http_request_t* r) {
     return std::any_of(r->uri.data, r->uri.data + r->uri.len, is_control) &&
-           gate_conf(r).other_modules->proxy_pass_has_variables(Location(r));
+           gateway_conf(r).other_modules->proxy_pass_has_variables(Location(r));
 }
 
 } // namespace
@@ -147,27 +147,27 @@ void index_locations(ngx_conf_t* cf) {
 }
 
 ngx_int_t check_path(ngx_http_request_t* r) {
-    const auto [raw_path, query] = first_target(r);
-    const gate::PathRisk risk = gate::assess_path(raw_path);
-    Visit& visit = visit_of(r);
+    const auto [raw_path, query] = original_target(r);
+    const PathRisk risk = assess_path(raw_path);
+    RequestCtx& ctx = request_ctx(r);
 
     // nginx rejected the request while reading it, and r->uri is an error page's by now.
     const bool redirected = r->internal != 0;
-    visit.client_path = redirected ? view(copy_to(r->pool, percent_decode(raw_path))) : view(r->uri);
+    ctx.client_path = redirected ? view(copy_to(r->pool, percent_decode(raw_path))) : view(r->uri);
 
-    if (risk == gate::PathRisk::hostile || (redirected && risk == gate::PathRisk::climbs)) {
+    if (risk == PathRisk::hostile || (redirected && risk == PathRisk::climbs)) {
         return refuse_path(r);
     }
-    if (!redirected && risk != gate::PathRisk::none &&
-        (risk == gate::PathRisk::climbs || !can_pass_as_sent(r, raw_path))) {
+    if (!redirected && risk != PathRisk::none &&
+        (risk == PathRisk::climbs || !can_pass_as_sent(r, raw_path))) {
         // $request_uri, and so FastCGI's REQUEST_URI, come from this too.
         r->unparsed_uri = copy_to(r->pool, concat({percent_encode(view(r->uri), "/:@!$&'()*+,;="),
                                                    query.empty() ? "" : "?", query}));
     }
-    note_respellings(r, visit, visit.client_path);
-    for (const std::string& reading : gate::loose_readings(visit.client_path)) {
-        note_other_location(visit, find_location(r, reading));
-        note_respellings(r, visit, reading);
+    note_respellings(r, ctx, ctx.client_path);
+    for (const std::string& reading : loose_readings(ctx.client_path)) {
+        note_other_location(ctx, find_location(r, reading));
+        note_respellings(r, ctx, reading);
     }
     return NGX_DECLINED;
 }

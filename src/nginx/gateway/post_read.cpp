@@ -12,18 +12,18 @@ namespace {
 
 // Leaves the header with other people's cookies only, in their order and spelling.
 void collect_cookies(ngx_http_request_t* r, ngx_table_elt_t& header) {
-    const gate::CookiePolicy& policy = server_conf(r).site.cookies;
+    const CookiePolicy& policy = server_conf(r).site.cookie_policy;
     if (!contains(view(header.value), policy.name)) {
         return;
     }
-    gate::Jar& jar = visit_of(r).jar;
+    SessionCookies& cookies = request_ctx(r).cookies;
     // The jar keeps views of the original, so the rest is copied. Each ";" may become "; ".
     auto* others = static_cast<u_char*>(allocated(ngx_pnalloc(r->pool, header.value.len * 3 / 2 + 1)));
     u_char* end = others;
     bool found = false;
     for (std::string_view rest = view(header.value); !rest.empty();) {
         const Cookie cookie = take_cookie(rest);
-        if (jar.collect(cookie, policy, gate_conf(r).partners)) {
+        if (cookies.collect(cookie, policy, gateway_conf(r).partners)) {
             found = true;
         } else if (!cookie.text.empty()) {
             end = ngx_cpymem(end, "; ", end == others ? 0 : 2);
@@ -58,12 +58,12 @@ bool overrides_url(const ngx_table_elt_t& header) {
          "X-HTTP-DestinationURL", "X-Envoy-Original-Path", "X-Invoke-Path", "X-Matched-Path", "Unencoded-URL",
          "IIS-WasUrlRewritten"});
     return std::any_of(names.begin(), names.end(),
-                       [&header](std::string_view name) { return gate::passes_for(view(header.key), name); });
+                       [&header](std::string_view name) { return passes_for(view(header.key), name); });
 }
 
 } // namespace
 
-ngx_int_t receive_request(ngx_http_request_t* r) {
+ngx_int_t post_read(ngx_http_request_t* r) {
     redact_tokens(r);
     take_cookies(r);
     if (!server_conf(r).checks_paths) {

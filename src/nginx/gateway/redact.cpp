@@ -5,8 +5,8 @@
 #include <span>
 #include <tuple>
 
-#include "base/text.h"
 #include "access/redaction.h"
+#include "base/text.h"
 #include "nginx/gateway/conf.h"
 #include "nginx/internals/locations.h"
 #include "nginx/runtime/directive.h"
@@ -29,7 +29,7 @@ bool is_at_endpoint(const ngx_http_request_t* r) {
 
 // These strings share their bytes with one another, so each gets a redacted copy.
 bool redact_string(ngx_http_request_t* r, ngx_str_t& text, bool at_endpoint) {
-    const auto redacted = gate::redact_secrets(view(text), at_endpoint);
+    const auto redacted = redact_secrets(view(text), at_endpoint);
     if (redacted) {
         text = copy_to(r->pool, *redacted);
     }
@@ -44,7 +44,7 @@ void redact_referer_query(ngx_http_request_t* r, ngx_str_t& referer) {
     if (mark == std::string_view::npos) {
         return;
     }
-    if (const auto query = gate::redact_secrets(url.substr(mark), false)) {
+    if (const auto query = redact_secrets(url.substr(mark), false)) {
         referer = copy_to(r->pool, concat({url.substr(0, mark), *query}));
     }
 }
@@ -80,7 +80,7 @@ ngx_int_t redact_before_logging(ngx_http_request_t* r) {
     const bool at_endpoint = is_at_endpoint(r);
     redact_string(r, r->unparsed_uri, at_endpoint);
     redact_string(r, r->uri, at_endpoint);
-    if (const auto query = gate::redact_secrets(concat({"?", view(r->args)}), at_endpoint)) {
+    if (const auto query = redact_secrets(concat({"?", view(r->args)}), at_endpoint)) {
         r->args = copy_to(r->pool, std::string_view(*query).substr(1));
     }
     for_each_header(r->headers_out.headers, [r](ngx_table_elt_t& header) {
@@ -98,7 +98,7 @@ void write_redacted(ngx_log_t* log, ngx_uint_t level, u_char* line, size_t size)
     std::array<u_char, NGX_MAX_ERROR_STR> redacted;
     u_char* end = redacted.data();
     std::string_view rest = view(ngx_str_t{std::min(size, redacted.size()), line});
-    for (std::string_view token; !(token = gate::find_jwt(rest)).empty(); rest = {token.end(), rest.end()}) {
+    for (std::string_view token; !(token = find_jwt(rest)).empty(); rest = {token.end(), rest.end()}) {
         end = std::copy(rest.begin(), token.begin(), end);
         *end++ = '-';
     }
@@ -149,7 +149,7 @@ void redact_access_logs(ngx_conf_t* cf) {
 ngx_int_t redact_error_logs(ngx_cycle_t* cycle) noexcept {
     return guarded(cycle->log, NGX_ERROR, [cycle] {
         const auto* conf =
-            static_cast<GateConf*>(ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_module));
+            static_cast<GatewayConf*>(ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_module));
         if (conf == nullptr || (conf->partners.size() == 0 && !conf->wanted)) {
             return NGX_OK;
         }

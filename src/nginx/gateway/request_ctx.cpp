@@ -1,7 +1,7 @@
 #include "nginx/gateway/request_ctx.h"
 
-#include "base/url.h"
 #include "access/admission.h"
+#include "base/url.h"
 #include "nginx/gateway/conf.h"
 #include "nginx/gateway/shared_state.h"
 
@@ -44,38 +44,37 @@ std::string own_authority(const ngx_http_request_t* r) {
 
 } // namespace
 
-Visit* find_visit(ngx_http_request_t* r) {
+RequestCtx* find_request_ctx(ngx_http_request_t* r) {
     r = r->main;
-    auto* visit = static_cast<Visit*>(ngx_http_get_module_ctx(r, ngx_http_partner_module));
-    if (visit == nullptr) {
-        visit = find_in<Visit>(r->pool);
-        ngx_http_set_ctx(r, visit, ngx_http_partner_module);
+    auto* ctx = static_cast<RequestCtx*>(ngx_http_get_module_ctx(r, ngx_http_partner_module));
+    if (ctx == nullptr) {
+        ctx = find_in<RequestCtx>(r->pool);
+        ngx_http_set_ctx(r, ctx, ngx_http_partner_module);
     }
-    return visit;
+    return ctx;
 }
 
-Visit& visit_of(ngx_http_request_t* r) {
-    Visit* visit = find_visit(r);
-    if (visit == nullptr) {
-        visit = &make_in<Visit>(r->pool, r->pool);
-        ngx_http_set_ctx(r->main, visit, ngx_http_partner_module);
+RequestCtx& request_ctx(ngx_http_request_t* r) {
+    RequestCtx* ctx = find_request_ctx(r);
+    if (ctx == nullptr) {
+        ctx = &make_in<RequestCtx>(r->pool, r->pool);
+        ngx_http_set_ctx(r->main, ctx, ngx_http_partner_module);
     }
-    return *visit;
+    return *ctx;
 }
 
-const gate::Jar& opened_jar(ngx_http_request_t* r) {
-    const GateConf& conf = gate_conf(r);
-    gate::Jar& jar = visit_of(r).jar;
+const SessionCookies& opened_cookies(ngx_http_request_t* r) {
+    const GatewayConf& conf = gateway_conf(r);
+    SessionCookies& cookies = request_ctx(r).cookies;
     if (conf.keys) {
-        jar.open(*conf.keys, SharedLedger(conf), now());
+        cookies.open(*conf.keys, SharedState(conf), now());
     }
-    return jar;
+    return cookies;
 }
 
-const gate::Session* live_session(ngx_http_request_t* r, const gate::Partner& partner) {
-    const gate::Session* session = opened_jar(r).session_of(partner);
-    const bool good =
-        session != nullptr && gate::is_in_good_standing(partner, *session, SharedLedger(gate_conf(r)));
+const Session* live_session(ngx_http_request_t* r, const Partner& partner) {
+    const Session* session = opened_cookies(r).session_of(partner);
+    const bool good = session != nullptr && is_usable(partner, *session, SharedState(gateway_conf(r)));
     return good ? session : nullptr;
 }
 

@@ -4,12 +4,12 @@
 
 #include <string>
 
-#include "account/issuer.h"
-#include "session/session_cookies.h"
 #include "access/site.h"
+#include "account/issuer.h"
 #include "nginx/gateway/conf.h"
 #include "nginx/gateway/member_variables.h"
 #include "nginx/runtime/pool.h"
+#include "session/session_cookies.h"
 
 namespace partner::nginx {
 
@@ -37,7 +37,7 @@ struct Destination {
 // What personalisation has decided. Like the headers that it added, this holds through internal redirects and
 // for subrequests, whichever locations they go to.
 struct Account {
-    const gate::Issuer* issuer = nullptr; // null: nothing has been decided
+    const Issuer* issuer = nullptr; // null: nothing has been decided
     bool sends_token = false;
     bool singled_out = false; // anonymous, while other signed-in users may not be
     // While the anonymous copy is looked up, and once it has been chosen.
@@ -45,17 +45,17 @@ struct Account {
 };
 
 // What the gate knows of one request. It belongs to the main request, and survives internal redirects.
-struct Visit {
-    explicit Visit(ngx_pool_t* pool) : memory(pool), jar(memory) {}
+struct RequestCtx {
+    explicit RequestCtx(ngx_pool_t* pool) : memory(pool), cookies(memory) {}
 
     PoolMemory memory;
-    gate::Jar jar;
+    SessionCookies cookies;
 
     std::string_view reason; // $partner_reason; a word that outlives the request
-    const gate::Partner* partner = nullptr;
+    const Partner* partner = nullptr;
 
     // Set, with `partner`, while the request stands admitted.
-    const gate::Session* session = nullptr;
+    const Session* session = nullptr;
     std::string_view content;
     std::string_view path; // decoded and normalised, as first admitted
     bool branding = true;
@@ -63,7 +63,7 @@ struct Visit {
     Account account;
 
     // The gateway answered, or error_page in its place. Such an answer goes out no-store.
-    bool answered = false;
+    bool responded = false;
     bool must_be_private = false;
     // Set-Cookie values. They wait for the final response, as nginx drops all headers after a 103.
     std::pmr::vector<std::string_view> response_cookies{&memory};
@@ -91,19 +91,19 @@ struct Visit {
     std::string_view refusal_page;
 };
 
-Visit* find_visit(ngx_http_request_t* r);
-Visit& visit_of(ngx_http_request_t* r);
+RequestCtx* find_request_ctx(ngx_http_request_t* r);
+RequestCtx& request_ctx(ngx_http_request_t* r);
 
 // The visit, if the request has passed the gate.
-inline const Visit* admitted_visit(ngx_http_request_t* r) {
-    const Visit* visit = find_visit(r);
-    return visit != nullptr && visit->session != nullptr ? visit : nullptr;
+inline const RequestCtx* admitted_ctx(ngx_http_request_t* r) {
+    const RequestCtx* ctx = find_request_ctx(r);
+    return ctx != nullptr && ctx->session != nullptr ? ctx : nullptr;
 }
 
-const gate::Jar& opened_jar(ngx_http_request_t* r);
+const SessionCookies& opened_cookies(ngx_http_request_t* r);
 
 // The browser's session with this partner, if it would pass the gate; for endpoints, which are not gated.
-const gate::Session* live_session(ngx_http_request_t* r, const gate::Partner& partner);
+const Session* live_session(ngx_http_request_t* r, const Partner& partner);
 
 // The scheme, host and port that browsers see: "https://content.example".
 std::string public_origin(const ngx_http_request_t* r);

@@ -1,8 +1,8 @@
 #include "nginx/gateway/rewrite_phase.h"
 
 #include "nginx/gateway/access.h"
-#include "nginx/gateway/post_read.h"
 #include "nginx/gateway/path_check.h"
+#include "nginx/gateway/post_read.h"
 #include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/log.h"
@@ -39,7 +39,7 @@ void discard_response(ngx_http_request_t* r) {
 }
 
 void note_destination(ngx_http_request_t* r, std::string_view path, ngx_uint_t error_status) {
-    auto& destinations = visit_of(r).destinations;
+    auto& destinations = request_ctx(r).destinations;
     // Another request's are left over from a subrequest that failed.
     std::erase_if(destinations, [r](const Destination& other) { return other.request != r; });
     destinations.push_back({r, path, error_status});
@@ -47,29 +47,29 @@ void note_destination(ngx_http_request_t* r, std::string_view path, ngx_uint_t e
 
 // A request that nginx rejects while reading it skips the post-read phase, but not error_page.
 ngx_int_t catch_up_on_post_read(ngx_http_request_t* r) {
-    const Visit* known = find_visit(r);
+    const RequestCtx* known = find_request_ctx(r);
     if (r != r->main || r->internal == 0 || (known != nullptr && !known->client_path.empty())) {
         return NGX_DECLINED;
     }
-    const ngx_int_t rc = receive_request(r);
+    const ngx_int_t rc = post_read(r);
     if (rc == NGX_DECLINED && server_conf(r).checks_paths) {
-        note_destination(r, visit_of(r).client_path, 0);
+        note_destination(r, request_ctx(r).client_path, 0);
     }
     return rc;
 }
 
-void announce(ngx_http_request_t* r, const LocationVisit& visited) {
-    note_location(r, visited);
-    for (const auto notify : gate_conf(r).on_location) {
-        notify(r, visited);
+void announce(ngx_http_request_t* r, const LocationMatch& match) {
+    note_location(r, match);
+    for (const auto notify : gateway_conf(r).on_location) {
+        notify(r, match);
     }
 }
 
 // Announces the locations that the request was bound for, and then the one that it is in.
-void announce_locations(ngx_http_request_t* r, Visit& visit) {
-    using Kind = LocationVisit::Kind;
+void announce_locations(ngx_http_request_t* r, RequestCtx& ctx) {
+    using Kind = LocationMatch::Kind;
     const Location current(r);
-    auto& destinations = visit.destinations;
+    auto& destinations = ctx.destinations;
     std::erase_if(destinations, [r](const Destination& other) { return other.request != r; });
     if (!destinations.empty() && !current.name().starts_with('@')) {
         destinations.pop_back();
@@ -90,14 +90,14 @@ ngx_int_t enter_server(ngx_http_request_t* r) {
     if (!server_conf(r).checks_paths) {
         return run_rewrite_module(r);
     }
-    Visit& visit = visit_of(r);
-    visit.member_variables.end_limits(r);
+    RequestCtx& ctx = request_ctx(r);
+    ctx.member_variables.end_limits(r);
     const std::string_view path = view(r->uri);
     note_destination(r, path, r->err_status);
     const ngx_int_t rc = run_rewrite_module(r);
     if (view(r->uri) != path) {
         // After an error, $request_uri still names the first path.
-        visit.destinations.back().rewritten = rc == NGX_DECLINED;
+        ctx.destinations.back().rewritten = rc == NGX_DECLINED;
         note_destination(r, view(r->uri), r->err_status);
     }
     return rc;
@@ -110,32 +110,32 @@ ngx_int_t enter_location(ngx_http_request_t* r) {
     if (!server_conf(r).checks_paths) {
         return run_rewrite_module(r);
     }
-    Visit& visit = visit_of(r);
-    visit.member_variables.end_limits(r);
-    announce_locations(r, visit);
+    RequestCtx& ctx = request_ctx(r);
+    ctx.member_variables.end_limits(r);
+    announce_locations(r, ctx);
     if (const ngx_int_t rc = check_path_in_location(r); rc != NGX_DECLINED) {
         return rc;
     }
 
-    visit.rewriting = r;
+    ctx.rewriting = r;
     const ngx_int_t rc = run_rewrite_module(r);
-    visit.rewriting = nullptr;
+    ctx.rewriting = nullptr;
 
-    if (std::exchange(visit.response_withheld, false) || (is_redirect_status(rc) && !admit_to_return(r))) {
+    if (std::exchange(ctx.response_withheld, false) || (is_redirect_status(rc) && !admit_to_return(r))) {
         discard_response(r);
         return deny_return(r);
     }
     if (r->uri_changed != 0) {
         note_destination(r, view(r->uri), r->err_status);
     } else if (rc == NGX_DECLINED && r == r->main) {
-        visit.member_variables.begin_limits();
+        ctx.member_variables.begin_limits();
     }
     return rc;
 }
 
 // The rewrite module's handler is the first that is added. It expects to be the first that runs, too.
 void wrap_phase(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) {
-    if (!gate_conf(cf).other_modules->has_rewrite_module()) {
+    if (!gateway_conf(cf).other_modules->has_rewrite_module()) {
         add_phase_handler(cf, phase, handler);
         return;
     }
@@ -151,12 +151,12 @@ void wrap_rewrite_phases(ngx_conf_t* cf) {
 }
 
 bool withhold_response(ngx_http_request_t* r) {
-    Visit* visit = find_visit(r);
-    if (visit == nullptr || visit->rewriting != r || returns_error(r) || answers_preflight(r)) {
+    RequestCtx* ctx = find_request_ctx(r);
+    if (ctx == nullptr || ctx->rewriting != r || returns_error(r) || answers_preflight(r)) {
         return false;
     }
-    visit->response_withheld = !admit_to_return(r);
-    return visit->response_withheld;
+    ctx->response_withheld = !admit_to_return(r);
+    return ctx->response_withheld;
 }
 
 } // namespace partner::nginx

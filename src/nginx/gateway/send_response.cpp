@@ -27,29 +27,29 @@ ngx_int_t send(ngx_http_request_t* r, ngx_uint_t status, std::string_view page) 
 
 } // namespace
 
-ngx_int_t deliver(ngx_http_request_t* r, const gate::Answer& answer) {
-    Visit& visit = visit_of(r);
-    visit.answered = true;
-    visit.session = nullptr;
+ngx_int_t send_response(ngx_http_request_t* r, const Response& response) {
+    RequestCtx& ctx = request_ctx(r);
+    ctx.responded = true;
+    ctx.session = nullptr;
 
-    for (const std::string& cookie : answer.cookies) {
-        visit.response_cookies.push_back(view(copy_to(r->pool, cookie)));
+    for (const std::string& cookie : response.cookies) {
+        ctx.response_cookies.push_back(view(copy_to(r->pool, cookie)));
     }
-    if (!answer.location.empty()) {
-        add_response_header(r, "Location", answer.location);
+    if (!response.location.empty()) {
+        add_response_header(r, "Location", response.location);
     }
-    const auto status = static_cast<ngx_uint_t>(answer.status);
-    if (status >= NGX_HTTP_BAD_REQUEST && has_error_page(r, answer.status)) {
-        visit.refusal_status = status;
-        visit.refusal_page = view(copy_to(r->pool, answer.page));
-        return answer.status;
+    const auto status = static_cast<ngx_uint_t>(response.status);
+    if (status >= NGX_HTTP_BAD_REQUEST && has_error_page(r, response.status)) {
+        ctx.refusal_status = status;
+        ctx.refusal_page = view(copy_to(r->pool, response.page));
+        return response.status;
     }
-    return send(r, status, answer.page);
+    return send(r, status, response.page);
 }
 
-ngx_int_t deliver_first_refusal(ngx_http_request_t* r) {
-    const Visit& visit = visit_of(r);
-    return send(r, visit.refusal_status, visit.refusal_page);
+ngx_int_t send_first_refusal(ngx_http_request_t* r) {
+    const RequestCtx& ctx = request_ctx(r);
+    return send(r, ctx.refusal_status, ctx.refusal_page);
 }
 
 } // namespace partner::nginx

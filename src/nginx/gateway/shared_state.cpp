@@ -36,32 +36,32 @@ unsigned RepeatTable::count(std::string_view key, Time now) {
     return next.count;
 }
 
-bool RepeatTable::came_lately(std::string_view key, Time now) const {
+bool RepeatTable::came_recently(std::string_view key, Time now) const {
     const size_t hash = std::hash<std::string_view>()(key);
     return advance(slots_[hash % slots_.size()], hash, now).count > 1;
 }
 
-bool SharedLedger::is_switched_off(const gate::Partner& partner) const {
+bool SharedState::is_switched_off(const Partner& partner) const {
     return dials::partner_is_off(partner);
 }
 
-std::optional<Time> SharedLedger::revoked_until(std::string_view id) const {
+std::optional<Time> SharedState::revoked_until(std::string_view id) const {
     return store::revoked_until(id);
 }
 
-void SharedLedger::revoke(std::string_view id, Time until) {
+void SharedState::revoke(std::string_view id, Time until) {
     store::revoke(id, until);
 }
 
-gate::QuotaUse SharedLedger::count_logout(std::string_view member_hash, Time until) {
+QuotaUse SharedState::count_logout(std::string_view member_hash, Time until) {
     return store::count_logout(member_hash, until);
 }
 
-Duration SharedLedger::revocation_delay() const {
+Duration SharedState::revocation_delay() const {
     return store::revocation_delay();
 }
 
-bool SharedLedger::is_up_to_date() const {
+bool SharedState::is_up_to_date() const {
     return store::is_up_to_date();
 }
 

@@ -5,7 +5,7 @@
 #include <array>
 #include <atomic>
 
-#include "session/revocation_store.h"
+#include "signin/context.h"
 
 namespace partner::nginx {
 
@@ -13,26 +13,26 @@ namespace partner::nginx {
 class RepeatTable {
 public:
     unsigned count(std::string_view key, Time now);
-    bool came_lately(std::string_view key, Time now) const;
+    bool came_recently(std::string_view key, Time now) const;
 
 private:
     std::array<std::atomic<uint64_t>, 4096> slots_;
 };
 
 // The gate's view of the dials, the store and the repeat table.
-class SharedLedger final : public gate::Ledger {
+class SharedState final : public Dials, public RevocationStore, public RepeatCounter {
 public:
-    explicit SharedLedger(const GateConf& conf) : repeats_(conf.repeats) {}
+    explicit SharedState(const GatewayConf& conf) : repeats_(conf.repeats) {}
 
-    bool is_switched_off(const gate::Partner& partner) const override;
+    bool is_switched_off(const Partner& partner) const override;
     std::optional<Time> revoked_until(std::string_view id) const override;
     void revoke(std::string_view id, Time until) override;
-    gate::QuotaUse count_logout(std::string_view member_hash, Time until) override;
+    QuotaUse count_logout(std::string_view member_hash, Time until) override;
     Duration revocation_delay() const override;
     bool is_up_to_date() const override;
     unsigned count_repeat(std::string_view key, Time now) override { return repeats_->count(key, now); }
-    bool came_lately(std::string_view key, Time now) const override {
-        return repeats_->came_lately(key, now);
+    bool came_recently(std::string_view key, Time now) const override {
+        return repeats_->came_recently(key, now);
     }
 
 private:
@@ -40,7 +40,7 @@ private:
 };
 
 inline unsigned count_repeat(const ngx_http_request_t* r, std::string_view key) {
-    return gate_conf(r).repeats->count(key, now());
+    return gateway_conf(r).repeats->count(key, now());
 }
 
 } // namespace partner::nginx

@@ -1,9 +1,9 @@
 #include "nginx/gateway/steps.h"
 
 #include "nginx/gateway/counters.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/gateway/send_response.h"
 #include "nginx/gateway/shared_state.h"
-#include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/subrequest.h"
@@ -13,36 +13,36 @@
 namespace partner::nginx {
 namespace {
 
-void record(ngx_http_request_t* r, const gate::Answer& answer) {
-    const GateConf& conf = gate_conf(r);
-    Visit& visit = visit_of(r);
-    visit.reason = gate::word_for(answer.reason);
-    visit.partner = answer.partner;
+void record(ngx_http_request_t* r, const Response& response) {
+    const GatewayConf& conf = gateway_conf(r);
+    RequestCtx& ctx = request_ctx(r);
+    ctx.reason = word_for(response.reason);
+    ctx.partner = response.partner;
 
-    GateCounters& counters = counters_of(conf, answer.partner);
-    counters.count(answer.reason);
-    for (const auto& [scope, why] : answer.dropped) {
+    DecisionCounters& counters = counters_of(conf, response.partner);
+    counters.count(response.reason);
+    for (const auto& [scope, why] : response.dropped) {
         counters.dropped[static_cast<size_t>(scope)][static_cast<size_t>(why)].add();
     }
-    if (!answer.problem.empty()) {
-        const std::string who = answer.partner != nullptr ? answer.partner->name + ": " : "";
-        write_log(NGX_LOG_ERR, r->connection->log, concat({who, answer.problem, " (", visit.reason, ")"}));
+    if (!response.problem.empty()) {
+        const std::string who = response.partner != nullptr ? response.partner->name + ": " : "";
+        write_log(NGX_LOG_ERR, r->connection->log, concat({who, response.problem, " (", ctx.reason, ")"}));
     }
-    if (const auto session = gate::read_session(answer.new_session)) {
+    if (const auto session = read_session(response.new_session)) {
         for (const auto& observe : conf.on_login) {
-            observe(r, *answer.partner, *session);
+            observe(r, *response.partner, *session);
         }
     }
 }
 
 // Wraps what follows a wait. It does not throw, so that the request is finalized exactly once.
 template <class Outcome, class Then>
-auto resumed(ngx_http_request_t* r, gate::Context& context, Then then) {
+auto resumed(ngx_http_request_t* r, Context& context, Then then) {
     return [r, &context, then = std::move(then)](const Outcome& outcome) noexcept {
         context.now = now();
         auto step = guarded(r->connection->log, std::nullopt, [&] { return std::optional(then(outcome)); });
         if (step) {
-            carry_out(r, context, std::move(*step));
+            execute(r, context, std::move(*step));
         } else {
             ngx_http_finalize_request(r, NGX_HTTP_INTERNAL_SERVER_ERROR);
         }
@@ -50,13 +50,13 @@ auto resumed(ngx_http_request_t* r, gate::Context& context, Then then) {
 }
 
 // These give what to finalize the request with, or nothing if it waits.
-std::optional<ngx_int_t> start(ngx_http_request_t* r, gate::Context& /*context*/, gate::Answer& answer) {
-    record(r, answer);
-    return deliver(r, answer);
+std::optional<ngx_int_t> start(ngx_http_request_t* r, Context& /*context*/, Response& response) {
+    record(r, response);
+    return send_response(r, response);
 }
 
-std::optional<ngx_int_t> start(ngx_http_request_t* r, gate::Context& context, gate::Call& call) {
-    Histogram& latency = counters_of(gate_conf(r), call.partner).calls[static_cast<size_t>(call.kind)];
+std::optional<ngx_int_t> start(ngx_http_request_t* r, Context& context, OutgoingRequest& call) {
+    Histogram& latency = counters_of(gateway_conf(r), call.partner).calls[static_cast<size_t>(call.kind)];
     auto timed = [&latency, started = ngx_current_msec,
                   then = std::move(call.then)](const HttpOutcome& outcome) {
         latency.observe(Duration(ngx_current_msec - started));
@@ -66,8 +66,8 @@ std::optional<ngx_int_t> start(ngx_http_request_t* r, gate::Context& context, ga
     return std::nullopt;
 }
 
-std::optional<ngx_int_t> start(ngx_http_request_t* r, gate::Context& context, gate::Claim& claim) {
-    store::claim(r, claim, resumed<gate::Claimed>(r, context, std::move(claim.then)));
+std::optional<ngx_int_t> start(ngx_http_request_t* r, Context& context, LinkClaim& claim) {
+    store::claim(r, claim, resumed<ClaimResult>(r, context, std::move(claim.then)));
     return std::nullopt;
 }
 
@@ -85,36 +85,39 @@ bool is_prefetch(const ngx_http_request_t* r) {
 
 } // namespace
 
-std::pair<std::string_view, std::string_view> first_target(const ngx_http_request_t* r) {
+std::pair<std::string_view, std::string_view> original_target(const ngx_http_request_t* r) {
     std::string_view query = view(r->main->unparsed_uri);
     const std::string_view path = take_until(query, '?');
     return {path.empty() ? "/" : path, query};
 }
 
-gate::Context& make_context(ngx_http_request_t* r) {
-    GateConf& conf = gate_conf(r);
-    const gate::Jar& jar = opened_jar(r);
-    const auto [path, query] = first_target(r);
-    return make_in<gate::Context>(
-        r->pool, gate::Context{.partners = conf.partners,
-                               .keys = conf.keys.value(),
-                               .site = server_conf(r).site,
-                               .ledger = make_in<SharedLedger>(r->pool, conf),
-                               .providers = conf.providers,
-                               .random = worker_random(),
-                               .jar = jar,
-                               .now = now(),
-                               .origin = public_origin(r),
-                               .path = path,
-                               .query = query,
-                               .user_agent = request_header(r, "User-Agent"),
-                               .navigation = is_navigation(r),
-                               .post = r->method == NGX_HTTP_POST,
-                               .prefetch = is_prefetch(r),
-                               .sent_cookies = !jar.empty() || !request_header(r, "Cookie").empty()});
+Context& make_context(ngx_http_request_t* r) {
+    GatewayConf& conf = gateway_conf(r);
+    const SessionCookies& cookies = opened_cookies(r);
+    const auto [path, query] = original_target(r);
+    auto& shared = make_in<SharedState>(r->pool, conf);
+    return make_in<Context>(
+        r->pool, Context{.partners = conf.partners,
+                         .keys = conf.keys.value(),
+                         .site = server_conf(r).site,
+                         .dials = shared,
+                         .revocations = shared,
+                         .repeats = shared,
+                         .providers = conf.providers,
+                         .random = worker_random(),
+                         .cookies = cookies,
+                         .now = now(),
+                         .origin = public_origin(r),
+                         .path = path,
+                         .query = query,
+                         .user_agent = request_header(r, "User-Agent"),
+                         .navigation = is_navigation(r),
+                         .post = r->method == NGX_HTTP_POST,
+                         .prefetch = is_prefetch(r),
+                         .sent_cookies = !cookies.empty() || !request_header(r, "Cookie").empty()});
 }
 
-void carry_out(ngx_http_request_t* r, gate::Context& context, gate::Step step) noexcept {
+void execute(ngx_http_request_t* r, Context& context, Step step) noexcept {
     const std::optional<ngx_int_t> rc = guarded(r->connection->log, NGX_HTTP_INTERNAL_SERVER_ERROR, [&] {
         return std::visit([&](auto& next) { return start(r, context, next); }, step);
     });

@@ -9,12 +9,12 @@
 namespace partner::nginx {
 
 // The path and the query of the request as it first came, whatever rewrites have made of it since.
-std::pair<std::string_view, std::string_view> first_target(const ngx_http_request_t* r);
+std::pair<std::string_view, std::string_view> original_target(const ngx_http_request_t* r);
 
 // Lives as long as the request.
-gate::Context& make_context(ngx_http_request_t* r);
+Context& make_context(ngx_http_request_t* r);
 
 // Carries out this step and those that follow it, and finalizes the request once: now, or later.
-void carry_out(ngx_http_request_t* r, gate::Context& context, gate::Step step) noexcept;
+void execute(ngx_http_request_t* r, Context& context, Step step) noexcept;
 
 } // namespace partner::nginx

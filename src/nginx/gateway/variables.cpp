@@ -6,24 +6,22 @@
 namespace partner::nginx {
 namespace {
 
-using gate::Session;
-
 struct Facts {
-    const gate::Partner* partner = nullptr;
+    const Partner* partner = nullptr;
     const Session* session = nullptr;
     std::string_view content{};
     std::string_view reason{};
 };
 
 Facts facts_of(ngx_http_request_t* r) {
-    Visit* visit = find_visit(r);
-    if (visit == nullptr) {
+    RequestCtx* ctx = find_request_ctx(r);
+    if (ctx == nullptr) {
         return {};
     }
-    if (const gate::Held* held = visit->session == nullptr ? foresee_admission(r, *visit) : nullptr) {
+    if (const SessionCookie* held = ctx->session == nullptr ? foresee_admission(r, *ctx) : nullptr) {
         return {held->partner, &*held->session};
     }
-    return {visit->partner, visit->session, visit->content, visit->reason};
+    return {ctx->partner, ctx->session, ctx->content, ctx->reason};
 }
 
 template <std::string_view Session::*Field>
@@ -64,7 +62,7 @@ ngx_int_t get_variable(ngx_http_request_t* r, ngx_http_variable_value_t* value, 
         const Facts facts = facts_of(r);
         const std::string_view text = variable.read(facts);
         if (variable.describes_member && facts.session != nullptr) {
-            visit_of(r).member_variables.note_read(r, {variable.name, text});
+            request_ctx(r).member_variables.note_read(r, {variable.name, text});
         }
         value->data = borrow(text.empty() ? "" : text).data;
         value->len = static_cast<unsigned>(text.size());

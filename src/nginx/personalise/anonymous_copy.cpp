@@ -14,12 +14,12 @@ enum class Likeness { without_token, signed_out, signed_out_with_header };
 class Disguise {
 public:
     Disguise(ngx_http_request_t* r, const Service& service, Likeness likeness)
-        : r_(r), service_(service), account_(visit_of(r).account) {
-        const gate::Issuer& issuer = service.issuer;
+        : r_(r), service_(service), account_(request_ctx(r).account) {
+        const Issuer& issuer = service.issuer;
         for_each_header(r->headers_in.headers, [&](ngx_table_elt_t& header) {
             const bool shows_sign_in =
                 is_named(header, issuer.signed_in_header) || is_named(header, "Cookie");
-            if (gate::is_trusted_header(view(header.key), issuer) ||
+            if (is_trusted_header(view(header.key), issuer) ||
                 (shows_sign_in && likeness != Likeness::without_token)) {
                 originals_.emplace_back(&header, header);
             }

@@ -15,7 +15,7 @@ namespace {
 class Fallback {
 public:
     Fallback(ngx_http_request_t* r, Service& service)
-        : r_(r), upstream_(*r->upstream), service_(service), account_(visit_of(r).account) {
+        : r_(r), upstream_(*r->upstream), service_(service), account_(request_ctx(r).account) {
         create_request_ = std::exchange(upstream_.create_request, callback<&Fallback::create_request>);
     }
 
@@ -95,7 +95,7 @@ private:
             r_->cache = copy();
             account_.stands_as_anonymous = true;
             service_.counters->fallbacks.add();
-            visit_of(r_).reason = "origin_failed";
+            request_ctx(r_).reason = "origin_failed";
         }
         return NGX_OK;
     }

@@ -1,8 +1,8 @@
 #include "nginx/personalise/flagpole_source.h"
 
+#include "account/flagpole.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "account/flagpole.h"
 #include "fetch/document.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/shared.h"
@@ -33,9 +33,9 @@ void FlagpoleSource::start() {
 
 // Only changes are logged: an outage would otherwise write a line with every poll.
 Duration FlagpoleSource::receive(HttpOutcome outcome) {
-    const auto reply = gate::body_of(std::move(outcome));
-    const auto flag = reply ? gate::read_flagpole(*reply, settings_.key) : reply.error();
-    const State state = !flag ? State::unreadable : *flag == gate::Flag::red ? State::red : State::green;
+    const auto reply = body_of(std::move(outcome));
+    const auto flag = reply ? read_flagpole(*reply, settings_.key) : reply.error();
+    const State state = !flag ? State::unreadable : *flag == Flag::red ? State::red : State::green;
     if (shared_->state.exchange(state) == state) {
         return settings_.interval;
     }

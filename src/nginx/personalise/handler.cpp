@@ -9,14 +9,12 @@
 namespace partner::nginx::personalise {
 namespace {
 
-using gate::PersonalReason;
-
-gate::PersonalDecision decide(ngx_http_request_t* r, Service& service) {
-    const gate::Switches switches{.dial_off = dials::personalisation_is_off(),
-                                  .flagpole_red = service.flagpole.state() == FlagpoleSource::State::red};
+PersonalDecision decide(ngx_http_request_t* r, Service& service) {
+    const Switches switches{.dial_off = dials::personalisation_is_off(),
+                            .flagpole_red = service.flagpole.state() == FlagpoleSource::State::red};
     service.keys.update(service.verifier);
-    gate::PersonalDecision decision =
-        gate::decide_personal(take_credentials(r, service), switches, service.verifier, now());
+    PersonalDecision decision =
+        decide_personal(take_credentials(r, service), switches, service.verifier, now());
     if (decision.reason == PersonalReason::token_unknown_key) {
         service.keys.refetch();
     }
@@ -30,18 +28,18 @@ gate::PersonalDecision decide(ngx_http_request_t* r, Service& service) {
             NGX_LOG_ERR, r->connection->log,
             concat({"issuer \"", service.issuer.name,
                     "\": a browser keeps coming back from sign_in_url without a good token (",
-                    gate::word_for(decision.reason), "), so it is anonymous for now"}));
+                    word_for(decision.reason), "), so it is anonymous for now"}));
         decision.reason = PersonalReason::refresh_loop;
     }
     return decision;
 }
 
 void record(ngx_http_request_t* r, Service& service, PersonalReason reason) {
-    Visit& visit = visit_of(r);
-    visit.account = {.issuer = &service.issuer,
-                     .sends_token = reason == PersonalReason::personalised,
-                     .singled_out = gate::singles_out_user(reason)};
-    visit.reason = gate::word_for(reason);
+    RequestCtx& ctx = request_ctx(r);
+    ctx.account = {.issuer = &service.issuer,
+                   .sends_token = reason == PersonalReason::personalised,
+                   .singled_out = singles_out_user(reason)};
+    ctx.reason = word_for(reason);
     service.counters->decisions[static_cast<size_t>(reason)].add();
 }
 
@@ -50,7 +48,7 @@ void record(ngx_http_request_t* r, Service& service, PersonalReason reason) {
 RequestState& begin_request(ngx_http_request_t* r, const Service* own_service) {
     auto& state = make_in<RequestState>(r->pool);
     ngx_http_set_ctx(r, &state, ngx_http_partner_personalise_module);
-    for (const Location other : visit_of(r).other_locations) {
+    for (const Location other : request_ctx(r).other_locations) {
         if (const Service* service = route_conf(other).service;
             service != nullptr && service != own_service) {
             make_anonymous(r, *service);
@@ -73,11 +71,11 @@ void enter_as_subrequest(ngx_http_request_t* r, const RequestState* state, const
 
 } // namespace
 
-void note_personalised_location(ngx_http_request_t* r, const LocationVisit& visited) {
-    const RouteConf& route = route_conf(visited.location);
+void note_personalised_location(ngx_http_request_t* r, const LocationMatch& match) {
+    const RouteConf& route = route_conf(match.location);
     // A server that is personalised as a whole may rewrite a URL to a location that is not.
     if (server_services(r).all.empty() ||
-        (visited.kind == LocationVisit::Kind::skipped_by_rewrite && !route.in_location)) {
+        (match.kind == LocationMatch::Kind::skipped_by_rewrite && !route.in_location)) {
         return;
     }
     RequestState* state = find_state(r);
@@ -121,13 +119,13 @@ ngx_int_t personalise_request(ngx_http_request_t* r) {
         remove_trusted_headers(r, state->decided->issuer);
     }
     // An error page elsewhere is no place to send the token, or to ask for a new one.
-    const bool is_error_page = r->err_status >= NGX_HTTP_BAD_REQUEST || visit_of(r).answered;
+    const bool is_error_page = r->err_status >= NGX_HTTP_BAD_REQUEST || request_ctx(r).responded;
     if (is_error_page && route_conf(Location(r)).service == nullptr) {
         make_anonymous(r, service);
         return NGX_DECLINED;
     }
 
-    const gate::PersonalDecision decision = decide(r, service);
+    const PersonalDecision decision = decide(r, service);
     state->decided = &service;
     record(r, service, decision.reason);
     if (decision.needs_new_token()) {

@@ -39,20 +39,20 @@ std::string read_name(const Directive& d) {
 // nginx keeps its own note of these, so replacing the client's copy would not be enough.
 bool is_known_to_nginx(std::string_view name) {
     for (const ngx_http_header_t* known = ngx_http_headers_in; known->name.len != 0; ++known) {
-        if (gate::passes_for(name, view(known->name))) {
+        if (passes_for(name, view(known->name))) {
             return true;
         }
     }
     return false;
 }
 
-void read_upstream_header(const Directive& d, gate::Issuer& issuer) {
+void read_upstream_header(const Directive& d, Issuer& issuer) {
     const std::string name = read_name(d);
     if (is_known_to_nginx(name)) {
         d.fail(concat({"\"upstream_header\" cannot set ", quote(name), "; choose a header of your own"}));
     }
     if (std::any_of(issuer.upstream_headers.begin(), issuer.upstream_headers.end(),
-                    [&](const gate::UpstreamHeader& other) { return gate::passes_for(name, other.name); })) {
+                    [&](const UpstreamHeader& other) { return passes_for(name, other.name); })) {
         d.fail(concat({"\"upstream_header\" ", quote(name), " is duplicate; keep one"}));
     }
     if (d[1].empty() || d[1].starts_with('$') || std::any_of(d[1].begin(), d[1].end(), is_control)) {
@@ -68,7 +68,7 @@ void read_jwks_url(const Directive& d, KeySettings& keys) {
     }
 }
 
-void read_sign_in_url(const Directive& d, gate::Issuer& issuer) {
+void read_sign_in_url(const Directive& d, Issuer& issuer) {
     issuer.sign_in_url = d.url(d[0]);
     if (const Options options = read_options(d, {"param"}); !options.empty()) {
         issuer.sign_in_parameter = options.at("param");
@@ -84,7 +84,7 @@ void read_flagpole(const Directive& d, FlagpoleSettings& flagpole) {
     }
 }
 
-void read_allowed_users(const Directive& d, gate::Issuer& issuer) {
+void read_allowed_users(const Directive& d, Issuer& issuer) {
     for (const std::string_view user : d.arguments()) {
         if (user.empty()) {
             d.fail("\"allow_users\" has an empty user ID; remove it");
@@ -103,7 +103,7 @@ size_t read_size(const Directive& d) {
 }
 
 std::vector<Setting> settings_of(IssuerBlock& block) {
-    gate::Issuer& issuer = block.issuer;
+    Issuer& issuer = block.issuer;
     return {
         {"jwks_url", "URL [interval=TIME]", [&](const Directive& d) { read_jwks_url(d, block.keys); }},
         {"jwks_file", "FILE",
@@ -129,7 +129,7 @@ std::vector<Setting> settings_of(IssuerBlock& block) {
 }
 
 void check_complete(const IssuerBlock& block, const Directive& opening) {
-    const gate::Issuer& issuer = block.issuer;
+    const Issuer& issuer = block.issuer;
     const auto require = [&](bool present, std::string_view what) {
         if (!present) {
             opening.fail(concat({"the issuer \"", issuer.name, "\" needs ", what}));
@@ -144,10 +144,10 @@ void check_complete(const IssuerBlock& block, const Directive& opening) {
 }
 
 // An account service signs for many applications, and a hosted one for many tenants, with the same keys.
-void warn_of_unchecked_claims(const gate::Issuer& issuer, const Directive& opening) {
+void warn_of_unchecked_claims(const Issuer& issuer, const Directive& opening) {
     const auto checks = [&](std::string_view name) {
         return std::any_of(issuer.claims.begin(), issuer.claims.end(),
-                           [&](const gate::RequiredClaim& claim) { return claim.name == name; });
+                           [&](const RequiredClaim& claim) { return claim.name == name; });
     };
     const auto warn = [&](std::string_view claim, std::string_view whose) {
         warn_at(opening.conf(),

@@ -11,7 +11,7 @@ namespace partner::nginx::personalise {
 
 // All that one partner_issuer block says.
 struct IssuerBlock {
-    gate::Issuer issuer;
+    Issuer issuer;
     KeySettings keys;
     FlagpoleSettings flagpole;
     HttpRequest call;

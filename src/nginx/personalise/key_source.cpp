@@ -36,7 +36,7 @@ struct KeySource::Shared {
 
 KeySource::KeySource(ngx_conf_t* cf, const std::string& issuer, KeySettings settings, const HttpRequest& call)
     : subject_(concat({"issuer \"", issuer, "\": "})), settings_(std::move(settings)),
-      request_(gate::key_set_request(call, settings_.url)) {
+      request_(key_set_request(call, settings_.url)) {
     // A reload keeps the set in memory, unless the keys are now to come from somewhere else.
     const size_t sources = std::hash<std::string>()(concat({settings_.url, " ", settings_.file}));
     add_zone(cf, concat({"partner_jwks_v2_", issuer, "_", std::to_string(sources)}),
@@ -98,7 +98,7 @@ void KeySource::start() {
     }
 }
 
-void KeySource::update(gate::AccountVerifier& verifier) {
+void KeySource::update(AccountVerifier& verifier) {
     if (shared_->generation.load(std::memory_order_relaxed) == generation_) {
         return;
     }
@@ -157,7 +157,7 @@ bool KeySource::take_up(const Result<std::string>& text, std::string_view source
 }
 
 Duration KeySource::receive(HttpOutcome outcome) {
-    if (take_up(gate::body_of(std::move(outcome)), without_query(settings_.url))) {
+    if (take_up(body_of(std::move(outcome)), without_query(settings_.url))) {
         shared_->fetches.add();
         return settings_.interval;
     }

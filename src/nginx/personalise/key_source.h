@@ -34,7 +34,7 @@ public:
     void stop() { poller_.reset(); }
 
     // Hands the verifier the present keys, if it does not have them yet.
-    void update(gate::AccountVerifier& verifier);
+    void update(AccountVerifier& verifier);
     // For a token that names a key which the set does not have.
     void refetch();
 

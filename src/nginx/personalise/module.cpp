@@ -27,7 +27,7 @@ void read_issuer(const Directive& d, MainConf& conf) {
         d.fail(concat({"the issuer ", quote(d[0]), " is duplicate; keep one, or rename it"}));
     }
     conf.services.emplace_back(d.conf(), read_issuer_block(d));
-    gate_conf(d.conf()).wanted = true;
+    gateway_conf(d.conf()).wanted = true;
 }
 
 void read_personalise(const Directive& d, RouteConf& conf) {
@@ -70,9 +70,9 @@ void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
 
 ngx_int_t get_personalised(ngx_http_request_t* r, ngx_http_variable_value_t* value,
                            uintptr_t /*data*/) noexcept {
-    const Visit* visit = find_visit(r);
+    const RequestCtx* ctx = find_request_ctx(r);
     *value = ngx_http_variable_true_value;
-    if (visit == nullptr || !visit->account.sends_token || visit->account.stands_as_anonymous) {
+    if (ctx == nullptr || !ctx->account.sends_token || ctx->account.stands_as_anonymous) {
         value->data = borrow("0").data;
     }
     return NGX_OK;
@@ -92,7 +92,7 @@ void finish_configuration(ngx_conf_t* cf) {
         service.header_variables = find_header_variables(cf, service.issuer);
     }
     add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<personalise_request>);
-    gate_conf(cf).on_location.push_back(note_personalised_location);
+    gateway_conf(cf).on_location.push_back(note_personalised_location);
     cache::main_conf(cf).before_lookup = prepare_fallback;
     add_metrics(cf, [&conf](MetricsWriter& writer) { write_metrics(conf.services, writer); });
 }

@@ -1,12 +1,12 @@
 #include "nginx/personalise/refresh.h"
 
 #include "base/url.h"
-#include "signin/page_url.h"
-#include "signin/pages.h"
+#include "nginx/gateway/request_ctx.h"
 #include "nginx/gateway/send_response.h"
 #include "nginx/gateway/shared_state.h"
-#include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/headers.h"
+#include "signin/page_url.h"
+#include "signin/pages.h"
 
 namespace partner::nginx::personalise {
 namespace {
@@ -18,7 +18,7 @@ constexpr Duration trip_memory = 15s;
 constexpr unsigned most_trips_without_our_cookie = 7;
 
 std::string_view trip_cookie(ngx_http_request_t* r) {
-    return visit_of(r).jar.marker(gate::Marker::bad_tokens);
+    return request_ctx(r).cookies.marker(Marker::bad_tokens);
 }
 
 int64_t trips_made(ngx_http_request_t* r) {
@@ -26,14 +26,14 @@ int64_t trips_made(ngx_http_request_t* r) {
 }
 
 std::string set_trip_cookie(const ngx_http_request_t* r, std::string_view value, Duration life) {
-    const gate::CookiePolicy& policy = server_conf(r).site.cookies;
-    return policy.set(policy.marker_name(gate::Marker::bad_tokens), value, life,
+    const CookiePolicy& policy = server_conf(r).site.cookie_policy;
+    return policy.set(policy.marker_name(Marker::bad_tokens), value, life,
                       public_origin(r).starts_with("https:"));
 }
 
-std::string sign_in_url(const ngx_http_request_t* r, const gate::Issuer& issuer) {
+std::string sign_in_url(const ngx_http_request_t* r, const Issuer& issuer) {
     const std::string target = escape_unsafe(view(r->unparsed_uri));
-    const std::string_view page = gate::portable_page(target);
+    const std::string_view page = portable_page(target);
     const std::string page_url = concat({public_origin(r), page.starts_with('/') ? "" : "/", page});
     return append_query(issuer.sign_in_url, form_encode({{issuer.sign_in_parameter, page_url}}));
 }
@@ -49,20 +49,21 @@ bool keeps_coming_back(ngx_http_request_t* r, std::string_view token) {
                                    request_header(r, "Cookie"), " ", token})) > most_trips_without_our_cookie;
 }
 
-ngx_int_t send_for_new_token(ngx_http_request_t* r, const gate::Issuer& issuer, gate::PersonalReason reason) {
+ngx_int_t send_for_new_token(ngx_http_request_t* r, const Issuer& issuer, PersonalReason reason) {
     if (is_navigation(r)) {
-        return deliver(r, {.location = sign_in_url(r, issuer),
-                           .cookies = {set_trip_cookie(r, std::to_string(trips_made(r) + 1), trip_memory)}});
+        return send_response(
+            r, {.location = sign_in_url(r, issuer),
+                .cookies = {set_trip_cookie(r, std::to_string(trips_made(r) + 1), trip_memory)}});
     }
-    return deliver(r, {.status = NGX_HTTP_UNAUTHORIZED,
-                       .page = gate::plain_page(gate::word_for(reason), "Please sign in again",
+    return send_response(r, {.status = NGX_HTTP_UNAUTHORIZED,
+                             .page = plain_page(word_for(reason), "Please sign in again",
                                                 "Your sign-in needs renewing. Continue, then try once more.",
                                                 "Continue", sign_in_url(r, issuer))});
 }
 
 void forget_trips(ngx_http_request_t* r) {
     if (!trip_cookie(r).empty()) {
-        visit_of(r).response_cookies.push_back(view(copy_to(r->pool, set_trip_cookie(r, "", 0s))));
+        request_ctx(r).response_cookies.push_back(view(copy_to(r->pool, set_trip_cookie(r, "", 0s))));
     }
 }
 

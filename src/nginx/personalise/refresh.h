@@ -11,7 +11,7 @@ namespace partner::nginx::personalise {
 bool keeps_coming_back(ngx_http_request_t* r, std::string_view token);
 
 // Redirects a navigation, and answers 401 to the rest. The result is for ngx_http_finalize_request.
-ngx_int_t send_for_new_token(ngx_http_request_t* r, const gate::Issuer& issuer, gate::PersonalReason reason);
+ngx_int_t send_for_new_token(ngx_http_request_t* r, const Issuer& issuer, PersonalReason reason);
 
 // For a browser that has a good token.
 void forget_trips(ngx_http_request_t* r);

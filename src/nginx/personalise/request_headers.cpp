@@ -14,15 +14,15 @@ u_char* append(u_char* end, std::string_view text) {
 
 // The header's value less the token cookie, or nothing if it has none. The credentials keep views of the
 // original, so it is not changed in place.
-std::optional<ngx_str_t> take_token_cookie(ngx_pool_t* pool, std::string_view cookies,
-                                           const gate::Issuer& issuer, gate::Credentials& credentials) {
+std::optional<ngx_str_t> take_token_cookie(ngx_pool_t* pool, std::string_view cookies, const Issuer& issuer,
+                                           Credentials& credentials) {
     constexpr std::string_view separator = "; ";
     size_t room = 1;
     bool found = false;
     for (std::string_view rest = cookies; !rest.empty();) {
         const Cookie cookie = take_cookie(rest);
         credentials.collect(cookie, issuer);
-        if (gate::passes_for(cookie.name, issuer.token_cookie)) {
+        if (passes_for(cookie.name, issuer.token_cookie)) {
             found = true;
         } else {
             room += cookie.text.size() + separator.size();
@@ -35,7 +35,7 @@ std::optional<ngx_str_t> take_token_cookie(ngx_pool_t* pool, std::string_view co
     u_char* end = start;
     while (!cookies.empty()) {
         const Cookie cookie = take_cookie(cookies);
-        if (!cookie.text.empty() && !gate::passes_for(cookie.name, issuer.token_cookie)) {
+        if (!cookie.text.empty() && !passes_for(cookie.name, issuer.token_cookie)) {
             end = append(end == start ? end : append(end, separator), cookie.text);
         }
     }
@@ -44,12 +44,12 @@ std::optional<ngx_str_t> take_token_cookie(ngx_pool_t* pool, std::string_view co
 }
 
 // "set" and "map" keep their copies of the Cookie header, which nginx does not evaluate again.
-void remove_token_from_variables(ngx_http_request_t* r, const gate::Issuer& issuer) {
+void remove_token_from_variables(ngx_http_request_t* r, const Issuer& issuer) {
     for (ngx_http_variable_value_t& value : variables_of(r)) {
         if (value.valid == 0 || !contains(view(value), issuer.token_cookie) || !contains(view(value), "=")) {
             continue;
         }
-        gate::Credentials unused;
+        Credentials unused;
         if (const auto others = take_token_cookie(r->pool, view(value), issuer, unused)) {
             value.data = others->data;
             value.len = static_cast<unsigned>(others->len);
@@ -59,9 +59,9 @@ void remove_token_from_variables(ngx_http_request_t* r, const gate::Issuer& issu
 
 } // namespace
 
-gate::Credentials take_credentials(ngx_http_request_t* r, const Service& service) {
-    const gate::Issuer& issuer = service.issuer;
-    gate::Credentials credentials;
+Credentials take_credentials(ngx_http_request_t* r, const Service& service) {
+    const Issuer& issuer = service.issuer;
+    Credentials credentials;
     edit_request_headers(r, [&](ngx_table_elt_t& header) {
         if (is_named(header, "Cookie")) {
             header.value =
@@ -71,7 +71,7 @@ gate::Credentials take_credentials(ngx_http_request_t* r, const Service& service
         if (is_named(header, issuer.signed_in_header)) {
             credentials.collect_signed_in_header(view(header.value));
         }
-        return !gate::is_trusted_header(view(header.key), issuer);
+        return !is_trusted_header(view(header.key), issuer);
     });
     forget_header_variables(r, service);
     remove_token_from_variables(r, issuer);
@@ -82,41 +82,39 @@ void make_anonymous(ngx_http_request_t* r, const Service& service) {
     take_credentials(r, service);
 }
 
-void add_trusted_headers(ngx_http_request_t* r, const gate::Issuer& issuer, std::string_view token) {
+void add_trusted_headers(ngx_http_request_t* r, const Issuer& issuer, std::string_view token) {
     constexpr std::string_view scheme = "Bearer ";
     const size_t size = scheme.size() + token.size();
     auto* value = static_cast<u_char*>(allocated(ngx_pnalloc(r->pool, size + 1)));
     ngx_memcpy(append(value, scheme), token.data(), token.size());
     value[size] = '\0';
     add_request_header(r, authorization, view({size, value}));
-    for (const gate::UpstreamHeader& header : issuer.upstream_headers) {
+    for (const UpstreamHeader& header : issuer.upstream_headers) {
         add_request_header(r, header.name, header.value);
     }
 }
 
 void remove_upstream_headers(ngx_http_request_t* r, const Service& service) {
     remove_request_headers(r, [&service](const ngx_table_elt_t& header) {
-        return gate::is_trusted_header(view(header.key), service.issuer) && !is_named(header, authorization);
+        return is_trusted_header(view(header.key), service.issuer) && !is_named(header, authorization);
     });
     forget_header_variables(r, service);
 }
 
-void remove_trusted_headers(ngx_http_request_t* r, const gate::Issuer& issuer) {
-    remove_request_headers(r, [&issuer](const ngx_table_elt_t& header) {
-        return gate::is_trusted_header(view(header.key), issuer);
-    });
+void remove_trusted_headers(ngx_http_request_t* r, const Issuer& issuer) {
+    remove_request_headers(
+        r, [&issuer](const ngx_table_elt_t& header) { return is_trusted_header(view(header.key), issuer); });
 }
 
-std::vector<ngx_uint_t> find_header_variables(ngx_conf_t* cf, const gate::Issuer& issuer) {
+std::vector<ngx_uint_t> find_header_variables(ngx_conf_t* cf, const Issuer& issuer) {
     const ngx_http_core_main_conf_t& core = core_main_conf(cf);
     std::vector<ngx_uint_t> indexes;
     for (const ngx_http_variable_t& variable :
          std::span(static_cast<const ngx_http_variable_t*>(core.variables.elts), core.variables.nelts)) {
         std::string_view name = view(variable.name);
         const std::string_view kind = take_until(name, '_');
-        if (kind == "cookie"
-                ? gate::passes_for(name, issuer.token_cookie)
-                : kind == "http" && (name == "cookie" || gate::is_trusted_header(name, issuer))) {
+        if (kind == "cookie" ? passes_for(name, issuer.token_cookie)
+                             : kind == "http" && (name == "cookie" || is_trusted_header(name, issuer))) {
             indexes.push_back(variable.index);
         }
     }

@@ -8,8 +8,8 @@ namespace {
 void write_decisions(const std::deque<Service>& services, MetricsWriter& writer) {
     writer.family("partner_personalise_decisions_total", "counter", "Requests to personalised locations.");
     for (const Service& service : services) {
-        for (size_t i = 0; i < gate::personal_reason_words.size(); ++i) {
-            writer.sample({{"issuer", service.issuer.name}, {"reason", gate::personal_reason_words[i]}},
+        for (size_t i = 0; i < personal_reason_words.size(); ++i) {
+            writer.sample({{"issuer", service.issuer.name}, {"reason", personal_reason_words[i]}},
                           service.counters->decisions[i]);
         }
     }

@@ -13,7 +13,7 @@ namespace partner::nginx::personalise {
 // One account service at work. It must not move: timers and shared memory point at it.
 struct Service {
     struct Counters {
-        std::array<Counter, gate::personal_reason_words.size()> decisions;
+        std::array<Counter, personal_reason_words.size()> decisions;
         Counter fallbacks;
     };
 
@@ -23,8 +23,8 @@ struct Service {
     void start();
     void stop();
 
-    const gate::Issuer issuer;
-    gate::AccountVerifier verifier;
+    const Issuer issuer;
+    AccountVerifier verifier;
     KeySource keys;
     FlagpoleSource flagpole;
     Counters* counters = nullptr;

@@ -10,7 +10,7 @@ namespace partner::nginx::personalise {
 struct RequestState {
     // Of the last personalised location that the request has been in, until a decision is taken for it.
     Service* pending = nullptr;
-    // Whose decision is in Visit::account.
+    // Whose decision is in RequestCtx::account.
     Service* decided = nullptr;
 };
 

@@ -10,13 +10,13 @@
 namespace partner::nginx {
 
 // Visits r->headers_in.headers or r->headers_out.headers, passing over removed entries.
-template <class Visit>
-void for_each_header(const ngx_list_t& headers, Visit&& visit) {
+template <class Callback>
+void for_each_header(const ngx_list_t& headers, Callback&& callback) {
     for (const ngx_list_part_t* part = &headers.part; part != nullptr; part = part->next) {
         auto* entries = static_cast<ngx_table_elt_t*>(part->elts);
         for (ngx_uint_t i = 0; i < part->nelts; ++i) {
             if (entries[i].hash != 0) {
-                visit(entries[i]);
+                callback(entries[i]);
             }
         }
     }

@@ -21,19 +21,19 @@ Fleet::Fleet(const RedisSettings& settings, Shared& shared, Memory& memory, Dura
     : address_(settings.url.address()), shared_(shared), memory_(memory), longest_session_(longest_session),
       journal_(settings.prefix), redis_(settings) {}
 
-void Fleet::claim(const Entry& link, std::function<void(gate::Claimed)> done) {
+void Fleet::claim(const Entry& link, std::function<void(ClaimResult)> done) {
     redis_.send(journal_.claim(link, now()),
                 [this, link, done = std::move(done)](Result<Redis::Reply> holder) {
                     if (!holder) {
                         shared_.health.failed(address_, holder.error().message);
-                        done(gate::Claimed::unavailable);
+                        done(ClaimResult::unavailable);
                     } else if (!Journal::is_held_by(*holder, link)) {
-                        done(gate::Claimed::taken);
+                        done(ClaimResult::taken);
                     } else {
                         // Every node learns of it, so it stays used even if Redis forgets.
                         memory_.put(Kind::link, link);
                         start_round();
-                        done(gate::Claimed::granted);
+                        done(ClaimResult::granted);
                     }
                 });
 }
@@ -98,8 +98,7 @@ void Fleet::take_in(Position from, const std::vector<Journal::Page>& pages, bool
 // Makes the logouts of version 1 nodes outlast any renewed copy of their cookies.
 Entries Fleet::upgrade(Entries entries) const {
     for (Entry& entry : entries[Kind::logout]) {
-        if (entry.holder.front() == 0 && entry.until > now() &&
-            !gate::is_cutoff_id(partner::view(entry.key))) {
+        if (entry.holder.front() == 0 && entry.until > now() && !is_cutoff_id(partner::view(entry.key))) {
             entry = Entry::of(partner::view(entry.key), Journal::logout_version,
                               std::max(entry.until, now() + longest_session_));
         }

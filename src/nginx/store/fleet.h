@@ -32,7 +32,7 @@ public:
     void start_round();
 
     // `done` runs from the event loop.
-    void claim(const Entry& link, std::function<void(gate::Claimed)> done);
+    void claim(const Entry& link, std::function<void(ClaimResult)> done);
 
 private:
     void step(std::vector<Redis::Command> commands, std::function<void(const Redis::Reply&)> next);

@@ -160,7 +160,7 @@ size_t Memory::quota() const {
     return std::max(zone_.tables[Kind::logout].capacity() / quotas_per_table, smallest_quota);
 }
 
-gate::QuotaUse Memory::count_logout(std::string_view member_hash, Time until) {
+QuotaUse Memory::count_logout(std::string_view member_hash, Time until) {
     const ZoneLock lock(*zone_.slab);
     const uint64_t member = quota_key(Kind::logout, member_hash);
     const size_t used = members_->quotas.count(member, now());
@@ -168,13 +168,13 @@ gate::QuotaUse Memory::count_logout(std::string_view member_hash, Time until) {
         report_over_quota(Kind::logout);
     }
     if (used >= 2 * quota()) {
-        return gate::QuotaUse::exhausted;
+        return QuotaUse::exhausted;
     }
     members_->quotas.add(member, until, now());
     if (used >= quota()) {
-        return gate::QuotaUse::reserve;
+        return QuotaUse::reserve;
     }
-    return gate::QuotaUse::within;
+    return QuotaUse::within;
 }
 
 void Memory::put(Kind kind, const Entry& entry) {
@@ -185,26 +185,26 @@ void Memory::put(Kind kind, const Entry& entry) {
     }
 }
 
-std::optional<gate::Claimed> Memory::claim(const Entry& link, std::string_view member_hash, bool alone) {
+std::optional<ClaimResult> Memory::claim(const Entry& link, std::string_view member_hash, bool alone) {
     const ZoneLock lock(*zone_.slab);
     ExpiringTable& links = zone_.tables[Kind::link];
     const Entry* used = links.find(link.key, now());
     if (used != nullptr && used->holder != link.holder) {
-        return gate::Claimed::taken;
+        return ClaimResult::taken;
     }
     if (used == nullptr) {
         if (!links.has_room_for(link.key, now())) {
             report_full(Kind::link);
-            return gate::Claimed::unavailable;
+            return ClaimResult::unavailable;
         }
         // The new workers may have granted it, in a zone that this one cannot see.
         if (alone && zone_.header->replaced) {
-            return gate::Claimed::unavailable;
+            return ClaimResult::unavailable;
         }
         const uint64_t member = quota_key(Kind::link, member_hash);
         if (members_->quotas.count(member, now()) >= quota()) {
             report_over_quota(Kind::link);
-            return gate::Claimed::unavailable;
+            return ClaimResult::unavailable;
         }
         members_->quotas.add(member, link.until, now());
         if (!alone) {
@@ -212,7 +212,7 @@ std::optional<gate::Claimed> Memory::claim(const Entry& link, std::string_view m
         }
     }
     zone_.header->uncollected = true;
-    return links.put(link, now()) ? gate::Claimed::granted : gate::Claimed::unavailable;
+    return links.put(link, now()) ? ClaimResult::granted : ClaimResult::unavailable;
 }
 
 void Memory::withdraw_claim(std::string_view member_hash) {

@@ -6,11 +6,11 @@
 #include <optional>
 
 #include "base/expiring_table.h"
-#include "session/revocation_store.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/metrics.h"
 #include "nginx/runtime/zone.h"
 #include "nginx/store/quotas.h"
+#include "session/revocation_store.h"
 
 namespace partner::nginx::store {
 
@@ -56,13 +56,13 @@ public:
     void tidy();
 
     std::optional<Time> revoked_until(const ExpiringTable::Key& id) const;
-    gate::QuotaUse count_logout(std::string_view member_hash, Time until);
+    QuotaUse count_logout(std::string_view member_hash, Time until);
     // A full table is logged and counted.
     void put(Kind kind, const Entry& entry);
 
     // Decides on a claim, if that needs no word from other nodes. With `alone`, there are none.
     // An undecided claim counts against the member's quota; withdraw it unless the fleet grants it.
-    std::optional<gate::Claimed> claim(const Entry& link, std::string_view member_hash, bool alone);
+    std::optional<ClaimResult> claim(const Entry& link, std::string_view member_hash, bool alone);
     void withdraw_claim(std::string_view member_hash);
 
     // How far this node has read the journal, and the latest expiry that it has seen there.

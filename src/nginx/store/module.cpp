@@ -2,11 +2,11 @@
 
 #include "nginx/store/store.h"
 
-#include "session/revocation.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/module.h"
 #include "nginx/runtime/timer.h"
 #include "nginx/store/fleet.h"
+#include "session/revocation.h"
 
 PARTNER_MODULE(ngx_http_partner_store_module);
 
@@ -63,10 +63,10 @@ Worker& worker() {
 // A request that waits for Redis. Its pool owns this, so an answer can tell that the request has gone.
 struct Waiter {
     ngx_http_request_t* r;
-    std::function<void(gate::Claimed)> resume;
+    std::function<void(ClaimResult)> resume;
 };
 
-void wake(const Waiter& waiter, gate::Claimed claimed) {
+void wake(const Waiter& waiter, ClaimResult claimed) {
     ngx_connection_t* c = waiter.r->connection;
     ngx_http_set_log_request(c->log, waiter.r);
     const bool resumed = guarded(c->log, false, [&] {
@@ -160,12 +160,12 @@ void revoke(std::string_view id, Time until) {
     Worker& self = worker();
     self.memory.put(Kind::logout, Entry::of(id, Journal::logout_version, until));
     // A cutoff waits for the next poll, so that its member cannot add to the journal with every request.
-    if (self.fleet && !gate::is_cutoff_id(id)) {
+    if (self.fleet && !is_cutoff_id(id)) {
         self.fleet->start_round();
     }
 }
 
-gate::QuotaUse count_logout(std::string_view member_hash, Time until) {
+QuotaUse count_logout(std::string_view member_hash, Time until) {
     return worker().memory.count_logout(member_hash, until);
 }
 
@@ -181,7 +181,7 @@ bool is_up_to_date() {
     return !self.fleet || self.fleet->is_up();
 }
 
-void claim(ngx_http_request_t* r, const gate::Claim& claim, std::function<void(gate::Claimed)> resume) {
+void claim(ngx_http_request_t* r, const LinkClaim& claim, std::function<void(ClaimResult)> resume) {
     Worker& self = worker();
     const Entry link = Entry::of(claim.link_id, claim.browser_id, claim.until);
     if (const auto claimed = self.memory.claim(link, claim.member_hash, !self.fleet)) {
@@ -189,12 +189,12 @@ void claim(ngx_http_request_t* r, const gate::Claim& claim, std::function<void(g
     } else if (self.fleet) {
         const std::weak_ptr<Waiter> waiter =
             make_in<std::shared_ptr<Waiter>>(r->pool, std::make_shared<Waiter>(Waiter{r, std::move(resume)}));
-        self.fleet->claim(link, [waiter, &self, member = claim.member_hash](gate::Claimed answer) {
-            if (answer != gate::Claimed::granted) {
+        self.fleet->claim(link, [waiter, &self, member = claim.member_hash](ClaimResult response) {
+            if (response != ClaimResult::granted) {
                 self.memory.withdraw_claim(member);
             }
             if (const auto waiting = waiter.lock()) {
-                wake(*waiting, answer);
+                wake(*waiting, response);
             }
         });
     }

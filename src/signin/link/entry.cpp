@@ -2,19 +2,20 @@
 
 #include <zlib.h>
 
+#include "access/admission.h"
+#include "access/target.h"
 #include "base/bytes.h"
 #include "base/url.h"
+#include "jose/claims.h"
 #include "signin/browser.h"
 #include "signin/link/link.h"
 #include "signin/new_session.h"
 #include "signin/page_url.h"
 #include "signin/pages.h"
-#include "session/revocation.h"
+#include "signin/session_lifetime.h"
 #include "signin/sign_in.h"
-#include "access/target.h"
-#include "jose/claims.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 constexpr int64_t most_stale_links = 3;
@@ -25,20 +26,20 @@ constexpr unsigned most_entries_without_our_cookies = 4;
 
 unsigned count_repeat(const Context& context, std::string_view kind, const Link& link,
                       std::string_view page) {
-    return context.ledger.count_repeat(
+    return context.repeats.count_repeat(
         concat({kind, link.partner->name, " ", link.profile.user_id, " ", page}), context.now);
 }
 
 // The link is authentic but no longer any use: have the partner make a new one, unless that is going in
 // circles.
-Answer replace_link(const Context& context, Reason reason, const Link& link, std::string_view page) {
+Response replace_link(const Context& context, Reason reason, const Link& link, std::string_view page) {
     const Partner& partner = *link.partner;
-    if (context.jar.session_of(partner) != nullptr) {
+    if (context.cookies.session_of(partner) != nullptr) {
         return redirect(Reason::already_signed_in, partner, absolute_url(context, partner, page));
     }
-    const std::string counter = context.site.cookies.marker_name(Marker::expired_links);
+    const std::string counter = context.site.cookie_policy.marker_name(Marker::expired_links);
     const int64_t count =
-        std::max<int64_t>(parse_integer(context.jar.marker(Marker::expired_links)).value_or(0), 0);
+        std::max<int64_t>(parse_integer(context.cookies.marker(Marker::expired_links)).value_or(0), 0);
     // Only a browser with cookies learns that a link is used, and the many who share one are not a loop.
     const bool may_lack_cookies = count == 0 && reason != Reason::link_used;
     if (count >= most_stale_links || (may_lack_cookies && count_repeat(context, "stale ", link, page) >
@@ -49,21 +50,21 @@ Answer replace_link(const Context& context, Reason reason, const Link& link, std
                 : concat({"it expired ",
                           describe_duration(context.now - link.usable_until + jose::clock_skew),
                           " ago; compare the partner's clock with this machine's"});
-        Answer answer = show_page(context, Reason::link_loop, &partner, page,
-                                  "link after link is no use on arrival; of the last, " + cause);
-        answer.cookies.push_back(context.remove_cookie(counter));
-        return answer;
+        Response response = show_page(context, Reason::link_loop, &partner, page,
+                                      "link after link is no use on arrival; of the last, " + cause);
+        response.cookies.push_back(context.remove_cookie(counter));
+        return response;
     }
-    Answer answer = redirect(reason, partner, refresh_url(context, partner, page));
-    answer.cookies.push_back(context.set_cookie(counter, std::to_string(count + 1), stale_count_life));
-    return answer;
+    Response response = redirect(reason, partner, refresh_url(context, partner, page));
+    response.cookies.push_back(context.set_cookie(counter, std::to_string(count + 1), stale_count_life));
+    return response;
 }
 
 // A browser can also keep other cookies and drop ours, as in a frame. That shows as one entry after another,
 // with a trip to the partner in between.
 bool may_drop_cookies(const Context& context, const Link& link, std::string_view page) {
     return !context.sent_cookies ||
-           (context.jar.session_of(*link.partner) == nullptr &&
+           (context.cookies.session_of(*link.partner) == nullptr &&
             was_sent_for_link(context, *link.partner, page) &&
             count_repeat(context, "entry ", link, page) > most_entries_without_our_cookies);
 }
@@ -78,23 +79,23 @@ std::string check_url(const Context& context, const Partner& partner, std::strin
         {context.origin, endpoint_url(context, "/check", partner, page), "&by=", program_tag(context)});
 }
 
-Answer accept(const Context& context, const Link& link, std::string_view page) {
+Response accept(const Context& context, const Link& link, std::string_view page) {
     const Partner& partner = *link.partner;
-    Answer answer =
+    Response response =
         start_session(context, Reason::link_accepted, partner, link.profile, {}, page,
                       may_drop_cookies(context, link, page) ? check_url(context, partner, page)
                                                             : absolute_url(context, partner, page));
-    if (!context.jar.marker(Marker::expired_links).empty()) {
-        answer.cookies.push_back(
-            context.remove_cookie(context.site.cookies.marker_name(Marker::expired_links)));
+    if (!context.cookies.marker(Marker::expired_links).empty()) {
+        response.cookies.push_back(
+            context.remove_cookie(context.site.cookie_policy.marker_name(Marker::expired_links)));
     }
-    return answer;
+    return response;
 }
 
 // Nobody can tell whether the link has been used. Its member needs no link if they are signed in already.
-Answer do_without_store(const Context& context, const Link& link, std::string_view page) {
+Response do_without_store(const Context& context, const Link& link, std::string_view page) {
     const Partner& partner = *link.partner;
-    const Session* session = context.jar.session_of(partner);
+    const Session* session = context.cookies.session_of(partner);
     if (session != nullptr && session->member == context.keys.pseudonym(partner.name, link.profile.user_id)) {
         return redirect(Reason::already_signed_in, partner, absolute_url(context, partner, page));
     }
@@ -109,21 +110,21 @@ Step accept_once(const Context& context, Link link, std::string_view token, std:
         return show_page(context, Reason::cookies_blocked, &partner, page);
     }
     if (!browser || !context.post) {
-        Answer answer = show_continue(context, partner, token, page);
-        answer.cookies.push_back(Browser::known_or_new(context).cookie(context));
-        return answer;
+        Response response = show_continue(context, partner, token, page);
+        response.cookies.push_back(Browser::known_or_new(context).cookie(context));
+        return response;
     }
     // Remembered for as long as a node with a slow clock would take the link.
-    Claim claim{context.keys.fingerprint(concat({"link ", partner.name, " ", link.identity})),
-                browser->fingerprint(context),
-                member_hash(context.keys, context.keys.pseudonym(partner.name, link.profile.user_id)),
-                link.usable_until + jose::clock_skew, nullptr};
-    claim.then = [&context, link = std::move(link), page = std::move(page)](Claimed claimed) -> Step {
-        if (claimed == Claimed::unavailable) {
+    LinkClaim claim{context.keys.fingerprint(concat({"link ", partner.name, " ", link.identity})),
+                    browser->fingerprint(context),
+                    member_hash(context.keys, context.keys.pseudonym(partner.name, link.profile.user_id)),
+                    link.usable_until + jose::clock_skew, nullptr};
+    claim.then = [&context, link = std::move(link), page = std::move(page)](ClaimResult claimed) -> Step {
+        if (claimed == ClaimResult::unavailable) {
             return do_without_store(context, link, page);
         }
-        return claimed == Claimed::granted ? accept(context, link, page)
-                                           : replace_link(context, Reason::link_used, link, page);
+        return claimed == ClaimResult::granted ? accept(context, link, page)
+                                               : replace_link(context, Reason::link_used, link, page);
     };
     return claim;
 }
@@ -143,7 +144,7 @@ Step enter_by_link(const Context& context, std::string_view token, std::string p
     if (std::string claimed = local_page(context, link->url); !claimed.empty()) {
         page = std::move(claimed);
     }
-    if (context.ledger.is_switched_off(partner)) {
+    if (context.dials.is_switched_off(partner)) {
         return show_page(context, Reason::partner_off, &partner);
     }
     if (context.now > link->usable_until) {
@@ -169,7 +170,7 @@ Step serve_cookie_check(const Context& context) {
     if (partner == nullptr) {
         return show_page(context, Reason::unknown_partner, nullptr, page);
     }
-    if (context.jar.session_of(*partner) == nullptr) {
+    if (context.cookies.session_of(*partner) == nullptr) {
         // If the cookie went to another program, this one has not been tried yet.
         const auto sent_to = query_value(context.query, "by");
         return sent_to && *sent_to != program_tag(context)
@@ -179,4 +180,4 @@ Step serve_cookie_check(const Context& context) {
     return redirect(Reason::already_signed_in, *partner, absolute_url(context, *partner, page));
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,7 +4,7 @@
 #include "signin/step.h"
 
 // Entering by a link.
-namespace partner::gate {
+namespace partner {
 
 // `page` is where to go if the link names nowhere.
 Step enter_by_link(const Context& context, std::string_view token, std::string page);
@@ -15,4 +15,4 @@ Step serve_entry(const Context& context);
 // /check: the hop that finds out whether the new cookie stuck.
 Step serve_cookie_check(const Context& context);
 
-} // namespace partner::gate
+} // namespace partner

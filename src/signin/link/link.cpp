@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "partner/loose_json.h"
-#include "session/snippet_token.h"
 #include "jose/claims.h"
 #include "jose/compact.h"
 #include "jose/jwe.h"
+#include "partner/loose_json.h"
+#include "session/snippet_token.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 // Claims that are known to come from the partner.
@@ -164,4 +164,4 @@ Result<Link, LinkRefusal> verify_link(std::string_view token, const Partners& pa
                 jti.empty() ? std::move(opened->payload) : "jti " + jti};
 }
 
-} // namespace partner::gate
+} // namespace partner

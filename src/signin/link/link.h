@@ -6,7 +6,7 @@
 #include "partner/partner.h"
 #include "partner/reason.h"
 
-namespace partner::gate {
+namespace partner {
 
 // A link that its partner made, though it may have expired.
 struct Link {
@@ -30,4 +30,4 @@ std::string named_partner_id(const Json& claims);
 // The whole judgement of a token, for the module and for partnerctl alike.
 Result<Link, LinkRefusal> verify_link(std::string_view token, const Partners& partners, Time now);
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,14 +4,14 @@
 
 #include "base/url.h"
 #include "signin/browser.h"
-#include "signin/oauth/provider_requests.h"
 #include "signin/new_session.h"
 #include "signin/oauth/oidc.h"
+#include "signin/oauth/provider_requests.h"
 #include "signin/page_url.h"
 #include "signin/pages.h"
 #include "signin/sign_in.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 // The calls of one sign-in. Each step keeps the exchange alive until the next has been made.
@@ -32,10 +32,10 @@ private:
     Step call(CallKind kind, HttpRequest request, Step (Exchange::*then)(const HttpReply&)) {
         last_kind_ = kind;
         last_url_ = request.url;
-        return Call{&partner_, kind, std::move(request),
-                    [self = shared_from_this(), then](const HttpOutcome& outcome) {
-                        return outcome ? (*self.*then)(*outcome) : self->fail(outcome.error());
-                    }};
+        return OutgoingRequest{&partner_, kind, std::move(request),
+                               [self = shared_from_this(), then](const HttpOutcome& outcome) {
+                                   return outcome ? (*self.*then)(*outcome) : self->fail(outcome.error());
+                               }};
     }
 
     Step fail(const HttpFailure& failure) const {
@@ -162,8 +162,8 @@ Step exchange_code(const Context& context, const Partner& partner, const SignInS
         });
 }
 
-Answer partner_said_no(const Context& context, const Partner& partner, std::string_view page,
-                       std::string_view error) {
+Response partner_said_no(const Context& context, const Partner& partner, std::string_view page,
+                         std::string_view error) {
     if (error == "access_denied" || error.ends_with("_required")) {
         return show_page(context, Reason::sign_in_denied, &partner, page);
     }
@@ -185,7 +185,7 @@ Step serve_callback(const Context& context) {
     }
     const Partner& partner = *found;
     const std::string& page = state->page;
-    if (context.ledger.is_switched_off(partner)) {
+    if (context.dials.is_switched_off(partner)) {
         return show_page(context, Reason::partner_off, &partner);
     }
 
@@ -194,7 +194,7 @@ Step serve_callback(const Context& context) {
                        context.now < state->started + sign_in_life;
     // Back, reload, or another tab was quicker. Offering the code again could make the partner revoke the
     // token.
-    if (const Session* session = context.jar.session_of(partner);
+    if (const Session* session = context.cookies.session_of(partner);
         session != nullptr && (session->issued >= state->started || !bound)) {
         return redirect(Reason::already_signed_in, partner, absolute_url(context, partner, page));
     }
@@ -215,4 +215,4 @@ Step serve_callback(const Context& context) {
     return exchange_code(context, partner, *state, std::move(code));
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -6,10 +6,10 @@
 #include "base/encoding.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "partner/loose_json.h"
 #include "jose/compact.h"
+#include "partner/loose_json.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 std::string scope_parameter(const Partner& partner) {
@@ -196,4 +196,4 @@ std::string describe_error_code(std::string_view code) {
     return plain ? "the error " + quote(code) : "an error";
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -6,7 +6,7 @@
 #include "partner/partner.h"
 
 // The messages of the authorization code flow (RFC 6749, RFC 7636), for the module and partnerctl alike.
-namespace partner::gate {
+namespace partner {
 
 OAuthEndpoints endpoints_below(std::string_view oauth_url);
 
@@ -50,4 +50,4 @@ Result<Json> read_json_reply(const HttpReply& reply);
 // An "error" value for a message: only a plain word, since a partner may echo a secret in anything longer.
 std::string describe_error_code(std::string_view code);
 
-} // namespace partner::gate
+} // namespace partner

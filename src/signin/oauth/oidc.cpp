@@ -4,7 +4,7 @@
 #include "base/url.h"
 #include "jose/claims.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 std::string_view without_final_slash(std::string_view url) {
@@ -146,4 +146,4 @@ Result<Json> add_userinfo(const Json& id_claims, const Json& userinfo) {
     return id_claims.merged_with(userinfo);
 }
 
-} // namespace partner::gate
+} // namespace partner

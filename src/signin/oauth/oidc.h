@@ -4,7 +4,7 @@
 #include "signin/oauth/provider.h"
 
 // The messages that OpenID Connect adds to OAuth.
-namespace partner::gate {
+namespace partner {
 
 HttpRequest discovery_request(const Partner& partner);
 // The provider's endpoints, less those that the configuration sets itself. Its keys are fetched apart.
@@ -26,4 +26,4 @@ Result<Json> verify_id_token(const Partner& partner, const Provider& provider, s
 // Both sets of claims as one, if they are about the same user.
 Result<Json> add_userinfo(const Json& id_claims, const Json& userinfo);
 
-} // namespace partner::gate
+} // namespace partner

@@ -5,7 +5,7 @@
 
 #include "partner/partner.h"
 
-namespace partner::gate {
+namespace partner {
 
 // What has been learnt of a partner's OpenID Connect provider.
 struct Provider {
@@ -22,4 +22,4 @@ struct Provider {
 // A partner is here once its discovery has succeeded.
 using Providers = std::map<const Partner*, Provider>;
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,7 +4,7 @@
 #include "signin/oauth/oidc.h"
 #include "signin/pages.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 constexpr Duration discovery_life = 1h;
@@ -12,8 +12,8 @@ constexpr Duration discovery_retry = 1min;
 
 } // namespace
 
-Answer call_failed(const Context& context, const Partner& partner, CallKind kind, std::string_view url,
-                   std::string_view page, const HttpFailure& failure) {
+Response call_failed(const Context& context, const Partner& partner, CallKind kind, std::string_view url,
+                     std::string_view page, const HttpFailure& failure) {
     const Reason reason = failure.kind == HttpFailure::Kind::timed_out    ? Reason::partner_timeout
                           : failure.kind == HttpFailure::Kind::overloaded ? Reason::partner_busy
                                                                           : Reason::partner_error;
@@ -32,7 +32,7 @@ Step with_provider(const Context& context, const Partner& partner, std::function
         // One member waits for the news; the others carry on with what is known.
         provider.discover_again_at = context.now + discovery_retry;
     }
-    return Call{
+    return OutgoingRequest{
         &partner, CallKind::discovery, discovery_request(partner),
         [&context, &partner, then = std::move(then), failed = std::move(failed)](const HttpOutcome& outcome) {
             auto found = outcome ? read_discovery(partner, *outcome) : Error{};
@@ -56,4 +56,4 @@ Step with_provider(const Context& context, const Partner& partner, std::string p
                          });
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -4,11 +4,11 @@
 #include "signin/step.h"
 
 // Calls to a partner as steps of a decision.
-namespace partner::gate {
+namespace partner {
 
 // The 502, 503 or 504 page, and the log line, for a call that went wrong.
-Answer call_failed(const Context& context, const Partner& partner, CallKind kind, std::string_view url,
-                   std::string_view page, const HttpFailure& failure);
+Response call_failed(const Context& context, const Partner& partner, CallKind kind, std::string_view url,
+                     std::string_view page, const HttpFailure& failure);
 
 inline HttpFailure bad_reply(std::string message) {
     return {HttpFailure::Kind::broken, std::move(message)};
@@ -23,4 +23,4 @@ Step with_provider(const Context& context, const Partner& partner, std::function
 Step with_provider(const Context& context, const Partner& partner, std::string page,
                    std::function<Step(Provider&)> then);
 
-} // namespace partner::gate
+} // namespace partner

@@ -3,7 +3,7 @@
 #include "base/base64.h"
 #include "base/bytes.h"
 
-namespace partner::gate {
+namespace partner {
 namespace {
 
 constexpr size_t started_width = 6;
@@ -40,4 +40,4 @@ std::string SignInState::nonce() const {
     return base64url_encode(crypto::Hmac(seed).sign("nonce"));
 }
 
-} // namespace partner::gate
+} // namespace partner

@@ -5,7 +5,7 @@
 
 #include "session/key_ring.h"
 
-namespace partner::gate {
+namespace partner {
 
 // A sign-in under way. It travels sealed, as OAuth's "state", so that any node can finish what another began.
 struct SignInState {
@@ -25,4 +25,4 @@ struct SignInState {
     std::string nonce() const;
 };
 
-} // namespace partner::gate
+} // namespace partner

@@ -2,8 +2,8 @@
 
 #include "base/encoding.h"
 #include "base/url.h"
-#include "report/event_parser.h"
 #include "events/click.h"
+#include "report/event_parser.h"
 #include "targets.h"
 
 namespace fuzz {

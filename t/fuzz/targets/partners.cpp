@@ -2,19 +2,19 @@
 
 #include <jansson.h>
 
-#include "../../unit/gate/gateway.h"
+#include "../../unit/gateway.h"
+#include "access/target.h"
 #include "base/base64.h"
 #include "base/encoding.h"
 #include "base/plain_json.h"
-#include "signin/link/entry.h"
-#include "partner/identifying.h"
-#include "signin/link/link.h"
-#include "signin/new_session.h"
-#include "signin/oauth/oauth.h"
-#include "access/target.h"
 #include "jose/claims.h"
 #include "jose/compact.h"
 #include "jose/jwe.h"
+#include "partner/identifying.h"
+#include "signin/link/entry.h"
+#include "signin/link/link.h"
+#include "signin/new_session.h"
+#include "signin/oauth/oauth.h"
 #include "targets.h"
 
 namespace fuzz {
@@ -47,13 +47,13 @@ void check_profile(const Profile& profile, const ProfileRules& rules) {
 }
 
 // The cookie fits a browser, and brings back the same member.
-void check_session(const Answer& answer, const Profile& profile) {
-    REQUIRE(answer.cookies.front().size() < 4000 && is_one_line(answer.cookies.front()));
-    REQUIRE(Url::parse(answer.location)->origin() == origin);
-    const Request next(pair_of(answer.cookies.front()));
-    const Session* session = next.jar.session_of(*answer.partner);
+void check_session(const Response& response, const Profile& profile) {
+    REQUIRE(response.cookies.front().size() < 4000 && is_one_line(response.cookies.front()));
+    REQUIRE(Url::parse(response.location)->origin() == origin);
+    const Request next(pair_of(response.cookies.front()));
+    const Session* session = next.jar.session_of(*response.partner);
     REQUIRE(session != nullptr && session->specialty == profile.specialty);
-    REQUIRE(session->member == gateway().keys.pseudonym(answer.partner->name, profile.user_id));
+    REQUIRE(session->member == gateway().keys.pseudonym(response.partner->name, profile.user_id));
 }
 
 void check_as_token(std::string_view text) {
@@ -100,10 +100,10 @@ void check_as_claims(std::string_view text) {
     check_profile(link->profile, gate.heart->profile);
 
     const Request request("other=1");
-    const auto answer = std::get<Answer>(enter_by_link(request.context, encrypted, ""));
-    REQUIRE(answer.new_session.empty() == (now > link->usable_until));
-    if (!answer.new_session.empty()) {
-        check_session(answer, link->profile);
+    const auto response = std::get<Response>(enter_by_link(request.context, encrypted, ""));
+    REQUIRE(response.new_session.empty() == (now > link->usable_until));
+    if (!response.new_session.empty()) {
+        check_session(response, link->profile);
     }
 }
 

@@ -1,16 +1,17 @@
 // What a browser, or anyone else, can send: cookies, paths and queries.
 
-#include "../../unit/gate/gateway.h"
+#include "../../unit/gateway.h"
+#include "access/admission.h"
+#include "access/redaction.h"
+#include "access/target.h"
 #include "base/base64.h"
 #include "base/cache_control.h"
-#include "access/admission.h"
-#include "signin/oauth/callback.h"
+#include "signin/denial.h"
 #include "signin/link/entry.h"
 #include "signin/logout.h"
+#include "signin/oauth/callback.h"
 #include "signin/page_url.h"
-#include "access/redaction.h"
 #include "signin/sign_in.h"
-#include "access/target.h"
 #include "targets.h"
 
 namespace fuzz {
@@ -51,13 +52,13 @@ void check_page(const Context& context, const std::string& page) {
 
 // Nothing in these requests was made with a key, so none may sign anyone in or cause a call.
 void check_step(const Step& step) {
-    const auto* answer = std::get_if<Answer>(&step);
-    REQUIRE(answer != nullptr && answer->new_session.empty());
-    REQUIRE(is_one_line(answer->problem) && !contains(answer->page, "<marquee"));
-    REQUIRE(std::all_of(answer->cookies.begin(), answer->cookies.end(), is_one_line));
-    if (answer->status == 302) {
-        const auto url = Url::parse(answer->location);
-        REQUIRE(url && (url->origin() == origin || url->origin() + "/" == answer->partner->home_url));
+    const auto* response = std::get_if<Response>(&step);
+    REQUIRE(response != nullptr && response->new_session.empty());
+    REQUIRE(is_one_line(response->problem) && !contains(response->page, "<marquee"));
+    REQUIRE(std::all_of(response->cookies.begin(), response->cookies.end(), is_one_line));
+    if (response->status == 302) {
+        const auto url = Url::parse(response->location);
+        REQUIRE(url && (url->origin() == origin || url->origin() + "/" == response->partner->home_url));
     }
 }
 
@@ -89,14 +90,14 @@ void cookies(std::string_view input) {
         header += c == '$' && header.size() < 8192 ? sealed : std::string(1, c);
     }
     const Request request(concat({header, "; partner_heart=", sealed}));
-    for (const Held& held : request.jar.held()) {
+    for (const SessionCookie& held : request.jar.all()) {
         REQUIRE(!held.session || (held.partner == gate.heart && held.sealed == sealed));
     }
     // Whatever stands before it, the last cookie counts exactly while its session lasts.
     const auto session = read_session(input);
     const bool live = session && now < session->expires && now < session->issued + 8h;
-    REQUIRE((admit(request.jar, {false, {gate.heart}}, nullptr, gate.ledger) != nullptr) == live);
-    REQUIRE(admit(request.jar, {false, {gate.gp}}, nullptr, gate.ledger) == nullptr);
+    REQUIRE((find_session(request.jar, {false, {gate.heart}}, nullptr, gate.state) != nullptr) == live);
+    REQUIRE(find_session(request.jar, {false, {gate.gp}}, nullptr, gate.state) == nullptr);
     check_step(serve_logout(request.context));
     check_step(serve_login(request.context));
 }
@@ -126,7 +127,7 @@ void urls(std::string_view input) {
     for (const auto serve : {serve_entry, serve_login, serve_callback, serve_cookie_check, serve_logout}) {
         check_step(serve(context));
     }
-    check_step(turn_away(context, {false, gateway().site.partners}));
+    check_step(deny(context, {false, gateway().site.partners}));
 }
 
 } // namespace fuzz

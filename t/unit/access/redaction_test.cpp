@@ -13,8 +13,8 @@ std::string jwt_with_header(std::string_view header) {
 
 std::string as_logged(const std::string& target, bool at_endpoint = false) {
     const std::string line = "GET " + target + " HTTP/1.1";
-    const std::string logged = partner::gate::redact_secrets(line, at_endpoint).value_or(line);
-    EXPECT(!partner::gate::redact_secrets(logged, at_endpoint) && logged.ends_with(" HTTP/1.1"));
+    const std::string logged = partner::redact_secrets(line, at_endpoint).value_or(line);
+    EXPECT(!partner::redact_secrets(logged, at_endpoint) && logged.ends_with(" HTTP/1.1"));
     return logged.substr(4, logged.rfind(' ') - 4);
 }
 

@@ -1,10 +1,10 @@
 #include <random>
 
+#include "gateway.h"
 #include "partner/identifying.h"
+#include "session/snippet_token.h"
 #include "signin/link/link.h"
 #include "signin/page_url.h"
-#include "session/snippet_token.h"
-#include "gateway.h"
 #include "unit.h"
 
 using namespace sample;

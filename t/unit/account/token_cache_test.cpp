@@ -2,7 +2,6 @@
 #include "unit.h"
 
 using namespace partner;
-using gate::TokenCache;
 
 namespace {
 

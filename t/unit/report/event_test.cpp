@@ -2,9 +2,9 @@
 #include <set>
 
 #include "base/text.h"
+#include "events/event_buffer.h"
 #include "report/calendar.h"
 #include "report/event_parser.h"
-#include "events/event_buffer.h"
 #include "unit.h"
 
 using namespace partner;

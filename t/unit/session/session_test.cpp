@@ -1,8 +1,8 @@
 #include <map>
 #include <random>
 
-#include "signin/new_session.h"
 #include "gateway.h"
+#include "signin/new_session.h"
 #include "unit.h"
 
 using namespace sample;
@@ -26,7 +26,7 @@ std::string random_bytes(std::mt19937& random, size_t size) {
     return bytes;
 }
 
-Answer sign_in(const Request& request, const Partner& partner, size_t groups_size, size_t token_size) {
+Response sign_in(const Request& request, const Partner& partner, size_t groups_size, size_t token_size) {
     Profile profile;
     profile.user_id = "123";
     profile.specialty = profile.seniority = profile.country = std::string(200, 's');
@@ -120,8 +120,8 @@ TEST(a_staged_key_opens_before_it_seals) {
 
 TEST(a_large_session_loses_its_access_token_first_and_then_its_groups) {
     const auto kept = [](size_t groups_size, size_t token_size) {
-        const Answer answer = sign_in(Request(), *gateway().heart, groups_size, token_size);
-        const Session session = read_session(answer.new_session).value();
+        const Response response = sign_in(Request(), *gateway().heart, groups_size, token_size);
+        const Session session = read_session(response.new_session).value();
         return std::pair(session.groups.size(), session.credential.size());
     };
     EXPECT(kept(1000, 1000) == std::pair<size_t, size_t>(1000, 1000));
@@ -142,8 +142,9 @@ TEST(any_run_of_sign_ins_keeps_within_the_cookie_budgets) {
     for (int minute = 0; minute < 500; ++minute) {
         const Time time = now + minute * 1min;
         const Partner& partner = *partners[random() % partners.size()];
-        const Answer answer = sign_in(Request(header, time, gate), partner, random() % 3000, random() % 3000);
-        for (const std::string& cookie : answer.cookies) {
+        const Response response =
+            sign_in(Request(header, time, gate), partner, random() % 3000, random() % 3000);
+        for (const std::string& cookie : response.cookies) {
             EXPECT(cookie.size() < 4000);
             const std::string name = cookie.substr(0, cookie.find('='));
             browser[name] = contains(cookie, "Max-Age=0;") ? "" : pair_of(cookie) + "; ";
