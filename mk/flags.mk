@@ -22,6 +22,6 @@ LANGUAGE     := -std=c++20 -fPIC -fvisibility=hidden -fvisibility-inlines-hidden
 INCLUDES     := -iquote src -iquote $(BUILD)/embed
 ALL_CXXFLAGS  = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CXXFLAGS) $(SANITIZERS)
 
-CORE_LIBS := -lcurl -ljansson -lcrypto -lz
+CORE_LIBS := -lcurl -lfmt -ljansson -lcrypto -lz
 
 replace_if_changed = cmp -s $@.new $@ && rm $@.new || mv $@.new $@

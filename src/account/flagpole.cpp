@@ -21,7 +21,7 @@ Result<Flag> read_flagpole(std::string_view reply, std::string_view key) {
         return Flag::green;
     }
     return Error{key.empty() ? "the reply is neither RED nor GREEN; for a JSON object, add key=NAME"
-                             : concat({quote(key), " in the reply is neither RED nor GREEN"})};
+                             : fmt::format("{} in the reply is neither RED nor GREEN", quote(key))};
 }
 
 } // namespace partner

@@ -17,7 +17,7 @@ bool is_plain_base64url(std::string_view text, std::string_view bytes) {
 Result<jose::Jws> parse_token(std::string_view token) {
     auto jws = jose::Jws::parse(token);
     if (jws && !jws->algorithm->key_type) {
-        return Error{concat({"the token's algorithm \"", jws->algorithm->name, "\" is not accepted"})};
+        return Error{fmt::format("the token's algorithm \"{}\" is not accepted", jws->algorithm->name)};
     }
     // The origin is sent the token as it came, so even the part that no signature covers must be exact.
     if (jws && !is_plain_base64url(token.substr(jws->signed_text.size() + 1), jws->signature)) {
@@ -39,8 +39,8 @@ Result<TokenCache::Verified> read_claims(std::string_view payload, const Issuer&
         const Json claim = (*claims)[required.name];
         if (std::none_of(required.values.begin(), required.values.end(),
                          [&](const std::string& value) { return jose::holds(claim, value); })) {
-            return Error{concat({"the claim ", quote(required.name), " is ",
-                                 claim ? "not what the configuration asks for" : "missing"})};
+            return Error{fmt::format("the claim {} is {}", quote(required.name),
+                                     claim ? "not what the configuration asks for" : "missing")};
         }
     }
     const bool allowed =
@@ -82,8 +82,8 @@ Result<TokenCache::Verified, TokenCheck> AccountVerifier::verify(std::string_vie
     }
     switch (keys_.verify(*jws)) {
     case jose::Verdict::unknown_key:
-        return TokenCheck{TokenState::unknown_key,
-                          concat({"no ", jws->algorithm->name, " key has the ID ", quote(jws->key_id, 48)})};
+        return TokenCheck{TokenState::unknown_key, fmt::format("no {} key has the ID {}",
+                                                               jws->algorithm->name, quote(jws->key_id, 48))};
     case jose::Verdict::bad_signature:
         return TokenCheck{TokenState::invalid, "the signature is wrong"};
     case jose::Verdict::good:

@@ -87,7 +87,7 @@ Result<std::string> read_file(const std::string& path, size_t limit) {
         return system_error("read", path);
     }
     if (content.size() > limit) {
-        return Error{concat({"\"", path, "\" is over the limit of ", std::to_string(limit / 1024), " KB"})};
+        return Error{fmt::format("\"{}\" is over the limit of {} KB", path, limit / 1024)};
     }
     return content;
 }
@@ -119,7 +119,7 @@ Result<Secret> read_secret(const std::string& path) {
     Secret secret(trim(*text));
     wipe(*text);
     if (secret.empty()) {
-        return Error{concat({"\"", path, "\" is empty"})};
+        return Error{fmt::format("\"{}\" is empty", path)};
     }
     return secret;
 }

@@ -79,8 +79,8 @@ Result<Json> Json::parse(std::string_view text) {
     }
     if (document.value_ == nullptr) {
         const bool encoding = json_error_code(&error) == json_error_invalid_utf8;
-        return Error{concat({encoding ? "not UTF-8" : "not valid JSON", " at line ",
-                             std::to_string(error.line), ", column ", std::to_string(error.column)})};
+        return Error{fmt::format("{} at line {}, column {}", encoding ? "not UTF-8" : "not valid JSON",
+                                 error.line, error.column)};
     }
     return document;
 }

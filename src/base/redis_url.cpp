@@ -11,7 +11,7 @@ namespace {
 constexpr std::string_view scheme = "redis://";
 
 Error invalid(std::string_view what) {
-    return {concat({what, "; write redis://[user:password@]host:port[/db]"})};
+    return {fmt::format("{}; write redis://[user:password@]host:port[/db]", what)};
 }
 
 bool is_host(std::string_view host, bool bracketed) {

@@ -67,8 +67,9 @@ std::optional<std::string> secret_file_warning(std::string_view path, std::strin
     if (surplus.empty()) {
         return std::nullopt;
     }
-    return concat({"\"", path, "\" ", surplus,
-                   ", and all of it is used as the secret; the file should hold the secret alone"});
+    return fmt::format(
+        "\"{}\" {}, and all of it is used as the secret; the file should hold the secret alone", path,
+        surplus);
 }
 
 } // namespace partner

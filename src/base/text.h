@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include <fmt/core.h>
+
 // ASCII-only and independent of the locale, as protocols are.
 namespace partner {
 
@@ -81,6 +83,7 @@ size_t find_nocase(std::string_view text, std::string_view part, size_t from = 0
 std::string lowercase(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& pieces, std::string_view separator);
+// For keys, URLs and headers. Messages use fmt::format.
 std::string concat(std::initializer_list<std::string_view> pieces);
 
 // The whole text as a decimal integer.

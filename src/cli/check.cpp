@@ -142,8 +142,8 @@ class Check final : public Command {
                                               {"--header", if_url(header_)},
                                               {"--footer", if_url(footer_)}}) {
             if ((!text.empty() || flag == "--redirect-uri") && !Url::parse(text)) {
-                return Error{
-                    concat({flag, " takes a whole http or https address, without a user name or spaces"})};
+                return Error{fmt::format(
+                    "{} takes a whole http or https address, without a user name or spaces", flag)};
             }
         }
         return {};
@@ -196,7 +196,7 @@ class Check final : public Command {
         }
         if (std::any_of(client_secret.reveal().begin(), client_secret.reveal().end(), is_control)) {
             return Error{
-                concat({"\"", secret_file_, "\" has more than one line; it should hold the secret alone"})};
+                fmt::format("\"{}\" has more than one line; it should hold the secret alone", secret_file_)};
         }
         if (partner_.oauth) {
             partner_.oauth->client_secret = std::move(client_secret);

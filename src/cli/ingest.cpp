@@ -40,7 +40,7 @@ private:
 std::string summary(const report::IngestCounts& counts) {
     std::string text = "Added " + report::count_of(counts.added, "event");
     if (counts.repeated > 0) {
-        text += concat({"; ", report::with_commas(counts.repeated), " already in the database"});
+        text += fmt::format("; {} already in the database", report::with_commas(counts.repeated));
     }
     if (counts.skipped_lines > 0) {
         text += concat({"; ", report::count_of(counts.skipped_lines, "line"), " skipped"});

@@ -132,10 +132,11 @@ class Inspect final : public Command {
         }
         const Time expires = link->usable_until - jose::clock_skew;
         if (now > link->usable_until) {
-            return refuse(Reason::link_expired,
-                          concat({"it is authentic but expired ", describe_duration(now - expires),
-                                  " ago, so the member is sent to link_refresh_url"}),
-                          time_mistake);
+            return refuse(
+                Reason::link_expired,
+                fmt::format("it is authentic but expired {} ago, so the member is sent to link_refresh_url",
+                            describe_duration(now - expires)),
+                time_mistake);
         }
         if (!may_enter(partner, link->profile.doctor)) {
             return refuse(Reason::not_doctor, "the link does not say that the member is a doctor",
@@ -154,8 +155,9 @@ class Inspect final : public Command {
         }
         switch (reason) {
         case Reason::link_unknown_partner:
-            return concat({"put ", partner_id_.empty() ? "the partner's ID" : quote(partner_id_), " in the ",
-                           seen_.format == "encrypted" ? "\"kid\" header" : "\"partnerid\" claim"});
+            return fmt::format("put {} in the {}",
+                               partner_id_.empty() ? "the partner's ID" : quote(partner_id_),
+                               seen_.format == "encrypted" ? "\"kid\" header" : "\"partnerid\" claim");
         case Reason::link_forged:
             return diagnose::key_mistake(token, secrets_, !key_files_.empty());
         case Reason::link_not_encrypted:
@@ -182,7 +184,7 @@ class Inspect final : public Command {
 
     void describe(const Link& link, Time expires, const std::string& time_mistake) const {
         diagnose::Transcript out(print_line);
-        out.ok("token", concat({seen_.format, ", from the partner ", quote(link.partner->id)}));
+        out.ok("token", fmt::format("{}, from the partner {}", seen_.format, quote(link.partner->id)));
         if (seen_.format != "encrypted") {
             out.warn("token",
                      {"whoever holds it can read the user ID and the profile", "encrypt it if you can"});

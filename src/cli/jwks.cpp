@@ -39,14 +39,14 @@ public:
         }
         const auto timeout = parse_duration(timeout_);
         if (!timeout || *timeout <= 0ms) {
-            return wrong_usage(concat({"invalid --timeout ", quote(timeout_), "; write one such as 10s"}));
+            return wrong_usage(fmt::format("invalid --timeout {}; write one such as 10s", quote(timeout_)));
         }
         if (!url->is_https() && !url->is_loopback()) {
             warn("over plain http://, others on the network can swap the keys; use https://");
         }
         const auto written = fetch_and_write(*timeout);
         if (!written) {
-            return fail({concat({written.error().message, "; \"", file_, "\" was left alone"})});
+            return fail({fmt::format("{}; \"{}\" was left alone", written.error().message, file_)});
         }
         print_line(concat(
             {"Wrote ", std::to_string(*written), *written == 1 ? " key" : " keys", " to ", file_, "."}));

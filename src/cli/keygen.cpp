@@ -20,9 +20,10 @@ class Keygen final : public Command {
 
     Exit run() override {
         if (access(path_.c_str(), F_OK) == 0) {
-            return fail(
-                {concat({"\"", path_, "\" exists, and replacing it would change every member's pseudonym; ",
-                         "for a new session key, use \"partnerctl rotate\""})});
+            return fail({fmt::format(
+                "\"{}\" exists, and replacing it would change every member's pseudonym; for a new "
+                "session key, use \"partnerctl rotate\"",
+                path_)});
         }
         crypto::Random random;
         const auto made =
@@ -30,7 +31,7 @@ class Keygen final : public Command {
         if (!made) {
             return fail(made.error());
         }
-        print_line(concat({"Wrote ", path_, ". Keep a copy: pseudonyms depend on it."}));
+        print_line(fmt::format("Wrote {}. Keep a copy: pseudonyms depend on it.", path_));
         return Exit::fine;
     }
 

@@ -47,7 +47,7 @@ Exit explain(const CLI::App& app, const CLI::ParseError& error) {
                                   ? error.what()
                                   : concat({given.empty() ? "unknown command " : "unexpected argument ",
                                             quote(extras.front().substr(0, extras.front().find('=')), 24)});
-    return wrong_usage(concat({cause, "; see \"partnerctl ", name, "--help\""}));
+    return wrong_usage(fmt::format("{}; see \"partnerctl {}--help\"", cause, name));
 }
 
 Exit run(int argc, char** argv) {

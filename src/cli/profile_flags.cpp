@@ -23,7 +23,7 @@ Result<ProfileRules> ProfileFlags::rules() const {
     for (const std::string_view name : split(names, ',')) {
         const auto scope = find_scope(meaning_of(name));
         if (!scope && !name.empty()) {
-            return Error{concat({"unknown scope ", quote(name), " in --scopes; use ", known})};
+            return Error{fmt::format("unknown scope {} in --scopes; use {}", quote(name), known)};
         }
         if (scope && !rules.agreed(*scope)) {
             rules.scopes.push_back(*scope);
@@ -32,7 +32,7 @@ Result<ProfileRules> ProfileFlags::rules() const {
     for (std::string_view path : fields_) {
         const std::string_view name = meaning_of(take_until(path, '='));
         if (name.empty() || path.empty()) {
-            return Error{concat({"--field takes NAME=PATH, where NAME is user_id, ", known})};
+            return Error{fmt::format("--field takes NAME=PATH, where NAME is user_id, {}", known)};
         }
         rules.paths[std::string(name)] = path;
     }

@@ -34,8 +34,9 @@ Result<std::optional<report::Day>> parse_bound(std::string_view option, const st
     const auto period = report::parse_period(trim(text));
     if (!period) {
         return Error{
-            concat({option, ": ", quote(text), " is not a date; write YYYY-MM-DD, as in 2026-03-31, ",
-                    "or YYYY-MM for a whole month"})};
+            fmt::format("{}: {} is not a date; write YYYY-MM-DD, as in 2026-03-31, or YYYY-MM for a whole "
+                        "month",
+                        option, quote(text))};
     }
     return std::optional((*period).*end);
 }
@@ -66,8 +67,8 @@ public:
             return equal_nocase(each.name, format_);
         });
         if (format == formats.end()) {
-            return wrong_usage(concat(
-                {"--format: unknown format ", quote(format_), "; choose from table, csv, json, html"}));
+            return wrong_usage(fmt::format("--format: unknown format {}; choose from table, csv, json, html",
+                                           quote(format_)));
         }
         const auto asked = parse_query();
         if (!asked) {
@@ -94,7 +95,7 @@ private:
             return from ? to.error() : from.error();
         }
         if (*from && *to && *from > *to) {
-            return Error{concat({"--from ", from_, " is after --to ", to_, "; swap them"})};
+            return Error{fmt::format("--from {} is after --to {}; swap them", from_, to_)};
         }
         if (min_members_ < 1) {
             return Error{"--min-members must be 1 or more; 1 folds nothing"};

@@ -46,16 +46,16 @@ class Rotate final : public Command {
         }
         print_line(*report);
         if (dropped > 0) {
-            print_line(concat({"Dropped ", std::to_string(dropped), dropped == 1 ? " old key" : " old keys",
-                               "; sessions sealed with a dropped key end."}));
+            print_line(fmt::format("Dropped {}{}; sessions sealed with a dropped key end.", dropped,
+                                   dropped == 1 ? " old key" : " old keys"));
         }
         return Exit::fine;
     }
 
     Result<std::string> change(KeyFile& file) const {
         if (drop_old_) {
-            return concat(
-                {"Key ", hex_encode(file.session_keys[file.sealing_index()].id), " goes on sealing."});
+            return fmt::format("Key {} goes on sealing.",
+                               hex_encode(file.session_keys[file.sealing_index()].id));
         }
         const bool staged = file.session_keys.back().staged;
         if (staged != promote_) {

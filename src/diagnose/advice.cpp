@@ -24,12 +24,13 @@ std::string mend_call(const HttpFailure& failure) {
 
 std::string mend_reply(const HttpReply& reply, std::string_view flag) {
     if (reply.status / 100 == 3) {
-        return concat({"it leads to ", quote(without_query(reply.location), 200),
-                       "; if that is the endpoint, give it as ", flag,
-                       ", and if it is a login page, exempt the endpoint from the login"});
+        return fmt::format(
+            "it leads to {}; if that is the endpoint, give it as {}, and if it is a login page, "
+            "exempt the endpoint from the login",
+            quote(without_query(reply.location), 200), flag);
     }
     if (reply.status == 404 || reply.status == 410) {
-        return concat({"nothing is at this path; give the right URL as ", flag});
+        return fmt::format("nothing is at this path; give the right URL as {}", flag);
     }
     if (reply.status >= 500) {
         return "the server failed; look in its log";
@@ -38,8 +39,10 @@ std::string mend_reply(const HttpReply& reply, std::string_view flag) {
         return "exempt the gateway from the rate limit: every member's call comes from its address";
     }
     if (trim(reply.body).starts_with('<')) {
-        return concat({"this is a web page or XML, not JSON; check ", flag,
-                       ", and that no login or firewall is in front of the endpoint"});
+        return fmt::format(
+            "this is a web page or XML, not JSON; check {}, and that no login or firewall is in "
+            "front of the endpoint",
+            flag);
     }
     return reply.ok() ? "answer with a JSON object" : "look in the server's log for why it refused";
 }
@@ -67,11 +70,12 @@ std::string mend_token_reply(const HttpReply& reply, const OAuthSettings& oauth)
         return "take a POST with a form-encoded body, not JSON, and allow grant_type=authorization_code";
     }
     if (contains(reply.body, "invalid_grant")) {
-        return concat(
-            {"the code must last until it is used, and redirect_uri be compared with the one first sent",
-             oauth.pkce ? "; the PKCE challenge is the verifier's SHA-256 in base64url without padding "
-                          "(--no-pkce tells whether that is it)"
-                        : ""});
+        return fmt::format(
+            "the code must last until it is used, and redirect_uri be compared with the one "
+            "first sent{}",
+            oauth.pkce ? "; the PKCE challenge is the verifier's SHA-256 in base64url without padding "
+                         "(--no-pkce tells whether that is it)"
+                       : "");
     }
     if (refuses_client(reply) && !trim(reply.body).starts_with('<')) {
         return "the credentials were refused both in the form and by HTTP Basic; check the client ID and "

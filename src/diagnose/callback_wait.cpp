@@ -48,7 +48,7 @@ Result<> CallbackWait::listen(const Url& redirect_uri) {
     const std::string host = numeric_host(redirect_uri);
     const std::string port(redirect_uri.port.empty() ? "80" : redirect_uri.port);
     const auto failure = [&](const char* cause) {
-        return Error{concat({"cannot listen on ", redirect_uri.authority, ": ", cause})};
+        return Error{fmt::format("cannot listen on {}: {}", redirect_uri.authority, cause)};
     };
 
     addrinfo hints{};

@@ -103,7 +103,7 @@ Fault explain(Drop why, std::string_view name) {
     case Drop::unreadable:
         return {"dropped a value of the wrong kind",
                 name == "doctor" ? "send true or false"
-                                 : concat({"send text, or point at it with --field ", name, "=PATH"})};
+                                 : fmt::format("send text, or point at it with --field {}=PATH", name)};
     case Drop::tag_not_agreed:
         return {"dropped the tags that are not in --keep-groups", ""};
     }
@@ -142,7 +142,7 @@ private:
         if (const auto path = take(name, [](const Reading& there) { return !there.value.empty(); })) {
             out_.warn(name,
                       {"not found, though there is " + quote(*path),
-                       concat({"if that is it, add --field ", quote(concat({name, "=", *path}), 200)})});
+                       fmt::format("if that is it, add --field {}", quote(concat({name, "=", *path}), 200))});
         } else {
             out_.line("none", name, "not sent");
         }
@@ -201,11 +201,12 @@ std::string mend_user_id(const Json& document) {
         return could_be_user_id(field) && !follow_path(document, field.path).text().value_or("").empty();
     });
     if (likely != fields.end()) {
-        return concat({"if ", quote(likely->path), " is the member's lasting ID, add --field ",
-                       quote("user_id=" + likely->path, 200), "; otherwise send it as \"userid\""});
+        return fmt::format(
+            "if {} is the member's lasting ID, add --field {}; otherwise send it as \"userid\"",
+            quote(likely->path), quote("user_id=" + likely->path, 200));
     }
-    return concat({"send the member's lasting ID as \"userid\"", fields.empty() ? "" : "; there is only ",
-                   list_paths(fields)});
+    return fmt::format("send the member's lasting ID as \"userid\"{}{}",
+                       fields.empty() ? "" : "; there is only ", list_paths(fields));
 }
 
 } // namespace partner::diagnose

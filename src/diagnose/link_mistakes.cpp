@@ -32,7 +32,7 @@ std::vector<WrongKey> misread_secrets(std::string_view secret) {
     const auto add = [&](std::optional<std::string> key, std::string_view what) {
         if (key && !key->empty()) {
             keys.push_back(
-                {Secret(std::move(*key)), concat({"the secret ", what, "; use its text as it is"})});
+                {Secret(std::move(*key)), fmt::format("the secret {}; use its text as it is", what)});
         }
     };
     add(hex_decode(secret), "was decoded as hex");
@@ -148,8 +148,8 @@ std::string wrong_unit(const Json& claim, std::string_view name) {
 std::string wrong_clock(Duration offset, std::string_view direction) {
     const Duration nearest = (offset + 15min) / 30min * 30min;
     const bool zone = nearest >= 1h && nearest <= 14h && std::chrono::abs(offset - nearest) < 3min;
-    return concat({"the partner's clock is ", describe_duration(offset), " ", direction, " this machine's",
-                   zone ? ", or it writes local time as if it were UTC" : "; keep both in time with NTP"});
+    return fmt::format("the partner's clock is {} {} this machine's{}", describe_duration(offset), direction,
+                       zone ? ", or it writes local time as if it were UTC" : "; keep both in time with NTP");
 }
 
 Time time_of(const Json& claim) {
@@ -212,9 +212,10 @@ std::string time_mistake(const Json& claims, Duration max_age, Time now) {
     }
     if (now > std::min(expires, issued + max_age) + jose::clock_skew) {
         const std::string age = "if it was made just now, " + wrong_clock(now - issued, "behind");
-        return now > expires ? age
-                             : concat({"a link lasts ", describe_duration(max_age),
-                                       R"( from its "iat" (link_max_age), whatever its "exp"; )", age});
+        return now > expires
+                   ? age
+                   : fmt::format(R"(a link lasts {} from its "iat" (link_max_age), whatever its "exp"; {})",
+                                 describe_duration(max_age), age);
     }
     return {};
 }

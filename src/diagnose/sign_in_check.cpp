@@ -101,8 +101,8 @@ private:
         const std::string responded = "it answered " + std::to_string(reply->status);
         if (reply->status == 400) {
             return fail_at("authorize", request.url, responded,
-                           concat({"check the client ID, and register the redirect URI ",
-                                   attempt_.redirect_uri, " exactly"}));
+                           fmt::format("check the client ID, and register the redirect URI {} exactly",
+                                       attempt_.redirect_uri));
         }
         if (reply->status == 404 || reply->status >= 500) {
             return fail_at("authorize", request.url, responded, mend_reply(*reply, "--authorize-url"));
@@ -132,12 +132,12 @@ private:
                 out_.warn("callback", {listening.error().message, "paste the address instead"});
             }
         }
-        out_.say(
-            concat({"\nOpen this in a browser, and log in as a member:\n\n",
-                    authorize_url(partner_, endpoints_, attempt_, state_), "\n\n",
-                    callback.is_listening() ? "Waiting for the browser. If it is on another machine, paste"
-                                            : "Whatever page the browser then shows, paste",
-                    " here the address that it ends on.\n"}));
+        out_.say(fmt::format(
+            "\nOpen this in a browser, and log in as a member:\n\n{}\n\n{} here the address that "
+            "it ends on.\n",
+            authorize_url(partner_, endpoints_, attempt_, state_),
+            callback.is_listening() ? "Waiting for the browser. If it is on another machine, paste"
+                                    : "Whatever page the browser then shows, paste"));
         const auto address = callback.wait(wait);
         if (!address) {
             return fail("callback",
@@ -167,7 +167,7 @@ private:
         }
         if (state != state_) {
             return state_.starts_with(state)
-                       ? Fault{concat({"\"state\" was cut to ", std::to_string(state.size()), " characters"}),
+                       ? Fault{fmt::format("\"state\" was cut to {} characters", state.size()),
                                "keep all of it: it grows with the page's address, to about 7,000"}
                        : Fault{"\"state\" is not the one that was sent",
                                "return it unchanged, and open this run's URL, not an earlier one"};
@@ -191,10 +191,10 @@ private:
                 continue;
             }
             if (auto outcome = fetch::call_and_wait(code_request()); outcome && read_token_reply(*outcome)) {
-                out_.warn("token", {concat({"the server refuses client_auth ",
-                                            client_auth_names[static_cast<size_t>(given)], " but takes ",
-                                            client_auth_names[i]}),
-                                    "nothing to mend: the printed block will have that setting"});
+                out_.warn("token",
+                          {fmt::format("the server refuses client_auth {} but takes {}",
+                                       client_auth_names[static_cast<size_t>(given)], client_auth_names[i]),
+                           "nothing to mend: the printed block will have that setting"});
                 return std::move(*outcome);
             }
         }

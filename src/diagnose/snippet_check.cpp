@@ -27,14 +27,16 @@ public:
             return;
         }
         if (token->size() > longest_safe_token) {
-            out_.warn(step_, {concat({"the access token has ", std::to_string(token->size()),
-                                      " bytes, and may not fit in the session cookie"}),
-                              "issue a shorter token, or members may get the anonymous answer"});
+            out_.warn(step_,
+                      {fmt::format("the access token has {} bytes, and may not fit in the session cookie",
+                                   token->size()),
+                       "issue a shorter token, or members may get the anonymous answer"});
         }
         const auto own = fetch(*token);
         if (own && common && own->markup == common->markup) {
-            out_.warn(step_, {"it is the same with the member's token as without",
-                              concat({"read \"Authorization: Bearer\", or leave out --personal-", step_})});
+            out_.warn(step_,
+                      {"it is the same with the member's token as without",
+                       fmt::format("read \"Authorization: Bearer\", or leave out --personal-{}", step_)});
         } else if (own) {
             out_.ok(step_, "it has a personal answer for the member's token");
         }
@@ -86,7 +88,7 @@ private:
 
     void describe(const html::CleanSnippet& snippet) {
         if (snippet.markup.empty()) {
-            out_.warn(step_, {"it is empty", concat({"send some HTML, or leave out --", step_})});
+            out_.warn(step_, {"it is empty", fmt::format("send some HTML, or leave out --{}", step_)});
         } else if (snippet.guessed_encoding) {
             out_.warn(step_, {"it is not UTF-8 and names no encoding, so it is read as windows-1252",
                               "use UTF-8, or name the charset"});

@@ -11,10 +11,11 @@ Result<std::string> body_of(HttpOutcome outcome) {
         return Error{outcome.error().message};
     }
     if (!outcome->ok()) {
-        const std::string moved = concat({", a redirect to ", quote(without_query(outcome->location)),
-                                          "; redirects are not followed, so name the final URL"});
-        return Error{concat(
-            {"the answer was ", std::to_string(outcome->status), outcome->location.empty() ? "" : moved})};
+        const std::string moved =
+            fmt::format(", a redirect to {}; redirects are not followed, so name the final URL",
+                        quote(without_query(outcome->location)));
+        return Error{
+            fmt::format("the answer was {}{}", outcome->status, outcome->location.empty() ? "" : moved)};
     }
     return std::move(outcome->body);
 }

@@ -47,7 +47,7 @@ size_t count_compressions(std::string_view header) {
 template <class Value>
 void Transfer::set(CURLoption option, Value value) {
     if (const CURLcode code = curl_easy_setopt(handle(), option, value); code != CURLE_OK) {
-        throw std::runtime_error(concat({"libcurl refused an option: ", curl_easy_strerror(code)}));
+        throw std::runtime_error(fmt::format("libcurl refused an option: {}", curl_easy_strerror(code)));
     }
 }
 
@@ -152,9 +152,8 @@ HttpOutcome Transfer::finish(CURLcode code) {
         return HttpFailure{HttpFailure::Kind::broken, "the reply is compressed more than once"};
     }
     if (too_large_) {
-        return HttpFailure{HttpFailure::Kind::too_large,
-                           concat({"the reply is over the limit of ",
-                                   std::to_string(request_.max_reply_size / 1024), " KB"})};
+        return HttpFailure{HttpFailure::Kind::too_large, fmt::format("the reply is over the limit of {} KB",
+                                                                     request_.max_reply_size / 1024)};
     }
     if (code == CURLE_OPERATION_TIMEDOUT) {
         return timed_out(request_);

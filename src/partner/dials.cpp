@@ -31,7 +31,7 @@ Result<DialPositions> read_dials(std::string_view text, std::span<const std::str
         } else if (const auto on = is_on(value)) {
             positions.off[static_cast<size_t>(known - names.begin())] = !*on;
         } else {
-            return Error{concat({"the dial ", quote(name), R"( must be "on" or "off")"})};
+            return Error{fmt::format(R"(the dial {} must be "on" or "off")", quote(name))};
         }
     }
     return positions;

@@ -25,14 +25,15 @@ std::string secret_digest(const Secret& text) {
 Result<Secret> read_link_secret(const std::string& path) {
     auto secret = read_secret(path);
     if (secret && secret->size() < 32) {
-        return Error{
-            concat({"the link secret \"", path, "\" is too short: it has ", std::to_string(secret->size()),
-                    " bytes and needs at least 32; make one with \"partnerctl secret\""})};
+        return Error{fmt::format(
+            "the link secret \"{}\" is too short: it has {} bytes and needs at least 32; make one "
+            "with \"partnerctl secret\"",
+            path, secret->size())};
     }
     // Anyone could sign with it.
     if (secret && secret->reveal().starts_with("-----BEGIN ")) {
         return Error{
-            concat({"\"", path, "\" is a PEM key, not a shared secret; it belongs in \"link_key_file\""})};
+            fmt::format(R"("{}" is a PEM key, not a shared secret; it belongs in "link_key_file")", path)};
     }
     return secret;
 }

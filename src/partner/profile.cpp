@@ -58,7 +58,7 @@ public:
             const auto path = rules_.paths.find("user_id");
             return Error{
                 path != rules_.paths.end()
-                    ? concat({"there is no user ID at \"", path->second, "\""})
+                    ? fmt::format("there is no user ID at \"{}\"", path->second)
                     : R"(there is no user ID: it must be a string or number under "userid", "sub" or "id")"};
         }
         profile_.specialty = read_text(Scope::specialty);

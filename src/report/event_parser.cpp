@@ -31,7 +31,7 @@ BadLine damaged(std::string message) {
 }
 
 BadLine wrong_field(std::string_view name, std::string_view wanted) {
-    return damaged(concat({quote(name), " must be ", wanted}));
+    return damaged(fmt::format("{} must be {}", quote(name), wanted));
 }
 
 // Checks what every event needs, and sets its time and type.
@@ -45,10 +45,10 @@ Result<const Event*, BadLine> complete(Event& event, std::string_view time, std:
     }
     const auto* name = std::find(event_type_names.begin(), event_type_names.end(), type);
     if (name == event_type_names.end()) {
-        return wrong_field("type", concat({"login, impression or click, not ", quote(type, 20)}));
+        return wrong_field("type", fmt::format("login, impression or click, not {}", quote(type, 20)));
     }
     if (event.partner.empty() || event.member.empty()) {
-        return damaged(concat({event.partner.empty() ? R"("partner")" : R"("member")", " is missing"}));
+        return damaged(fmt::format("{} is missing", event.partner.empty() ? R"("partner")" : R"("member")"));
     }
     event.time = *parsed_time;
     event.type = static_cast<EventType>(name - event_type_names.begin());
@@ -118,9 +118,11 @@ std::optional<BadLine> check_version(const Json& document) {
     }
     if (*version != std::to_string(event_version)) {
         const std::string name = parse_integer(*version) ? *version : quote(*version, 20);
-        return BadLine{BadLine::Kind::unknown_version,
-                       concat({"unknown event version ", name, "; this partnerctl reads version ",
-                               std::to_string(event_version), ": upgrade it and ingest the log again"})};
+        return BadLine{
+            BadLine::Kind::unknown_version,
+            fmt::format("unknown event version {}; this partnerctl reads version {}: upgrade it and ingest "
+                        "the log again",
+                        name, event_version)};
     }
     return std::nullopt;
 }

@@ -95,8 +95,8 @@ std::string format_table(const Report& report, const Query& query) {
     }
     text += (rows.empty() ? "" : rule) + align(total, widths, by.size());
     if (!rows.empty() && rows.back().folded) {
-        text += concat({"\n", small_groups_label, ": rows with fewer than ",
-                        count_of(query.min_members, "member"), ", and any that would give them away.\n"});
+        text += fmt::format("\n{}: rows with fewer than {}, and any that would give them away.\n",
+                            small_groups_label, count_of(query.min_members, "member"));
     }
     return text;
 }

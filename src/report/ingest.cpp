@@ -37,7 +37,7 @@ public:
         }
         store_.commit();
         if (unnamed_ > 0) {
-            tell(concat({std::to_string(unnamed_), " more lines were skipped"}));
+            tell(fmt::format("{} more lines were skipped", unnamed_));
         }
         if (const auto& failure = reader->failure()) {
             refuse(failure->message);
@@ -58,7 +58,7 @@ private:
         }
         // Logs that were joined: every event in this part would be lost.
         if (const auto compressed = compression_error(line.text)) {
-            refuse(concat({"from line ", std::to_string(line.number), " it is ", compressed->message}));
+            refuse(fmt::format("from line {} it is {}", line.number, compressed->message));
         }
         skip(line, event.error());
         // After a full disk or a crash, the next writer carries on from the middle of a line.

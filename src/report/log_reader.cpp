@@ -26,8 +26,8 @@ std::optional<Error> compression_error(std::string_view start) {
          {"PK\3\4", "unzip -p"}}};
     for (const auto& [magic, command] : formats) {
         if (start.starts_with(magic)) {
-            return Error{concat({"compressed, but not with gzip; use: ", command,
-                                 " FILE | partnerctl ingest --db DATABASE -"})};
+            return Error{fmt::format(
+                "compressed, but not with gzip; use: {} FILE | partnerctl ingest --db DATABASE -", command)};
         }
     }
     return std::nullopt;

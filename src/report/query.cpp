@@ -26,12 +26,12 @@ Result<Dimensions> parse_dimensions(std::string_view list) {
     for (const std::string_view given : split(list, ',')) {
         const auto* name = std::find(dimension_names.begin(), dimension_names.end(), usual_name(given));
         if (name == dimension_names.end()) {
-            return Error{concat({"unknown dimension ", quote(given), "; choose from ",
-                                 join({dimension_names.begin(), dimension_names.end()}, ", ")})};
+            return Error{fmt::format("unknown dimension {}; choose from {}", quote(given),
+                                     join({dimension_names.begin(), dimension_names.end()}, ", "))};
         }
         const auto dimension = static_cast<Dimension>(name - dimension_names.begin());
         if (std::find(dimensions.begin(), dimensions.end(), dimension) != dimensions.end()) {
-            return Error{concat({quote(*name), " is there twice; name each dimension once"})};
+            return Error{fmt::format("{} is there twice; name each dimension once", quote(*name))};
         }
         dimensions.push_back(dimension);
     }

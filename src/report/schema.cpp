@@ -57,9 +57,10 @@ void check_version(sqlite::Connection& database) {
                                                  : "another program's database; give --db a file of its own");
     }
     if (const int64_t version = database.integer("PRAGMA user_version"); version != schema_version) {
-        throw sqlite::Failure(concat({"the database has schema version ", std::to_string(version),
-                                      ", and this partnerctl knows version ", std::to_string(schema_version),
-                                      "; upgrade partnerctl"}));
+        throw sqlite::Failure(
+            fmt::format("the database has schema version {}, and this partnerctl knows version {}; upgrade "
+                        "partnerctl",
+                        version, schema_version));
     }
 }
 

@@ -19,7 +19,7 @@ constexpr int busy_timeout_ms = 120'000;
     switch (sqlite3_errcode(connection)) {
     case SQLITE_CANTOPEN:
         throw Failure(
-            concat({"cannot open the database: ", std::strerror(sqlite3_system_errno(connection))}));
+            fmt::format("cannot open the database: {}", std::strerror(sqlite3_system_errno(connection))));
     case SQLITE_NOTADB:
         throw Failure("not a database; --db names the file that \"partnerctl ingest\" makes, not a log");
     case SQLITE_BUSY:

@@ -135,8 +135,8 @@ std::string explain_no_match(sqlite::Connection& database, Dimension dimension, 
         named.resize(most_named);
         named.emplace_back("...");
     }
-    return concat({"no event has the ", name_of(dimension), " ", quote(wanted), "; the database has ",
-                   named.empty() ? "none yet" : join(named, ", ")});
+    return fmt::format("no event has the {} {}; the database has {}", name_of(dimension), quote(wanted),
+                       named.empty() ? "none yet" : join(named, ", "));
 }
 
 std::vector<Filter> filters_of(sqlite::Connection& database, const Query& query, Report& report) {

@@ -22,7 +22,8 @@ bool has_id(const KeyFile& file, std::string_view id) {
 }
 
 Error damaged(std::string_view what) {
-    return {concat({what, "; restore the file from a copy, or make a new one with \"partnerctl keygen\""})};
+    return {
+        fmt::format("{}; restore the file from a copy, or make a new one with \"partnerctl keygen\"", what)};
 }
 
 } // namespace
@@ -44,8 +45,9 @@ Result<KeyFile> KeyFile::parse(std::string_view text) {
         return damaged("not a key file");
     }
     if (*version != 1) {
-        return Error{concat({"key file version ", (*json)["version"].text().value_or(""),
-                             " is not known to this release, which reads version 1; upgrade it"})};
+        return Error{
+            fmt::format("key file version {} is not known to this release, which reads version 1; upgrade it",
+                        (*json)["version"].text().value_or(""))};
     }
     KeyFile file;
     file.pseudonym_key = read_key((*json)["pseudonym_key"]);
@@ -56,8 +58,9 @@ Result<KeyFile> KeyFile::parse(std::string_view text) {
         SessionKey key{hex_decode(entry["id"].string().value_or("")).value_or(""), read_key(entry["key"]),
                        entry["created"].text().value_or(""), entry["staged"].boolean().value_or(false)};
         if (key.id.size() != id_size || key.key.size() != key_size || has_id(file, key.id)) {
-            return damaged(concat({"session key ", std::to_string(file.session_keys.size() + 1),
-                                   " needs its own \"id\" of 8 hex digits and a \"key\" of 32 bytes"}));
+            return damaged(
+                fmt::format(R"(session key {} needs its own "id" of 8 hex digits and a "key" of 32 bytes)",
+                            file.session_keys.size() + 1));
         }
         file.session_keys.push_back(std::move(key));
     }
@@ -80,8 +83,9 @@ Result<KeyFile> KeyFile::load(const std::string& path) {
 }
 
 Secret KeyFile::serialize() const {
-    std::string text = concat({"{\n  \"version\": 1,\n  \"pseudonym_key\": \"",
-                               base64url_encode(pseudonym_key.reveal()), "\",\n  \"session_keys\": [\n"});
+    std::string text =
+        fmt::format("{{\n  \"version\": 1,\n  \"pseudonym_key\": \"{}\",\n  \"session_keys\": [\n",
+                    base64url_encode(pseudonym_key.reveal()));
     for (const SessionKey& key : session_keys) {
         text +=
             concat({R"(    {"id": ")", hex_encode(key.id), R"(", "key": ")",

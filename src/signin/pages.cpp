@@ -97,8 +97,8 @@ Wording wording_for(Reason reason) {
 }
 
 std::string button(std::string_view label, std::string_view link, std::string_view attributes = {}) {
-    return concat(
-        {"<li><a href=\"", escape_html(link), "\"", attributes, ">", escape_html(label), "</a></li>\n"});
+    return fmt::format("<li><a href=\"{}\"{}>{}</a></li>\n", escape_html(link), attributes,
+                       escape_html(label));
 }
 
 std::string button_list(std::string_view buttons) {

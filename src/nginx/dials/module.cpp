@@ -48,11 +48,12 @@ Result<DialPositions> positions_in(const FileVersion& version, const DialsConf& 
 std::string complaint_about(const Result<DialPositions>& positions, const DialsConf& conf) {
     const std::string subject = concat({"partner_dials \"", conf.path, "\""});
     if (!positions) {
-        return concat({subject, " is not used, and the dials stay as they are: ", positions.error().message});
+        return fmt::format("{} is not used, and the dials stay as they are: {}", subject,
+                           positions.error().message);
     }
     if (!positions->unknown.empty()) {
-        return concat({subject, " names the unknown dial ", quote(positions->unknown.front()),
-                       R"(; use "personalisation" or "partner.NAME")"});
+        return fmt::format(R"({} names the unknown dial {}; use "personalisation" or "partner.NAME")",
+                           subject, quote(positions->unknown.front()));
     }
     return {};
 }
@@ -65,7 +66,7 @@ void turn_dials(const Result<DialPositions>& positions, const DialsConf& conf, n
     for (size_t i = 0; positions && i < conf.names.size(); ++i) {
         if (const bool off = positions->off[i]; conf.off[i]->exchange(off) != off && log != nullptr) {
             write_log(NGX_LOG_WARN, log,
-                      concat({"the dial \"", conf.names[i], "\" is now ", off ? "off" : "on"}));
+                      fmt::format("the dial \"{}\" is now {}", conf.names[i], off ? "off" : "on"));
         }
     }
 }
@@ -115,7 +116,7 @@ void finish_configuration(ngx_conf_t* cf) {
     }
     conf.off.resize(conf.names.size());
     for (size_t i = 0; i < conf.names.size(); ++i) {
-        share(cf, concat({"dial v1 ", conf.path, " ", conf.names[i]}), conf.off[i]);
+        share(cf, fmt::format("dial v1 {} {}", conf.path, conf.names[i]), conf.off[i]);
     }
     share(cf, "dials unknown v1 " + conf.path, conf.unknown_names);
 

@@ -50,7 +50,7 @@ FileVersion read_version(const std::string& path, size_t limit) {
     // Opening a pipe would block the worker.
     const bool odd = stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode);
     Result<std::string> text =
-        odd ? Error{concat({"\"", path, "\" is not a regular file"})} : read_saved_text(path, limit);
+        odd ? Error{fmt::format("\"{}\" is not a regular file", path)} : read_saved_text(path, limit);
     const std::string saved_at =
         concat({std::to_string(status.st_mtim.tv_sec), ".", std::to_string(status.st_mtim.tv_nsec), " "});
     const uint64_t stamp = std::hash<std::string>()(saved_at + (text ? *text : text.error().message));
@@ -75,10 +75,12 @@ void warn_if_closed_to_workers(ngx_conf_t* cf, const std::string& path, std::str
         readable = readable && user->may(S_IXOTH, path.substr(0, slash));
     }
     if (!readable) {
-        warn_at(cf,
-                concat({"workers run as \"", user->name, "\" and cannot read \"", path,
-                        "\", so a change to it would need a reload; let that user read it"}),
-                place);
+        warn_at(
+            cf,
+            fmt::format(R"(workers run as "{}" and cannot read "{}", so a change to it would need a reload; )"
+                        "let that user read it",
+                        user->name, path),
+            place);
     }
 }
 

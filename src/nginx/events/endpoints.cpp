@@ -12,7 +12,7 @@ namespace {
 // Only a script reads these answers, so they are plain text, and error_page has no part in them.
 ngx_int_t refuse(ngx_http_request_t* r, Refusal refusal, ngx_uint_t status, std::string_view why) {
     conf_of(r).counters->refused_clicks.at(static_cast<size_t>(refusal)).add();
-    write_log(NGX_LOG_INFO, r->connection->log, concat({"click refused: ", why}));
+    write_log(NGX_LOG_INFO, r->connection->log, fmt::format("click refused: {}", why));
     return respond(r, status, "text/plain", concat({why, "\n"}));
 }
 

@@ -79,10 +79,10 @@ void LogWriter::count(uint64_t written, uint64_t dropped) {
     counters_.written.add(written);
     if (dropped > 0) {
         counters_.dropped.add(dropped);
-        failures_.write(
-            NGX_LOG_ERR, ngx_cycle->log,
-            concat({"dropped ", std::to_string(dropped), dropped == 1 ? " event" : " events",
-                    ": cannot write to \"", view(file_.name), "\": ", std::strerror(write_error_)}));
+        failures_.write(NGX_LOG_ERR, ngx_cycle->log,
+                        fmt::format("dropped {}{}: cannot write to \"{}\": {}", dropped,
+                                    dropped == 1 ? " event" : " events", view(file_.name),
+                                    std::strerror(write_error_)));
     }
 }
 

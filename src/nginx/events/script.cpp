@@ -23,9 +23,9 @@ std::string_view script_tag(ngx_http_request_t* r, const RequestCtx& ctx, std::s
     const std::string_view sealed = events::conf_of(r).sealed_pages.seal(
         events::page_of(ctx), gateway_conf(r).keys.value(), worker_random());
     return view(copy_to(
-        r->pool, concat({R"(<script src=")", escape_html(host), escape_html(server_conf(r).site.endpoints),
-                         R"(/track.js" data-page=")", sealed, nonce.empty() ? "" : R"(" nonce=")",
-                         escape_html(nonce), R"(" async="async"></script>)"})));
+        r->pool, fmt::format(R"(<script src="{}{}/track.js" data-page="{}{}{}" async="async"></script>)",
+                             escape_html(host), escape_html(server_conf(r).site.endpoints), sealed,
+                             nonce.empty() ? "" : R"(" nonce=")", escape_html(nonce))));
 }
 
 } // namespace partner::nginx

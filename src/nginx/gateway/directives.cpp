@@ -15,8 +15,8 @@ std::string plain_word(const Directive& d, std::string_view parameter) {
     take_until(value, '=');
     const auto plain = [](char c) { return is_alnum(c) || c == '_' || c == '-' || c == '.'; };
     if (value.empty() || value.size() > 253 || !std::all_of(value.begin(), value.end(), plain)) {
-        d.fail(concat(
-            {"invalid parameter ", quote(parameter), R"(; use only letters, digits, "_", "-" and ".")"}));
+        d.fail(fmt::format(R"(invalid parameter {}; use only letters, digits, "_", "-" and ".")",
+                           quote(parameter)));
     }
     return std::string(value);
 }
@@ -25,8 +25,9 @@ const Partner& partner_for(const AccessRule& rule, const std::string& name, cons
     const Partner* partner = partners.named(name);
     if (partner == nullptr) {
         throw ConfigError(
-            concat({"unknown partner ", quote(name), R"( in "partner_access"; correct the name, or )",
-                    "define it with \"partner ", name, " { ... }\""}),
+            fmt::format("unknown partner {} in \"partner_access\"; correct the name, or define it with "
+                        "\"partner {} {{ ... }}\"",
+                        quote(name), name),
             rule.defined_at);
     }
     return *partner;
@@ -67,8 +68,8 @@ void read_keys(const Directive& d, GatewayConf& conf) {
     d.only_once(conf.keys.has_value());
     const std::string path = d.path(d[0]);
     if (access(path.c_str(), F_OK) != 0 && errno == ENOENT) {
-        d.fail(concat(
-            {"the key file \"", path, "\" does not exist; make it with \"partnerctl keygen ", path, "\""}));
+        d.fail(fmt::format(R"(the key file "{}" does not exist; make it with "partnerctl keygen {}")", path,
+                           path));
     }
     conf.keys.emplace(d.expect(KeyFile::load(path)));
 }
@@ -96,8 +97,8 @@ void read_cookie(const Directive& d, ServerConf& conf) {
         } else if (parameter == "partitioned") {
             policy.partitioned = true;
         } else {
-            d.fail(concat({"invalid parameter ", quote(parameter),
-                           "; use name=, domain=, samesite=lax|none or partitioned"}));
+            d.fail(fmt::format("invalid parameter {}; use name=, domain=, samesite=lax|none or partitioned",
+                               quote(parameter)));
         }
     }
     if (starts_with_nocase(policy.name, "__Host-") && !policy.domain.empty()) {
@@ -127,7 +128,7 @@ void read_access(const Directive& d, LocationConf& conf) {
             rule.names.emplace_back(name);
         } else if (d.arguments().size() > 1) {
             d.fail(
-                concat({"\"", name, R"(" stands alone in "partner_access"; remove it or the other names)"}));
+                fmt::format(R"("{}" stands alone in "partner_access"; remove it or the other names)", name));
         }
     }
     rule.off = d[0] == "off";
@@ -160,7 +161,7 @@ void read_endpoints(const Directive& d, LocationConf& conf) {
     }
     std::string& endpoints = server_conf(d.conf()).site.endpoints;
     if (!endpoints.empty()) {
-        d.fail(concat({"this server has \"partner_endpoints\" at ", endpoints, " already; keep one"}));
+        d.fail(fmt::format("this server has \"partner_endpoints\" at {} already; keep one", endpoints));
     }
     endpoints = prefix;
     conf.is_endpoints = true;

@@ -186,9 +186,9 @@ bool needs_warning(Location rival, const OtherModules& modules) {
 void warn(ngx_conf_t* cf, Location rival, std::string_view problem, Location owner, std::string_view advice) {
     warn_at(
         cf,
-        concat({"location \"", rival.name(), "\" ", problem, " location \"", owner.name(),
-                "\" without its \"partner_access\"; ", advice,
-                "give the first one a \"partner_access\" of its own (\"off\" makes it public on purpose)"}),
+        fmt::format(R"(location "{}" {} location "{}" without its "partner_access"; {}give the first one a )"
+                    R"("partner_access" of its own ("off" makes it public on purpose))",
+                    rival.name(), problem, owner.name(), advice),
         location_conf(owner).rule->defined_at);
 }
 

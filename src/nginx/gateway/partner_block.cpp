@@ -15,15 +15,16 @@ namespace {
 
 void check_name(const Directive& opening) {
     if (const std::string_view name = opening[0]; !is_partner_name(name)) {
-        opening.fail(
-            concat({"invalid partner name ", quote(name), R"(; use up to 64 letters, digits, "_", "-" and )",
-                    R"(".", other than "any" and "off", and put other spellings in "id" and "title")"}));
+        opening.fail(fmt::format(
+            R"(invalid partner name {}; use up to 64 letters, digits, "_", "-" and ".", other than )"
+            R"("any" and "off", and put other spellings in "id" and "title")",
+            quote(name)));
     }
 }
 
 std::string text(const Directive& d) {
     if (d[0].empty()) {
-        d.fail(concat({"\"", d.name(), "\" is empty; give it a value"}));
+        d.fail(fmt::format("\"{}\" is empty; give it a value", d.name()));
     }
     return std::string(d[0]);
 }
@@ -35,8 +36,8 @@ std::string path_or_url(const Directive& d) {
 Scope scope_named(const Directive& d, std::string_view name, std::string_view or_also = {}) {
     const auto scope = find_scope(name == "speciality" ? "specialty" : name);
     if (!scope) {
-        d.fail(concat({"unknown scope ", quote(name), "; use ", or_also,
-                       "specialty, seniority, country, doctor or groups"}));
+        d.fail(fmt::format("unknown scope {}; use {}specialty, seniority, country, doctor or groups",
+                           quote(name), or_also));
     }
     return *scope;
 }
@@ -54,7 +55,7 @@ SnippetSource read_snippet(const Directive& d) {
         } else {
             d.fail(d[i] == "personal"
                        ? "\"personal\" needs a URL: a file is the same for every member"
-                       : concat({"invalid parameter ", quote(d[i]), "; use personal, isolate or ttl=TIME"}));
+                       : fmt::format("invalid parameter {}; use personal, isolate or ttl=TIME", quote(d[i])));
         }
     }
     return snippet;
@@ -87,12 +88,12 @@ bool can_sign_for(const Partner& holder, const Partner& partner) {
 void warn_of_shared_secret(const Directive& opening, const Partner& partner, const Partners& others) {
     for (const Partner& other : others) {
         if (can_sign_for(partner, other) || can_sign_for(other, partner)) {
-            warn_at(
-                opening.conf(),
-                concat(
-                    {"partner \"", partner.name, "\" shares a link secret with \"", other.name,
-                     R"(", so one can sign in as the other's members; give each its own from "partnerctl secret")"}),
-                opening.place());
+            warn_at(opening.conf(),
+                    fmt::format(
+                        R"(partner "{}" shares a link secret with "{}", so one can sign in as the other's )"
+                        "members; give each its own from \"partnerctl secret\"",
+                        partner.name, other.name),
+                    opening.place());
             return;
         }
     }
@@ -223,7 +224,7 @@ private:
         const std::string_view field =
             d[0] == "user_id" ? d[0] : scope_names[static_cast<size_t>(scope_named(d, d[0], "user_id, "))];
         if (!partner_.profile.paths.emplace(field, d[1]).second) {
-            d.fail(concat({"\"field ", field, "\" is duplicate; keep one"}));
+            d.fail(fmt::format("\"field {}\" is duplicate; keep one", field));
         }
     }
 
@@ -231,8 +232,8 @@ private:
         for (const std::string_view tag : d.arguments()) {
             if (tag.size() > 200 ||
                 std::any_of(tag.begin(), tag.end(), [](char c) { return c == ',' || is_control(c); })) {
-                d.fail(concat(
-                    {"invalid tag ", quote(tag), "; separate tags by spaces, and keep each to 200 bytes"}));
+                d.fail(fmt::format("invalid tag {}; separate tags by spaces, and keep each to 200 bytes",
+                                   quote(tag)));
             }
             partner_.profile.keep_groups.emplace_back(tag);
         }
@@ -251,8 +252,8 @@ private:
 
     void read_authorize_argument(D d) {
         if (is_own_parameter(d[0])) {
-            d.fail(concat({"the gateway sends \"", d[0], "\" itself; ",
-                           d[0] == "scope" ? "use \"oauth_scope\"" : "remove this line"}));
+            d.fail(fmt::format("the gateway sends \"{}\" itself; {}", d[0],
+                               d[0] == "scope" ? "use \"oauth_scope\"" : "remove this line"));
         }
         oauth().authorize_arguments.emplace_back(d[0], d[1]);
     }
@@ -291,8 +292,8 @@ private:
         for (take_until(query, '?'); !query.empty();) {
             std::string_view parameter = take_until(query, '&');
             if (const std::string_view name = take_until(parameter, '='); is_own_parameter(name)) {
-                fail(concat(
-                    {"has \"", name, "\" in its authorize URL, which the gateway adds itself; remove it"}));
+                fail(fmt::format("has \"{}\" in its authorize URL, which the gateway adds itself; remove it",
+                                 name));
             }
         }
         for (const auto& [name, value] : oauth.authorize_arguments) {
@@ -352,12 +353,12 @@ private:
 void read_partner(const Directive& opening, GatewayConf& conf) {
     check_name(opening);
     if (conf.partners.named(opening[0]) != nullptr) {
-        opening.fail(concat({"partner ", quote(opening[0]), " is duplicate; rename or remove one"}));
+        opening.fail(fmt::format("partner {} is duplicate; rename or remove one", quote(opening[0])));
     }
     Partner partner = PartnerBlock(opening).read();
     if (const Partner* other = conf.partners.with_id(partner.id)) {
-        opening.fail(concat({"partner \"", partner.name, "\" has the same id as \"", other->name,
-                             "\"; give each its own \"id\""}));
+        opening.fail(fmt::format(R"(partner "{}" has the same id as "{}"; give each its own "id")",
+                                 partner.name, other->name));
     }
     warn_of_shared_secret(opening, partner, conf.partners);
     store::note_session_timeout(opening.conf(), partner.session_timeout);

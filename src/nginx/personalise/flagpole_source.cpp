@@ -11,13 +11,13 @@ namespace partner::nginx::personalise {
 
 FlagpoleSource::FlagpoleSource(ngx_conf_t* cf, const std::string& issuer, FlagpoleSettings settings,
                                HttpRequest call)
-    : subject_(concat({"issuer \"", issuer, "\": the flagpole ", without_query(settings.url)})),
+    : subject_(fmt::format("issuer \"{}\": the flagpole {}", issuer, without_query(settings.url))),
       settings_(std::move(settings)), request_(std::move(call)) {
     if (settings_.url.empty()) {
         return;
     }
     request_.url = settings_.url;
-    const std::string name = concat({"flagpole v1 ", issuer, " ", settings_.url, " ", settings_.key});
+    const std::string name = fmt::format("flagpole v1 {} {} {}", issuer, settings_.url, settings_.key);
     request_block(cf, {name, sizeof(Shared), [this](void* block) {
                            shared_ = static_cast<Shared*>(block);
                            shared_->schedule.due = 0;
@@ -43,8 +43,9 @@ Duration FlagpoleSource::receive(HttpOutcome outcome) {
         write_log(NGX_LOG_WARN, ngx_cycle->log,
                   subject_ + (state == State::red ? " is RED, so everyone is anonymous" : " is GREEN"));
     } else {
-        write_log(NGX_LOG_ERR, ngx_cycle->log,
-                  concat({subject_, " cannot be read, so it counts as GREEN: ", flag.error().message}));
+        write_log(
+            NGX_LOG_ERR, ngx_cycle->log,
+            fmt::format("{} cannot be read, so it counts as GREEN: {}", subject_, flag.error().message));
     }
     return settings_.interval;
 }

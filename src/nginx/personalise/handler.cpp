@@ -21,14 +21,14 @@ PersonalDecision decide(ngx_http_request_t* r, Service& service) {
     if (!decision.fault.empty()) {
         service.token_log.write(
             NGX_LOG_WARN, r->connection->log,
-            concat({"issuer \"", service.issuer.name, "\": a token was refused: ", decision.fault}));
+            fmt::format("issuer \"{}\": a token was refused: {}", service.issuer.name, decision.fault));
     }
     if (decision.needs_new_token() && keeps_coming_back(r, decision.token)) {
         service.loop_log.write(
             NGX_LOG_ERR, r->connection->log,
-            concat({"issuer \"", service.issuer.name,
-                    "\": a browser keeps coming back from sign_in_url without a good token (",
-                    word_for(decision.reason), "), so it is anonymous for now"}));
+            fmt::format("issuer \"{}\": a browser keeps coming back from sign_in_url without a good token "
+                        "({}), so it is anonymous for now",
+                        service.issuer.name, word_for(decision.reason)));
         decision.reason = PersonalReason::refresh_loop;
     }
     return decision;

@@ -19,8 +19,8 @@ Options read_options(const Directive& d, std::initializer_list<std::string_view>
         const std::string_view name = take_until(value, '=');
         if (std::find(names.begin(), names.end(), name) == names.end() || value.empty() ||
             !options.emplace(name, value).second) {
-            d.fail(concat({"\"", d.name(), "\": invalid option ", quote(d[i]), "; it takes ",
-                           join({names.begin(), names.end()}, "=... and "), "=..., once"}));
+            d.fail(fmt::format("\"{}\": invalid option {}; it takes {}=..., once", d.name(), quote(d[i]),
+                               join({names.begin(), names.end()}, "=... and ")));
         }
     }
     return options;
@@ -30,8 +30,8 @@ Options read_options(const Directive& d, std::initializer_list<std::string_view>
 std::string read_name(const Directive& d) {
     const auto fits = [](char c) { return is_alnum(c) || contains("!#%&'*+-.^_`|~", {&c, 1}); };
     if (d[0].empty() || !std::all_of(d[0].begin(), d[0].end(), fits)) {
-        d.fail(concat({"\"", d.name(), "\": invalid name ", quote(d[0]),
-                       "; write the bare name, with no \":\", \"=\" or variable"}));
+        d.fail(fmt::format(R"("{}": invalid name {}; write the bare name, with no ":", "=" or variable)",
+                           d.name(), quote(d[0])));
     }
     return std::string(d[0]);
 }
@@ -49,11 +49,11 @@ bool is_known_to_nginx(std::string_view name) {
 void read_upstream_header(const Directive& d, Issuer& issuer) {
     const std::string name = read_name(d);
     if (is_known_to_nginx(name)) {
-        d.fail(concat({"\"upstream_header\" cannot set ", quote(name), "; choose a header of your own"}));
+        d.fail(fmt::format("\"upstream_header\" cannot set {}; choose a header of your own", quote(name)));
     }
     if (std::any_of(issuer.upstream_headers.begin(), issuer.upstream_headers.end(),
                     [&](const UpstreamHeader& other) { return passes_for(name, other.name); })) {
-        d.fail(concat({"\"upstream_header\" ", quote(name), " is duplicate; keep one"}));
+        d.fail(fmt::format("\"upstream_header\" {} is duplicate; keep one", quote(name)));
     }
     if (d[1].empty() || d[1].starts_with('$') || std::any_of(d[1].begin(), d[1].end(), is_control)) {
         d.fail("\"upstream_header\" takes one line of fixed text; for variables, use proxy_set_header");
@@ -97,7 +97,7 @@ size_t read_size(const Directive& d) {
     ngx_str_t text = borrow(d[0]);
     const ssize_t size = d[0] == "off" ? 0 : ngx_parse_size(&text);
     if (size == NGX_ERROR) {
-        d.fail(concat({"\"", d.name(), "\": invalid size ", quote(d[0]), "; write one such as 16m, or off"}));
+        d.fail(fmt::format("\"{}\": invalid size {}; write one such as 16m, or off", d.name(), quote(d[0])));
     }
     return static_cast<size_t>(size);
 }
@@ -132,7 +132,7 @@ void check_complete(const IssuerBlock& block, const Directive& opening) {
     const Issuer& issuer = block.issuer;
     const auto require = [&](bool present, std::string_view what) {
         if (!present) {
-            opening.fail(concat({"the issuer \"", issuer.name, "\" needs ", what}));
+            opening.fail(fmt::format("the issuer \"{}\" needs {}", issuer.name, what));
         }
     };
     require(!issuer.token_cookie.empty(), "\"token_cookie\", the cookie that holds the token");
@@ -151,9 +151,10 @@ void warn_of_unchecked_claims(const Issuer& issuer, const Directive& opening) {
     };
     const auto warn = [&](std::string_view claim, std::string_view whose) {
         warn_at(opening.conf(),
-                concat({"the issuer \"", issuer.name, "\" does not check \"", claim,
-                        "\", so it accepts the tokens of ", whose, " that its keys sign; add \"claim ", claim,
-                        " VALUE\""}),
+                fmt::format(
+                    R"(the issuer "{}" does not check "{}", so it accepts the tokens of {} that its keys )"
+                    "sign; add \"claim {} VALUE\"",
+                    issuer.name, claim, whose, claim),
                 opening.place());
     };
     if (!checks("iss")) {
@@ -171,8 +172,8 @@ IssuerBlock read_issuer_block(const Directive& opening) {
     const std::string_view name = opening[0];
     const auto plain = [](char c) { return is_alnum(c) || c == '_' || c == '-'; };
     if (name.empty() || name == "off" || !std::all_of(name.begin(), name.end(), plain)) {
-        opening.fail(concat(
-            {"invalid issuer name ", quote(name), R"(; use letters, digits, "_" and "-", and not "off")"}));
+        opening.fail(fmt::format(R"(invalid issuer name {}; use letters, digits, "_" and "-", and not "off")",
+                                 quote(name)));
     }
     IssuerBlock block;
     block.issuer.name = name;

@@ -52,8 +52,8 @@ dials::FileVersion KeySource::read_first_version(ngx_conf_t* cf) const {
     dials::FileVersion version = dials::read_version(settings_.file, jose::max_key_set_size);
     const auto keys = keys_in(version.text);
     if (!keys) {
-        const std::string message = concat(
-            {"\"jwks_file\": ", keys.error().message, "; \"partnerctl jwks URL FILE\" writes a good one"});
+        const std::string message = fmt::format(
+            R"("jwks_file": {}; "partnerctl jwks URL FILE" writes a good one)", keys.error().message);
         // A damaged fallback must not keep nginx down while the key server could serve; a wrong path must.
         if (settings_.url.empty() || access(settings_.file.c_str(), R_OK) != 0) {
             throw ConfigError(message, place);
@@ -141,17 +141,18 @@ bool KeySource::publish(std::string_view text, size_t keys) {
 bool KeySource::take_up(const Result<std::string>& text, std::string_view source) {
     const auto keys = keys_in(text);
     if (!keys) {
-        write_log(NGX_LOG_ERR, ngx_cycle->log,
-                  concat({subject_, "no keys from ", source, ": ", keys.error().message,
-                          shared_->generation != 0 ? "; the present set stays" : "; users stay anonymous"}));
+        write_log(
+            NGX_LOG_ERR, ngx_cycle->log,
+            fmt::format("{}no keys from {}: {}{}", subject_, source, keys.error().message,
+                        shared_->generation != 0 ? "; the present set stays" : "; users stay anonymous"));
         return false;
     }
     if (publish(*text, keys->size())) {
         const auto& skipped = keys->skipped();
         write_log(NGX_LOG_NOTICE, ngx_cycle->log,
-                  concat({subject_, "now using ", std::to_string(keys->size()),
-                          keys->size() == 1 ? " key" : " keys", " from ", source,
-                          skipped.empty() ? "" : ", passing over " + skipped.front()}));
+                  fmt::format("{}now using {}{} from {}{}", subject_, keys->size(),
+                              keys->size() == 1 ? " key" : " keys", source,
+                              skipped.empty() ? "" : ", passing over " + skipped.front()));
     }
     return true;
 }

@@ -24,7 +24,7 @@ Service* service_named(MainConf& conf, std::string_view name) {
 
 void read_issuer(const Directive& d, MainConf& conf) {
     if (service_named(conf, d[0]) != nullptr) {
-        d.fail(concat({"the issuer ", quote(d[0]), " is duplicate; keep one, or rename it"}));
+        d.fail(fmt::format("the issuer {} is duplicate; keep one, or rename it", quote(d[0])));
     }
     conf.services.emplace_back(d.conf(), read_issuer_block(d));
     gateway_conf(d.conf()).wanted = true;
@@ -49,10 +49,12 @@ void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
     } else if (!child.off) {
         child.service = service_named(conf, child.issuer);
         if (child.service == nullptr) {
-            throw ConfigError(concat({"unknown issuer ", quote(child.issuer),
-                                      R"( in "partner_personalise"; correct the name, or define it with )",
-                                      "\"partner_issuer ", child.issuer, " { ... }\""}),
-                              child.defined_at);
+            throw ConfigError(
+                fmt::format(
+                    "unknown issuer {} in \"partner_personalise\"; correct the name, or define it with "
+                    "\"partner_issuer {} {{ ... }}\"",
+                    quote(child.issuer), child.issuer),
+                child.defined_at);
         }
     }
     if (child.service == nullptr) {

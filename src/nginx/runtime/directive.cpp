@@ -42,8 +42,8 @@ const Setting& find_setting(const Block& block, const Directive& line) {
     for (const Setting& setting : block.settings) {
         names.emplace_back(setting.name);
     }
-    line.fail(concat({"unknown setting ", quote(line.name(), 28), " in a \"", block.opening.name(),
-                      "\" block; use one of: ", join(names, ", ")}));
+    line.fail(fmt::format("unknown setting {} in a \"{}\" block; use one of: {}", quote(line.name(), 28),
+                          block.opening.name(), join(names, ", ")));
 }
 
 char* read_line(ngx_conf_t* cf, ngx_command_t* /*command*/, void* data) noexcept {
@@ -58,7 +58,7 @@ char* read_line(ngx_conf_t* cf, ngx_command_t* /*command*/, void* data) noexcept
         const Setting& setting = find_setting(block, line);
         if (!fits_syntax(line.arguments().size(), setting.syntax)) {
             line.fail(
-                concat({"wrong number of arguments; write \"", setting.name, " ", setting.syntax, ";\""}));
+                fmt::format("wrong number of arguments; write \"{} {};\"", setting.name, setting.syntax));
         }
         line.only_once(!block.seen.insert(setting.name).second && !setting.repeatable);
         setting.apply(line);
@@ -98,7 +98,7 @@ void Directive::warn(std::string_view message) const {
 
 void Directive::only_once(bool seen_before) const {
     if (seen_before) {
-        fail(concat({"\"", name_, "\" is duplicate; keep one"}));
+        fail(fmt::format("\"{}\" is duplicate; keep one", name_));
     }
 }
 
@@ -106,8 +106,8 @@ size_t Directive::choice(std::string_view text, std::initializer_list<std::strin
     const auto* found = std::find_if(choices.begin(), choices.end(),
                                      [text](std::string_view choice) { return equal_nocase(choice, text); });
     if (found == choices.end()) {
-        fail_in(concat({"invalid value ", quote(text), "; use one of: ",
-                        join(std::vector<std::string>(choices.begin(), choices.end()), ", ")}));
+        fail_in(fmt::format("invalid value {}; use one of: {}", quote(text),
+                            join(std::vector<std::string>(choices.begin(), choices.end()), ", ")));
     }
     return static_cast<size_t>(found - choices.begin());
 }
@@ -115,7 +115,7 @@ size_t Directive::choice(std::string_view text, std::initializer_list<std::strin
 Duration Directive::duration(std::string_view text) const {
     const auto duration = parse_duration(text);
     if (!duration || *duration <= 0ms) {
-        fail_in(concat({"invalid time ", quote(text), "; write one above zero, such as 30s, 10m or 8h"}));
+        fail_in(fmt::format("invalid time {}; write one above zero, such as 30s, 10m or 8h", quote(text)));
     }
     return *duration;
 }
@@ -123,8 +123,7 @@ Duration Directive::duration(std::string_view text) const {
 size_t Directive::number(std::string_view text, size_t least, size_t most) const {
     const auto number = parse_integer(text);
     if (!number || std::cmp_less(*number, least) || std::cmp_greater(*number, most)) {
-        fail_in(concat({"invalid number ", quote(text), "; write one from ", std::to_string(least), " to ",
-                        std::to_string(most)}));
+        fail_in(fmt::format("invalid number {}; write one from {} to {}", quote(text), least, most));
     }
     return static_cast<size_t>(*number);
 }
@@ -136,8 +135,10 @@ std::string Directive::url(std::string_view text) const {
         fail_in("invalid URL; write it in full and without a user name, such as https://host.example/path");
     }
     if (!url->is_https() && !url->is_loopback()) {
-        warn(concat({"\"", name_, "\" uses plain http:// to ", url->host,
-                     ", which others on the network can read and change; use https://"}));
+        warn(fmt::format(
+            "\"{}\" uses plain http:// to {}, which others on the network can read and change; use "
+            "https://",
+            name_, url->host));
     }
     return escape_unsafe(text);
 }

@@ -13,8 +13,7 @@ void ThrottledLog::write(ngx_uint_t level, ngx_log_t* log, std::string_view mess
         ++held_back_;
         return;
     }
-    const std::string more =
-        concat({" (and ", std::to_string(held_back_), " more since the last such line)"});
+    const std::string more = fmt::format(" (and {} more since the last such line)", held_back_);
     write_log(level, log, concat({message, held_back_ > 0 ? more : ""}));
     quiet_until_ = now() + 10s;
     held_back_ = 0;

@@ -14,7 +14,7 @@ struct BodyReader {
 
 ngx_int_t refuse_body(ngx_http_request_t* r, size_t limit) {
     write_log(NGX_LOG_INFO, r->connection->log,
-              concat({"the request's body is over the limit of ", std::to_string(limit / 1024), " KB"}));
+              fmt::format("the request's body is over the limit of {} KB", limit / 1024));
     return NGX_HTTP_REQUEST_ENTITY_TOO_LARGE;
 }
 

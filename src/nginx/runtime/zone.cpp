@@ -33,7 +33,7 @@ void add_zone(ngx_conf_t* cf, std::string_view name, size_t size, Ready ready) {
     ngx_str_t kept_name = copy_to(cf->pool, name);
     ngx_shm_zone_t* zone = ngx_shared_memory_add(cf, &kept_name, size, &ngx_http_partner_runtime_module);
     if (zone == nullptr) {
-        throw std::runtime_error(concat({"the zone name \"", name, "\" is ours; rename the other zone"}));
+        throw std::runtime_error(fmt::format("the zone name \"{}\" is ours; rename the other zone", name));
     }
     zone->data = &make_in<Ready>(cf->pool, std::move(ready));
     zone->init = zone_mapped;

@@ -108,9 +108,10 @@ Entries Fleet::upgrade(Entries entries) const {
 
 void Fleet::start_over(Position from) {
     if (const size_t held = memory_.rewind(from); held > 0) {
-        loss_log_.write(NGX_LOG_WARN, ngx_cycle->log,
-                        concat({"Redis at ", address_, " has lost data; restoring it from the ",
-                                std::to_string(held), " entries in this node's memory"}));
+        loss_log_.write(
+            NGX_LOG_WARN, ngx_cycle->log,
+            fmt::format("Redis at {} has lost data; restoring it from the {} entries in this node's memory",
+                        address_, held));
     }
     finish_round();
 }

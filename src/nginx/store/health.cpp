@@ -9,7 +9,7 @@ void Health::succeeded(std::string_view address) {
     up_ = true;
     if (complained_.exchange(false)) {
         same_cause_.release();
-        write_log(NGX_LOG_NOTICE, ngx_cycle->log, concat({"Redis at ", address, " answers again"}));
+        write_log(NGX_LOG_NOTICE, ngx_cycle->log, fmt::format("Redis at {} answers again", address));
     }
 }
 
@@ -27,8 +27,9 @@ void Health::failed(std::string_view address, std::string_view cause) {
         complained_ = true;
         write_log(
             NGX_LOG_ERR, ngx_cycle->log,
-            concat({"Redis at ", address, " ", cause,
-                    ". Meanwhile sessions go on, single-use links get 503, and logouts wait to be shared"}));
+            fmt::format("Redis at {} {}. Meanwhile sessions go on, single-use links get 503, and logouts "
+                        "wait to be shared",
+                        address, cause));
     }
 }
 

@@ -16,7 +16,7 @@ HostLookup::Addresses resolve(const std::string& host, int flags) {
     hints.ai_socktype = SOCK_STREAM;
     addrinfo* first = nullptr;
     if (const int error = getaddrinfo(host.c_str(), nullptr, &hints, &first); error != 0) {
-        return Error{concat({"cannot be looked up (", gai_strerror(error), "); check the host name"})};
+        return Error{fmt::format("cannot be looked up ({}); check the host name", gai_strerror(error))};
     }
     const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(first, freeaddrinfo);
     std::vector<std::string> addresses;

@@ -98,8 +98,9 @@ void Memory::configure(ngx_conf_t* cf, size_t size) {
         }
         const ZoneLock lock(*former_->slab);
         if (const size_t left_out = carry_over(); left_out > 0) {
-            throw std::runtime_error(concat({"partner_store_size ", describe_size(size_), " has no room for ",
-                                             std::to_string(left_out), " live entries; raise it"}));
+            throw std::runtime_error(
+                fmt::format("partner_store_size {} has no room for {} live entries; raise it",
+                            describe_size(size_), left_out));
         }
     });
 }
@@ -275,9 +276,11 @@ void Memory::report_full(Kind kind) {
     const std::string_view effect = kind == Kind::logout
                                         ? "logouts, so a copy of a signed-out cookie still works here"
                                         : "used links, so new single-use links are refused";
-    full_logs_[kind].write(NGX_LOG_ERR, ngx_cycle->log,
-                           concat({"the store has no room for more ", effect, "; set \"partner_store_size ",
-                                   describe_size(2 * size_), ";\" or more in the http block, and reload"}));
+    full_logs_[kind].write(
+        NGX_LOG_ERR, ngx_cycle->log,
+        fmt::format("the store has no room for more {}; set \"partner_store_size {};\" or more in the http "
+                    "block, and reload",
+                    effect, describe_size(2 * size_)));
 }
 
 void Memory::report_over_quota(Kind kind) {
@@ -285,9 +288,11 @@ void Memory::report_over_quota(Kind kind) {
     const std::string_view effect = kind == Kind::logout
                                         ? " logouts, so each further one ends all of that member's sessions"
                                         : " used links, so that member's new single-use links are refused";
-    quota_logs_[kind].write(NGX_LOG_WARN, ngx_cycle->log,
-                            concat({"one member has reached the quota of ", std::to_string(quota()), effect,
-                                    "; if many people share a user ID, raise partner_store_size"}));
+    quota_logs_[kind].write(
+        NGX_LOG_WARN, ngx_cycle->log,
+        fmt::format("one member has reached the quota of {}{}; if many people share a user ID, raise "
+                    "partner_store_size",
+                    quota(), effect));
 }
 
 void Memory::write_metrics(MetricsWriter& writer) const {

@@ -206,9 +206,9 @@ void Redis::finish_greeting() {
 
 void Redis::on_broken() {
     if (state_ == State::open) {
-        fail(concat({"dropped the connection (", context_->errstr, ")"}));
+        fail(fmt::format("dropped the connection ({})", context_->errstr));
     } else if (addresses_.empty()) {
-        fail(concat({"cannot be reached (", context_->errstr, ")"}));
+        fail(fmt::format("cannot be reached ({})", context_->errstr));
     } else {
         try_next_address();
     }

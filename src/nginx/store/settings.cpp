@@ -25,8 +25,8 @@ void read_password_file(const Directive& directive, std::string_view file, Redis
 std::string read_prefix(const Directive& directive, std::string_view text) {
     const auto fits = [](char c) { return is_alnum(c) || contains("-_.:", {&c, 1}); };
     if (text.empty() || !std::all_of(text.begin(), text.end(), fits)) {
-        directive.fail(
-            concat({"\"partner_store\": invalid prefix ", quote(text), "; use letters, digits and - _ . :"}));
+        directive.fail(fmt::format("\"partner_store\": invalid prefix {}; use letters, digits and - _ . :",
+                                   quote(text)));
     }
     return std::string(text);
 }
@@ -40,7 +40,7 @@ RedisSettings read_redis_settings(const Directive& directive) {
         std::string_view value = directive[i];
         const std::string_view name = take_until(value, '=');
         if (!seen.insert(name).second) {
-            directive.fail(concat({"\"partner_store\": \"", name, "\" is duplicate; keep one"}));
+            directive.fail(fmt::format(R"("partner_store": "{}" is duplicate; keep one)", name));
         } else if (name == "password_file") {
             read_password_file(directive, value, settings.url);
         } else if (name == "prefix") {
@@ -65,8 +65,8 @@ size_t read_store_size(const Directive& directive) {
     const auto smallest = static_cast<off_t>(8 * ngx_pagesize);
     if (size < smallest || size > largest_size) {
         directive.fail(
-            concat({"\"partner_store_size\": invalid size ", quote(directive[0]), "; write one from ",
-                    std::to_string(smallest / 1024), "k to 1g, such as 32m"}));
+            fmt::format("\"partner_store_size\": invalid size {}; write one from {}k to 1g, such as 32m",
+                        quote(directive[0]), smallest / 1024));
     }
     return static_cast<size_t>(size);
 }

@@ -75,7 +75,7 @@ std::string row_html(const Row& row, const Table& table, uint64_t longest_bar) {
 
     std::string html = row.folded || is_unknown(row) ? R"(<tr class="unnamed">)" : "<tr>";
     for (const std::string& label : labels) {
-        html += concat({R"(<th scope="row">)", label, "</th>"});
+        html += fmt::format("<th scope=\"row\">{}</th>", label);
     }
     for (const Measure& measure : table.measures) {
         html += concat({"<td>", with_commas(row.figures.*measure.value), "</td>"});
@@ -86,10 +86,10 @@ std::string row_html(const Row& row, const Table& table, uint64_t longest_bar) {
 std::string table_section(const Table& table) {
     std::string columns;
     for (const Dimension dimension : table.breakdown.by) {
-        columns += concat({R"(<th scope="col" class="label">)", title_of(dimension), "</th>"});
+        columns += fmt::format(R"(<th scope="col" class="label">{}</th>)", title_of(dimension));
     }
     for (const Measure& measure : table.measures) {
-        columns += concat({R"(<th scope="col" class="figure">)", measure.title, "</th>"});
+        columns += fmt::format(R"(<th scope="col" class="figure">{}</th>)", measure.title);
     }
     uint64_t longest_bar = 1;
     for (const Row& row : table.breakdown.rows) {
@@ -126,7 +126,7 @@ void shorten(Table& table, size_t limit) {
     if (named > limit) {
         rows.erase(rows.begin() + static_cast<ptrdiff_t>(limit),
                    rows.begin() + static_cast<ptrdiff_t>(named));
-        table.note += concat({"The largest ", with_commas(limit), " of ", with_commas(named), " are shown."});
+        table.note += fmt::format("The largest {} of {} are shown.", with_commas(limit), with_commas(named));
     }
 }
 
@@ -231,8 +231,9 @@ std::string describe_folding(size_t min_members) {
     if (min_members == 1) {
         return "Small groups are not combined in this copy, so a rare profile may point to a person.";
     }
-    return concat({"In breakdowns by profile, rows with fewer than ", count_of(min_members, "member"),
-                   " are combined as “", small_groups_label, "”, with any row that would give them away."});
+    return fmt::format("In breakdowns by profile, rows with fewer than {} are combined as “{}”, with any "
+                       "row that would give them away.",
+                       count_of(min_members, "member"), small_groups_label);
 }
 
 } // namespace

@@ -167,7 +167,7 @@ std::string timeline_section(const Breakdown& by_day, Period period) {
                           {"width", one_decimal(width)},
                           {"height", one_decimal(height)},
                           {"marks", Chart(columns).marks()},
-                          {"note", concat({"The busiest ", unit, " was ", describe(busiest), "."})}});
+                          {"note", fmt::format("The busiest {} was {}.", unit, describe(busiest))}});
 }
 
 } // namespace partner::report

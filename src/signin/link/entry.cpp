@@ -47,9 +47,8 @@ Response replace_link(const Context& context, Reason reason, const Link& link, s
         const std::string cause =
             reason == Reason::link_used
                 ? "it has been used; each link needs its own \"jti\""
-                : concat({"it expired ",
-                          describe_duration(context.now - link.usable_until + jose::clock_skew),
-                          " ago; compare the partner's clock with this machine's"});
+                : fmt::format("it expired {} ago; compare the partner's clock with this machine's",
+                              describe_duration(context.now - link.usable_until + jose::clock_skew));
         Response response = show_page(context, Reason::link_loop, &partner, page,
                                       "link after link is no use on arrival; of the last, " + cause);
         response.cookies.push_back(context.remove_cookie(counter));

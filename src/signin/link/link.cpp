@@ -32,7 +32,7 @@ Result<const Partner*, LinkRefusal> find_partner(const Partners& partners, std::
         return partner;
     }
     return LinkRefusal{Reason::link_unknown_partner, partner,
-                       id.empty()           ? concat({"the link names no partner in ", source})
+                       id.empty()           ? fmt::format("the link names no partner in {}", source)
                        : partner == nullptr ? "the link names the unknown partner " + quote(id, 40)
                                             : "this partner has no link_secret_file or link_key_file"};
 }
@@ -60,7 +60,7 @@ Opened open_signed(std::string_view token, const Partners& partners) {
     if (!is_signed_by(*partner->links, *jws)) {
         return LinkRefusal{
             Reason::link_forged, partner,
-            concat({"the ", jws->algorithm->name, " signature matches no key of this partner"})};
+            fmt::format("the {} signature matches no key of this partner", jws->algorithm->name)};
     }
     if (partner->links->encryption_required) {
         return LinkRefusal{Reason::link_not_encrypted, partner,
@@ -119,9 +119,9 @@ Result<Time> usable_until(const Json& claims, Duration max_age, Time now) {
         return std::min(lifetime->expires, *lifetime->issued + max_age) + jose::clock_skew;
     }
     if (lifetime->expires > now + max_age + jose::clock_skew) {
-        return Error{concat({"the link has no \"iat\", and its \"exp\" is ",
-                             describe_duration(lifetime->expires - now),
-                             " away, more than the link_max_age of ", describe_duration(max_age)})};
+        return Error{fmt::format(
+            R"(the link has no "iat", and its "exp" is {} away, more than the link_max_age of {})",
+            describe_duration(lifetime->expires - now), describe_duration(max_age))};
     }
     return lifetime->expires + jose::clock_skew;
 }

@@ -148,7 +148,7 @@ Step exchange_code(const Context& context, const Partner& partner, const SignInS
     if (partner.oauth->issuer.empty()) {
         if (const Partner* other = mixed_up_with(context, partner)) {
             return show_page(context, Reason::bad_state, &partner, state.page,
-                             concat({"the callback's \"iss\" is that of the partner \"", other->name, "\""}));
+                             fmt::format(R"(the callback's "iss" is that of the partner "{}")", other->name));
         }
         return std::make_shared<Exchange>(context, partner, state, nullptr)->begin(code);
     }

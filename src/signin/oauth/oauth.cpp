@@ -47,8 +47,8 @@ void authenticate(HttpRequest& request, const OAuthSettings& oauth) {
 
 std::string describe_status(const HttpReply& reply) {
     const bool redirect = reply.status >= 300 && reply.status < 400;
-    return concat({"it answered ", std::to_string(reply.status),
-                   redirect ? ", a redirect, which is not followed; configure the final URL" : ""});
+    return fmt::format("it answered {}{}", reply.status,
+                       redirect ? ", a redirect, which is not followed; configure the final URL" : "");
 }
 
 // The Content-Type is no guide: a token reply is read as JSON if it parses, and as a form if not.
@@ -151,8 +151,8 @@ Result<Tokens, TokenRefusal> read_token_reply(const HttpReply& reply) {
     }
     Tokens tokens{std::string(trim(fields["access_token"])), fields["id_token"]};
     if (tokens.access_token.empty()) {
-        return TokenRefusal{concat({"the reply has no \"access_token\"",
-                                    fields.json_error().empty() ? "" : ", and is ", fields.json_error()})};
+        return TokenRefusal{fmt::format("the reply has no \"access_token\"{}{}",
+                                        fields.json_error().empty() ? "" : ", and is ", fields.json_error())};
     }
     if (std::any_of(tokens.access_token.begin(), tokens.access_token.end(), is_control)) {
         return TokenRefusal{"the access token has a control character in it, and cannot go in a header"};
@@ -164,7 +164,7 @@ Result<Tokens, TokenRefusal> read_token_reply(const HttpReply& reply) {
     if (const std::string type = lowercase(fields["token_type"]);
         type == "dpop" || type == "pop" || type == "mac" || type == "n_a") {
         return TokenRefusal{
-            concat({"the \"token_type\" is ", quote(type), "; only Bearer tokens can be used"})};
+            fmt::format("the \"token_type\" is {}; only Bearer tokens can be used", quote(type))};
     }
     return tokens;
 }

@@ -29,7 +29,7 @@ Result<> check_claims(const Json& claims, const Provider& provider, std::string_
         return Error{"the ID token has no \"iat\""};
     }
     if (now > lifetime->expires + jose::clock_skew) {
-        return Error{concat({"the ID token expired ", describe_duration(now - lifetime->expires), " ago"})};
+        return Error{fmt::format("the ID token expired {} ago", describe_duration(now - lifetime->expires))};
     }
     if (claims["iss"].string() != provider.issuer) {
         return Error{"the ID token's \"iss\" is not the issuer"};
@@ -63,7 +63,7 @@ Result<Provider> read_discovery(const Partner& partner, const HttpReply& reply) 
     provider.issuer = (*document)["issuer"].string().value_or("");
     if (without_final_slash(provider.issuer) != without_final_slash(partner.oauth->issuer)) {
         return Error{
-            concat({"it describes the issuer ", quote(provider.issuer), ", not the one configured"})};
+            fmt::format("it describes the issuer {}, not the one configured", quote(provider.issuer))};
     }
     provider.sends_issuer = (*document)["authorization_response_iss_parameter_supported"].boolean() == true;
 
@@ -84,7 +84,7 @@ Result<Provider> read_discovery(const Partner& partner, const HttpReply& reply) 
             continue;
         }
         if (const auto url = Url::parse(text); !url || (https && !url->is_https())) {
-            return Error{concat({"its \"", field.name, "\" is missing, or is not an https URL"})};
+            return Error{fmt::format("its \"{}\" is missing, or is not an https URL", field.name)};
         }
         field.url = escape_unsafe(text);
     }

@@ -18,8 +18,8 @@ Response call_failed(const Context& context, const Partner& partner, CallKind ki
                           : failure.kind == HttpFailure::Kind::overloaded ? Reason::partner_busy
                                                                           : Reason::partner_error;
     return show_page(context, reason, &partner, page,
-                     concat({"the ", call_kind_names[static_cast<size_t>(kind)], " call to ",
-                             without_query(url), " failed: ", failure.message}));
+                     fmt::format("the {} call to {} failed: {}", call_kind_names[static_cast<size_t>(kind)],
+                                 without_query(url), failure.message));
 }
 
 Step with_provider(const Context& context, const Partner& partner, std::function<Step(Provider&)> then,
