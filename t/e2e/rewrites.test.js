@@ -122,6 +122,8 @@ describe('nginx -t', { concurrency: 2 }, () => {
     ['\\.pdf$', '/c/', `location /c/ { ${C} } location ~ \\.pdf$ { error_page 418 = @a; return 418; } location @a { }`],
     ['/api/', '/c/', `location ^~ /c/ { ${C} } location /api/ { proxy_pass http://app/; }`],
     ['/old/', '/c/', `location ^~ /c/ { ${C} } location /old/ { proxy_pass http://app/c/2019/; }`],
+    ['\\.bak$', '/c/', `location /c/ { ${C} } location ~ \\.bak$ { deny all; }
+      error_page 403 /index.php; location = /index.php { ${PHP} }`],
     ['/old/', '^/c/', `location ~ ^/c/ { ${C} } location ^~ /old/ { proxy_pass http://app/c/; }`],
     ['/api/', '/c/', `location ^~ /c/ { partner_access gp; try_files $uri @app; }
       location @app { proxy_pass http://app; } location /api/ { proxy_pass http://app/; }`],

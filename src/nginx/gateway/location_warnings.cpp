@@ -176,11 +176,27 @@ bool admits_others(const LocationConf& rival, const Access& owner) {
                         [&owner](const Partner* partner) { return !owner.includes(*partner); }));
 }
 
-bool needs_warning(Location rival, const OtherModules& modules) {
+// A named location keeps the client's URI, and an application finds it in REQUEST_URI.
+bool has_error_page_that_sees_url(Location location, const ngx_http_core_srv_conf_t& server) {
+    const ngx_array_t* pages = location.core().error_pages;
+    if (pages == nullptr) {
+        return false;
+    }
+    const std::span all(static_cast<const ngx_http_err_page_t*>(pages->elts), pages->nelts);
+    return std::any_of(all.begin(), all.end(), [&server](const ngx_http_err_page_t& page) {
+        const std::string_view uri = view(page.value.value);
+        return page.value.lengths != nullptr || uri.starts_with('@') ||
+               (uri.starts_with('/') && find_location(server, uri).core().handler != nullptr);
+    });
+}
+
+bool needs_warning(Location rival, const ngx_http_core_srv_conf_t& server, const OtherModules& modules) {
     const LocationConf& conf = location_conf(rival);
-    const bool is_deliberate = conf.has_own_rule || (conf.is_explicitly_open() && conf.rule->in_location);
-    return !is_deliberate && !conf.is_endpoints && rival.core().internal == 0 &&
-           !modules.serves_no_content(rival);
+    if (conf.has_own_rule || (conf.is_explicitly_open() && conf.rule->in_location) || conf.is_endpoints) {
+        return false;
+    }
+    const bool refuses_all = rival.core().internal != 0 || modules.serves_no_content(rival);
+    return !refuses_all || has_error_page_that_sees_url(rival, server);
 }
 
 void warn(ngx_conf_t* cf, Location rival, std::string_view problem, Location owner, std::string_view advice) {
@@ -205,7 +221,7 @@ void warn_within_server(ngx_conf_t* cf, const ngx_http_core_srv_conf_t& server) 
     std::vector<Lineage> all;
     collect_lineages(Location(server), {}, all);
     for (const Lineage& rival : all) {
-        if (!needs_warning(rival.back(), modules)) {
+        if (!needs_warning(rival.back(), server, modules)) {
             continue;
         }
         for (const Lineage& owner : all) {

@@ -96,11 +96,15 @@ std::vector<Location> Location::children() const {
     return all;
 }
 
-Location find_location(const ngx_http_request_t* r, std::string_view path) {
-    Location found(
-        *static_cast<ngx_http_core_srv_conf_t*>(ngx_http_get_module_srv_conf(r, ngx_http_core_module)));
+Location find_location(const ngx_http_core_srv_conf_t& server, std::string_view path) {
+    Location found(server);
     find_within(found, path);
     return found;
+}
+
+Location find_location(const ngx_http_request_t* r, std::string_view path) {
+    return find_location(
+        *static_cast<ngx_http_core_srv_conf_t*>(ngx_http_get_module_srv_conf(r, ngx_http_core_module)), path);
 }
 
 std::span<ngx_http_core_srv_conf_t* const> all_servers(const ngx_http_core_main_conf_t& http) {

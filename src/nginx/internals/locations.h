@@ -40,6 +40,7 @@ private:
 };
 
 // The location that nginx would choose for a decoded path. The request is not changed.
+Location find_location(const ngx_http_core_srv_conf_t& server, std::string_view path);
 Location find_location(const ngx_http_request_t* r, std::string_view path);
 
 std::span<ngx_http_core_srv_conf_t* const> all_servers(const ngx_http_core_main_conf_t& http);

@@ -1,7 +1,6 @@
 #include "nginx/internals/other_modules.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "base/text.h"
 
@@ -48,18 +47,6 @@ template <class T>
 const T* first_instruction(Location location, const ngx_module_t* module) {
     const ngx_array_t* all = module != nullptr ? location.conf<ngx_array_t*>(*module) : nullptr;
     return all != nullptr && all->nelts > 0 ? static_cast<const T*>(all->elts) : nullptr;
-}
-
-bool jumps_on_error(Location location, uintptr_t status) {
-    const ngx_array_t* pages = location.core().error_pages;
-    if (pages == nullptr) {
-        return false;
-    }
-    const std::span all(static_cast<const ngx_http_err_page_t*>(pages->elts), pages->nelts);
-    return std::any_of(all.begin(), all.end(), [status](const ngx_http_err_page_t& page) {
-        return std::cmp_equal(page.status, status) &&
-               (page.overwrite >= 0 || view(page.value.value).starts_with('@'));
-    });
 }
 
 } // namespace
@@ -127,9 +114,7 @@ bool OtherModules::proxy_pass_has_variables(Location location) const {
 bool OtherModules::serves_no_content(Location location) const {
     const auto* code = first_instruction<ngx_http_script_code_pt>(location, rewrite_);
     if (code != nullptr && *code == ngx_http_script_return_code) {
-        // With error_page, "return" is a way to jump to a location that does serve content.
-        return !jumps_on_error(location,
-                               reinterpret_cast<const ngx_http_script_return_code_t*>(code)->status);
+        return true;
     }
     const auto* rule = first_instruction<AddressRule>(location, access_);
     return rule != nullptr && rule->mask == 0 && rule->deny != 0 &&
