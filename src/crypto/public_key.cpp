@@ -103,8 +103,7 @@ Result<PublicKey> PublicKey::adopt(EVP_PKEY* key) {
     if (EVP_PKEY_is_a(key, "RSA") == 1) {
         const int bits = EVP_PKEY_get_bits(key);
         if (bits < smallest_rsa_bits || bits > largest_rsa_bits) {
-            return Error{
-                concat({"an RSA key of ", std::to_string(bits), " bits; 2048 to 8192 are accepted"})};
+            return Error{fmt::format("an RSA key of {} bits; 2048 to 8192 are accepted", bits)};
         }
         if (!has_sound_exponent(key)) {
             return Error{"an RSA key with an unsafe exponent"};

@@ -94,7 +94,7 @@ void Inserter::end_head() {
         write_header(top);
         // The page's own declaration is about to be pushed out of a browser's sight.
         if (*declared_by + top.size > HeadScanner::prescan_size) {
-            out_.copy(concat({"<meta charset=", facts.charset->name, ">"}));
+            out_.copy(fmt::format("<meta charset={}>", facts.charset->name));
         }
     }
     out_.refer(script);

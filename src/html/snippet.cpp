@@ -14,9 +14,10 @@ namespace {
 // Inherited properties cross into a shadow tree unless its host resets them.
 std::string in_shadow_root(std::string_view markup, Role role) {
     const std::string_view host = role == Role::header ? "partner-header" : "partner-footer";
-    return concat({"<", host,
-                   R"(><template shadowrootmode="open"><style>:host{all:initial;display:block}</style>)",
-                   markup, "</template></", host, ">"});
+    return fmt::format(
+        "<{}><template "
+        "shadowrootmode=\"open\"><style>:host{{all:initial;display:block}}</style>{}</template></{}>",
+        host, markup, host);
 }
 
 // A script element may also hold a template, which is markup.

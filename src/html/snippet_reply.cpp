@@ -24,8 +24,8 @@ Result<CleanSnippet> snippet_in(const HttpOutcome& outcome, std::string_view url
     }
     if (!outcome->ok()) {
         const bool redirect = outcome->status / 100 == 3;
-        return Error{concat({"the answer has status ", std::to_string(outcome->status),
-                             redirect ? "; redirects are not followed, so configure the final URL" : ""})};
+        return Error{fmt::format("the answer has status {}{}", outcome->status,
+                                 redirect ? "; redirects are not followed, so configure the final URL" : "")};
     }
     if (starts_with_nocase(outcome->content_type, "application/json")) {
         return Error{"the answer is JSON; it must be HTML"};

@@ -41,7 +41,7 @@ Result<CleanSnippet> decode(const SnippetSource& source) {
     if (chosen != utf8 || !valid_utf8) {
         auto converted = to_utf8(text.markup, std::string(chosen.iconv_name));
         if (!converted) {
-            return Error{concat({"this system cannot convert from ", chosen.name, "; use UTF-8"})};
+            return Error{fmt::format("this system cannot convert from {}; use UTF-8", chosen.name)};
         }
         text.markup = std::move(*converted);
     }
@@ -66,7 +66,7 @@ Error error_at(std::string_view markup, const char* place, std::string_view prob
 
 Error unfinished(std::string_view markup, const Piece& piece) {
     const std::string problem =
-        !piece.name.empty() ? concat({"<", piece.name, "> is never closed; add </", piece.name, ">"})
+        !piece.name.empty() ? fmt::format("<{}> is never closed; add </{}>", piece.name, piece.name)
         : piece.text.starts_with("<!--") ? "a comment is never closed; add -->"
                                          : "a tag is never closed; look for a missing > or quote";
     return error_at(markup, piece.text.data(), problem);

@@ -14,7 +14,7 @@ Result<std::optional<Time>> read_time(const Json& claims, std::string_view name)
     }
     const auto seconds = claim.number();
     if (!seconds) {
-        return Error{concat({"\"", name, "\" must be a number of seconds since 1970"})};
+        return Error{fmt::format("\"{}\" must be a number of seconds since 1970", name)};
     }
     // Bounded, so that no later sum can overflow.
     constexpr double farthest = 1e14;
@@ -24,7 +24,7 @@ Result<std::optional<Time>> read_time(const Json& claims, std::string_view name)
 Result<std::optional<Time>> read_start(const Json& claims, std::string_view name, Time now) {
     auto time = read_time(claims, name);
     if (time && *time && **time > now + clock_skew) {
-        return Error{concat({"\"", name, "\" is ", describe_duration(**time - now), " in the future"})};
+        return Error{fmt::format("\"{}\" is {} in the future", name, describe_duration(**time - now))};
     }
     return time;
 }

@@ -26,8 +26,9 @@ Result<> check_shape(std::string_view token, size_t parts) {
     }
     if (const size_t found = count_parts(token); found != parts) {
         return Error{
-            concat({"the token has ", std::to_string(found), found == 1 ? " part" : " parts",
-                    " where a signed one has 3 and an encrypted one 5; it may have been cut short"})};
+            fmt::format("the token has {}{} where a signed one has 3 and an encrypted one 5; it may have "
+                        "been cut short",
+                        found, found == 1 ? " part" : " parts")};
     }
     return {};
 }

@@ -22,7 +22,7 @@ Result<> read_header(std::string_view encoded, Jws& jws) {
     const std::string_view name = (*header)["alg"].string().value_or("");
     jws.algorithm = find_algorithm(name);
     if (jws.algorithm == nullptr) {
-        return Error{concat({"the token's algorithm ", quote(name, 16), " is not accepted"})};
+        return Error{fmt::format("the token's algorithm {} is not accepted", quote(name, 16))};
     }
     jws.key_id = (*header)["kid"].text().value_or("");
     return {};

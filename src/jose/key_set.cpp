@@ -57,7 +57,7 @@ Result<KeySet::Key> KeySet::read_jwk(const Json& jwk) {
     const Algorithm* algorithm = find_algorithm(name);
     if (!name.empty() && (algorithm == nullptr || algorithm->key_type != key->type())) {
         return Error{
-            concat({"its \"alg\" ", quote(name, 16), " is not a signature algorithm for such a key"})};
+            fmt::format("its \"alg\" {} is not a signature algorithm for such a key", quote(name, 16))};
     }
     // An Edwards key has one algorithm under two names.
     const bool any_algorithm = key->type() == crypto::KeyType::edwards;
@@ -94,7 +94,7 @@ Result<KeySet> KeySet::from_jwks(std::string_view text) {
         }
     }
     if (set.keys_.empty()) {
-        return Error{concat({"the key set has no usable key (", set.skipped_.front(), ")"})};
+        return Error{fmt::format("the key set has no usable key ({})", set.skipped_.front())};
     }
     for (size_t i = imported; i < listed.size(); ++i) {
         if (listed[i]["kty"]) {

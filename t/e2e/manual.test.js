@@ -11,9 +11,9 @@ const captures = (text, pattern) => [...text.matchAll(pattern)].map((match) => m
 test('troubleshooting.md has a row for each value of $partner_reason, and no other', () => {
   const source = fs.readdirSync(path.join(ROOT, 'src'), { recursive: true })
     .filter((file) => /\.(h|cpp)$/.test(file)).map((file) => read(`src/${file}`)).join('\n');
-  // The words are in lists named *reason_words, or are assigned to the visit where they are used.
+  // The words are in lists named *reason_words, or are assigned to the request context where they are used.
   const lists = captures(source, /reason_words(?: = [^{;]*)?\{([^}]*)\}/g);
-  const assignments = captures(source, /(?:visit|visit_of\(\w+\))(?:\.|->)reason = ([^;]*);/g);
+  const assignments = captures(source, /(?:ctx|request_ctx\(\w+\))(?:\.|->)reason = ([^;]*);/g);
   const words = captures([...lists, ...assignments].join(), /"(\w+)"/g);
   const rows = captures(read('docs/troubleshooting.md'), /^\| `(\w+)` \|/gm);
   assert.deepEqual(rows.sort(), [...new Set(words)].sort());

@@ -52,9 +52,10 @@ void warn_where_always(ngx_conf_t* cf, const ngx_module_t& module, const ngx_com
         }
         const std::string_view name = view(command.name);
         write_log(NGX_LOG_WARN, cf->log,
-                  concat({"\"", name, " always\" in ", place,
-                          " sends pages without the partner's header and footer; use \"", name,
-                          " on\" and keep the uncompressed pages, or set \"partner_branding off\""}));
+                  fmt::format(
+                      R"("{} always" in {} sends pages without the partner's header and footer; use "{} on" )"
+                      "and keep the uncompressed pages, or set \"partner_branding off\"",
+                      name, place, name));
     }
 }
 

@@ -130,9 +130,11 @@ void filter_headers(ngx_http_request_t* r) {
             return;
         }
         static ThrottledLog unreadable;
-        unreadable.write(NGX_LOG_WARN, r->connection->log,
-                         concat({"a page goes out unwrapped: its Content-Encoding is ",
-                                 quote(response.coding_name), "; have the origin send it plain or as gzip"}));
+        unreadable.write(
+            NGX_LOG_WARN, r->connection->log,
+            fmt::format("a page goes out unwrapped: its Content-Encoding is {}; have the origin send it "
+                        "plain or as gzip",
+                        quote(response.coding_name)));
     }
     page->conditions.apply(r, is_file, branding_conf(r).files);
 }

@@ -97,7 +97,7 @@ void finish_configuration(ngx_conf_t* cf) {
             any_snippet = true;
             Part& part = parts[static_cast<size_t>(role)].emplace(Part{partner, *source, role});
             if (source->is_url) {
-                share(cf, concat({"snippet v1 ", partner.name, " ", part.name()}), part.counters);
+                share(cf, fmt::format("snippet v1 {} {}", partner.name, part.name()), part.counters);
                 fetched.push_back(&part);
                 any_personal = any_personal || source->personal;
             } else {

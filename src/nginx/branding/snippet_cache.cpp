@@ -29,8 +29,8 @@ uint64_t number_of(const Session* member) {
 }
 
 std::string describe(const Part& part) {
-    return concat(
-        {"the ", part.name(), " of \"", part.partner.name, "\" from ", without_query(part.source.location)});
+    return fmt::format("the {} of \"{}\" from {}", part.name(), part.partner.name,
+                       without_query(part.source.location));
 }
 
 } // namespace
@@ -142,9 +142,10 @@ void SnippetCache::end_fetch(Part& part, const std::string& key, uint64_t sessio
     if (session != 0 && html::refuses_token(outcome)) {
         store.refuse(key, session);
         part.counters->token_refused.add();
-        part.refusals.write(NGX_LOG_WARN, ngx_cycle->log,
-                            concat({describe(part), " refused a member's token with status ",
-                                    std::to_string(outcome->status), "; the anonymous one is used"}));
+        part.refusals.write(
+            NGX_LOG_WARN, ngx_cycle->log,
+            fmt::format("{} refused a member's token with status {}; the anonymous one is used",
+                        describe(part), outcome->status));
         return;
     }
     const auto snippet = html::snippet_in(outcome, part.source.location);
@@ -156,7 +157,8 @@ void SnippetCache::end_fetch(Part& part, const std::string& key, uint64_t sessio
     part.counters->fetch_failed.add();
     const std::string_view cause = snippet ? "there is no room for it; raise partner_snippet_cache"
                                            : std::string_view(snippet.error().message);
-    part.failures.write(NGX_LOG_ERR, ngx_cycle->log, concat({describe(part), " is not used: ", cause}));
+    part.failures.write(NGX_LOG_ERR, ngx_cycle->log,
+                        fmt::format("{} is not used: {}", describe(part), cause));
 }
 
 void SnippetCache::abandon_fetches() {
