@@ -4,10 +4,21 @@
 
 #include <type_traits>
 
+#include <fmt/core.h>
+
 namespace partner::nginx {
 
 // Writes "partner: message". `level` is NGX_LOG_ERR, NGX_LOG_WARN and so on.
 void write_log(ngx_uint_t level, ngx_log_t* log, std::string_view message) noexcept;
+
+// One line for each decision, with "error_log ... debug". It must hold no secret, token or cookie. Unlike
+// ngx_log_debug, this also works in an nginx that was built without --with-debug.
+template <class... Values>
+void debug_log(ngx_log_t* log, fmt::format_string<Values...> format, Values&&... values) {
+    if ((log->log_level & NGX_LOG_DEBUG_HTTP) != 0) {
+        write_log(NGX_LOG_DEBUG, log, fmt::format(format, std::forward<Values>(values)...));
+    }
+}
 
 // For a fault that may recur with every request: one line in ten seconds from each worker, and a count of the
 // rest.
