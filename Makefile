@@ -1,10 +1,4 @@
-# make               the module and partnerctl, in build/
-# make demo          a publisher and two partners to click through
-# make test          every suite; SANITIZE=1 runs them under ASan and UBSan
-# make test-debian13 the suites that depend on nginx's version, on nginx 1.26
-# make lint | test-debian13 | leak-search | bench | fuzz | soak | install | deb
-#
-# NGINX_SRC=DIR builds against, and tests on, an nginx source tree instead of Debian's nginx.
+# Run "make help" for the targets and variables. It prints each "##" comment with the name on the line below it.
 
 include mk/flags.mk
 
@@ -14,9 +8,11 @@ UNIT       := $(BUILD)/unit-tests
 
 .DEFAULT_GOAL := all
 .PHONY: all clean FORCE
+## Build the module and partnerctl. This is the default target.
 all: $(MODULE) $(PARTNERCTL)
 
+## Remove everything that was built.
 clean:
-	rm -rf build
+	rm -rf build compile_commands.json
 
 include $(filter-out mk/flags.mk,$(sort $(wildcard mk/*.mk)))

@@ -1,8 +1,8 @@
-# make bench                    every comparison; it wants two idle cores
-# make bench T='session page'   some of them: session link token page event memory flood logout config report
+# The benchmarks are: session link token page event memory flood logout config report
 
 .PHONY: bench
 
+## Run the benchmarks, which need two idle cores. T='session page' selects some.
 bench:
 	@scripts/need build test bench
 	@$(MAKE) all node_modules/.package-lock.json

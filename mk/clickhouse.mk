@@ -1,8 +1,9 @@
-# make test-clickhouse     runs the ClickHouse commands of docs/reporting.md, and compares the counts with ours
+# Runs the ClickHouse commands of docs/reporting.md, and compares the counts with those of partnerctl.
 
 .PHONY: test-clickhouse
 
-# Not part of "make test": it installs a database server that nothing else needs.
+# This is not part of "make test", because it installs a database server that nothing else needs.
+## Test the ClickHouse commands in docs/reporting.md.
 test-clickhouse:
 	@scripts/need build clickhouse
 	@$(MAKE) $(PARTNERCTL)

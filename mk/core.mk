@@ -1,9 +1,12 @@
-# Everything that does not see nginx: the core library, partnerctl and the unit tests.
+# The code that does not depend on nginx: the core library, partnerctl and the unit tests.
 
 sources_in = $(sort $(shell find $1 -name '*.cpp'))
 
-# Most of a file's compile time goes on the standard library, so a folder is compiled as one unit, but for its
-# main.cpp. SPLIT=1 compiles each file alone, which is quicker after a small edit.
+## With 1, compile each file separately, which is faster after a small edit.
+SPLIT ?=
+
+# The standard library takes most of a file's compile time, so each folder is compiled as one unit, except for its
+# main.cpp.
 unit_of    = $(if $(or $(SPLIT),$(filter %/main.cpp,$1)),$(basename $1),$(dir $1)all)
 units_of   = $(sort $(foreach source,$(call sources_in,$1),$(call unit_of,$(source))))
 objects_of = $(patsubst %,$(BUILD)/obj/%.o,$(call units_of,$1))
@@ -49,7 +52,7 @@ $(BUILD)/obj/%.o: %.cpp | $(EMBEDDED)
 $(BUILD)/obj/%/all.o: $(BUILD)/obj/%/all.cpp | $(EMBEDDED)
 	$(compile)
 
-# Changes only when the folder gains or loses a file.
+# This file changes only when the folder gains or loses a file.
 .PRECIOUS: $(BUILD)/obj/%/all.cpp
 $(BUILD)/obj/%/all.cpp: FORCE
 	@mkdir -p $(@D)

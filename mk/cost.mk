@@ -1,11 +1,11 @@
-# make test-cost    checks that the parsers take linear time, by valgrind's instruction counts
-#
-# `make test` includes it as t/e2e/cost.test.js. valgrind cannot run a sanitized program.
+# `make test` includes these checks as t/e2e/cost.test.js. valgrind cannot run a sanitized program.
 
 COST         := $(BUILD)/cost-checks
 COST_OBJECTS := $(call objects_of,t/cost)
 
 .PHONY: test-cost
+
+## Check with valgrind's instruction counts that the parsers take linear time.
 test-cost:
 	@scripts/need build test
 	@$(MAKE) test-e2e T=t/e2e/cost.test.js

@@ -1,5 +1,4 @@
-# make test-debian13                         Test::Nginx and the tests below, on nginx 1.26 and g++ 14, sanitized
-# make test-debian13 T=t/e2e/logout.test.js  other end-to-end tests, and no Test::Nginx
+# Tests in a Debian 13 root, which has nginx 1.26 and g++ 14. T selects other end-to-end tests, and skips t/*.t.
 
 # The tests whose subjects depend on the version of nginx or libcurl.
 DEBIAN13_E2E := $(wildcard $(patsubst %,t/e2e/%*.test.js,request-headers cache-isolation error-pages rewrites paths \
@@ -10,6 +9,7 @@ DEBIAN13_MAKE := scripts/debian13 make BUILD=build/debian13/sanitize SANITIZE=1 
 
 .PHONY: test-debian13
 
+## Run the tests that depend on nginx's version on Debian 13, with sanitizers.
 test-debian13: node_modules/.package-lock.json
 	$(DEBIAN13_MAKE) all
 	$(if $(T),,$(DEBIAN13_MAKE) test-nginx)

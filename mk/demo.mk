@@ -1,9 +1,10 @@
-# make demo                    a publisher and two partners on loopback, until Ctrl-C
-# make demo DEMO_PORT=9000     the first port to try
+## The first port that the demo tries.
+DEMO_PORT ?=
 
 .PHONY: demo
 
-# One step after another: nothing compiles until the packages are there.
+# The steps run in order, so that nothing compiles before the packages are installed.
+## Run a publisher and two partners on loopback, until Ctrl-C.
 demo:
 	@scripts/need build demo
 	@$(MAKE) all

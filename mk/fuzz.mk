@@ -1,14 +1,14 @@
-# make fuzz                           every target in turn, under libFuzzer, ASan and UBSan
-# make fuzz T=links FUZZ_SECONDS=60   one target, for a minute instead of ten
-#
-# What a run learns stays in build/fuzz/corpus, and an input that fails is left in build/fuzz. Once the fault
-# is fixed, that input belongs in t/fuzz/corpus, which the unit tests replay.
-#
-# An input also fails if it takes over FUZZ_TIMEOUT seconds. Its shape then belongs in t/cost.
+# The inputs that a run discovers stay in build/fuzz/corpus, and an input that fails is left in build/fuzz. Once the
+# bug is fixed, add that input to t/fuzz/corpus, which the unit tests replay. If the input failed by taking too long,
+# add its pattern to t/cost.
 
+## How long each fuzz target runs.
 FUZZ_SECONDS ?= 600
+## A fuzz input fails if it takes more than this many seconds.
 FUZZ_TIMEOUT ?= 5
+## The compiler for the fuzz targets.
 FUZZ_CXX     ?= clang++
+
 FUZZ_BUILD   := build/fuzz
 FUZZ_FLAGS   := -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 FUZZ_OBJECTS := $(call objects_of,t/fuzz/targets)
@@ -16,6 +16,7 @@ FUZZ_TARGETS  = $(or $(T),$(notdir $(wildcard t/fuzz/corpus/*)))
 
 .PHONY: fuzz fuzzer
 
+## Run each fuzz target with libFuzzer and sanitizers. T=links selects one.
 fuzz: fuzzer
 	@failed=; for name in $(FUZZ_TARGETS); do \
 	    test -d t/fuzz/corpus/$$name || { echo "No target $$name; there are:" $$(ls t/fuzz/corpus) >&2; exit 2; }; \

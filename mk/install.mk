@@ -1,10 +1,12 @@
-# make install | uninstall    takes DESTDIR, PREFIX and MODULES_DIR
-# make deb                    libnginx-mod-http-partner, in build/
-# make test-deb               lints that package, installs it, runs the demo's tests on it, and purges it
-# make test-install           runs the same tests on what `make install` gives from a fresh clone
+# Installation from source, and the Debian package.
 
+## A staging directory for install and uninstall.
+DESTDIR     ?=
+## Where to install.
 PREFIX      ?= /usr/local
+## Where to install the module.
 MODULES_DIR ?= $(PREFIX)/lib/nginx/modules
+## Where to install the manual.
 DOC_DIR     ?= $(PREFIX)/share/doc/ngx-http-partner-module
 
 INSTALLED_MODULE     = $(MODULES_DIR)/$(notdir $(MODULE))
@@ -19,7 +21,8 @@ DEB         = build/$(DEB_NAME)_$(VERSION)_$(shell dpkg --print-architecture).de
 
 .PHONY: install uninstall deb test-deb test-install
 
-# install(1) replaces a file rather than writing into it, so an nginx that has the old module loaded runs on.
+# install(1) replaces a file rather than writing into it, so an nginx that has the old module loaded keeps running.
+## Install the module, partnerctl and the manual.
 install: $(MODULE) $(PARTNERCTL)
 	install -D -m 644 $(MODULE) "$(DESTDIR)$(INSTALLED_MODULE)"
 	install -D -m 755 $(PARTNERCTL) "$(DESTDIR)$(INSTALLED_PARTNERCTL)"
@@ -28,12 +31,14 @@ install: $(MODULE) $(PARTNERCTL)
 	@echo 'The manual and conf.example are in $(DOC_DIR). Begin nginx.conf with:'
 	@echo '    load_module $(INSTALLED_MODULE);'
 
+## Remove what "make install" installed.
 uninstall:
 	rm -f "$(DESTDIR)$(INSTALLED_MODULE)" "$(DESTDIR)$(INSTALLED_PARTNERCTL)" "$(DESTDIR)$(INSTALLED_MAN_PAGE)"
 	@for file in $(DOCUMENTS); do rm -f "$(DESTDIR)$(DOC_DIR)/$$file" || exit; done
 	@[ ! -d "$(DESTDIR)$(DOC_DIR)" ] || find "$(DESTDIR)$(DOC_DIR)" -type d -empty -delete
 
 # dpkg-buildpackage writes in and beside the source, so it gets a copy, and none of this make's settings.
+## Build the Debian package libnginx-mod-http-partner in build/.
 deb:
 	@scripts/need build deb
 	@[ "$$(dpkg-parsechangelog -S Version)" = $(VERSION) ] \
@@ -45,10 +50,12 @@ deb:
 	cp $(DEB_WORK)/*.deb build/
 	@echo 'Install it with: apt-get install ./$(DEB)'
 
+## Lint and install the package, run the demo's tests on it, and purge it.
 test-deb: deb
 	@$(MAKE) test-tools
 	lintian --fail-on error $(DEB_WORK)/*.changes
 	t/install/run deb $(DEB)
 
+## Run the demo's tests on what "make install" installs from a fresh clone.
 test-install: test-tools
 	t/install/run clone

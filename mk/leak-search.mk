@@ -1,16 +1,19 @@
-# make leak-search                      5,000 generated configurations, each on a real nginx
-# make leak-search SEED=120 COUNT=1     other seeds, or one again
-# make leak-search PARTNER_BUILD=DIR    on the module and partnerctl of another build
+# Searches generated configurations for responses that reach the wrong client. The code is in t/leaks.
 
+## The first seed of leak-search.
 SEED  ?= 1
+## How many configurations leak-search tries.
 COUNT ?= 5000
+## Another build directory for leak-search to test.
+PARTNER_BUILD ?=
 
 # module.mk is read after this file, and points PARTNER_BUILD at this build.
 OTHER_BUILD := $(PARTNER_BUILD)
 
 .PHONY: leak-search
 
-# One step after another: nothing compiles until the packages are there.
+# The steps run in order, so that nothing compiles before the packages are installed.
+## Search generated configurations for leaks, each on a real nginx.
 leak-search:
 	@$(MAKE) test-tools
 	$(if $(OTHER_BUILD),,@$(MAKE) all)

@@ -1,5 +1,4 @@
-# make lint                           installs what is missing and runs every linter
-# make lint-tidy T=src/html           one linter; clang-tidy takes a choice of folders
+# The linters. "make lint" installs the ones that are missing.
 
 sources    = $(sort $(shell find $(wildcard src t) -name '$1'))
 TIDY_UNITS = $(call units_of,$(or $(filter src% t/%,$(T)),src t))
@@ -8,27 +7,34 @@ LINTERS   := lint-format lint-js lint-types lint-perl lint-shell lint-tidy
 
 .PHONY: lint $(LINTERS)
 
+## Run every linter.
 lint:
 	@scripts/need build lint
 	@$(MAKE) -k $(LINTERS)
 
+## Check the C++ layout with clang-format.
 lint-format:
 	@clang-format --dry-run --Werror $(call sources,*.cpp) $(call sources,*.h)
 
+## Run eslint.
 lint-js: node_modules/.package-lock.json
 	node_modules/.bin/eslint --max-warnings 0 .
 
+## Check the types in JavaScript comments with tsc.
 lint-types: node_modules/.package-lock.json
 	node_modules/.bin/tsc
 
+## Run perlcritic.
 lint-perl:
 	perlcritic --quiet t/lib $(wildcard t/*.t)
 
-# Shell scripts are known by their first line, as most have no suffix.
+# Shell scripts are recognised by their first line, as most have no suffix.
+## Run shellcheck.
 lint-shell:
 	@grep -rlIE --exclude-dir={.git,build,node_modules} --exclude='*.md' '^#!.*\b(ba)?sh$$' . | xargs shellcheck
 lint-shell: SHELL := bash
 
+## Run clang-tidy. T=src/html selects a folder.
 lint-tidy: $(addprefix tidy/,$(TIDY_UNITS))
 
 define tidy

@@ -28,7 +28,7 @@ NGINX_ENV = LD_PRELOAD=$(shell $(CXX) -print-file-name=libasan.so):$(shell $(CXX
             ASAN_OPTIONS=detect_leaks=0:detect_odr_violation=0
 endif
 
-# Changes only when configure has to run again.
+# This file changes only when configure has to run again.
 $(NGINX_BUILD)/inputs: FORCE
 	@test -d $(NGINX_TREE)/auto || { echo "No nginx sources in $(NGINX_TREE):" \
 	    "run scripts/need build, or set NGINX_SRC to an unpacked nginx."; exit 1; }

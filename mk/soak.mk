@@ -1,11 +1,12 @@
-# make soak                    three minutes of mixed load and faults on two nodes and a Redis, all on loopback
-# make soak SOAK_SECONDS=30    another length
+# The soak test. The code is in t/soak.
 
+## How long the soak test runs.
 SOAK_SECONDS ?= 180
 
 .PHONY: soak
 
-# One step after another: nothing compiles until the packages are there.
+# The steps run in order, so that nothing compiles before the packages are installed.
+## Run mixed load and faults on two nodes and a Redis, all on loopback.
 soak:
 	@$(MAKE) test-tools
 	@$(MAKE) all

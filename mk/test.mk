@@ -1,18 +1,21 @@
-# make test                           installs what is missing, builds, and runs the three suites
-# make test-unit  T=base/url_test     one suite, or a part of it
-# make test-nginx T=t/links.t
-# make test-e2e   T=t/e2e/oauth.test.js
+# The three test suites.
 
 NODE_MODULES := node_modules/.package-lock.json
-TEST_JOBS    ?= $(shell expr $$(nproc) + 1)
+
+## Selects the tests, benchmarks, fuzz targets or folders to run.
+T ?=
+## How many test files run at once. The default is one more than the cores.
+TEST_JOBS ?= $(shell expr $$(nproc) + 1)
 
 .PHONY: test test-tools test-unit test-nginx test-e2e
 
-# One step after another: nothing compiles until the packages are there, and the suites do not compete.
+# The steps run in order, so that the packages are installed first and the suites do not compete for cores.
+## Install missing packages, build, and run the three test suites.
 test: test-tools
 	@$(MAKE) all $(UNIT)
 	@$(MAKE) -j1 -k test-unit test-nginx test-e2e
 
+## Install the Debian and npm packages that the build and the tests need.
 test-tools:
 	@scripts/need build test
 	@$(MAKE) $(NODE_MODULES)
@@ -20,12 +23,15 @@ test-tools:
 $(NODE_MODULES): package-lock.json
 	npm ci --ignore-scripts
 
+## Run the unit tests. T=base/url_test selects a file.
 test-unit: $(UNIT)
 	$(if $(T),CK_RUN_SUITE=$(T) )$(UNIT)
 
+## Run the Test::Nginx tests. T=t/links.t selects a file.
 test-nginx: $(MODULE) $(PARTNERCTL)
 	prove -j$(TEST_JOBS) $(or $(T),t/*.t)
 
 # The files spend much of their time waiting, and Node would leave a core idle.
+## Run the end-to-end tests. T=t/e2e/logout.test.js selects a file.
 test-e2e: $(MODULE) $(PARTNERCTL) $(NODE_MODULES)
 	node --test --test-reporter=spec --test-concurrency=$(TEST_JOBS) $(or $(T),t/e2e/*.test.js)
