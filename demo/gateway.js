@@ -1,4 +1,4 @@
-// nginx on a copy of conf.example/, in a directory that lasts as long as the demo.
+// Runs nginx on a copy of conf.example/, in a directory that is removed when the demo ends.
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -26,7 +26,7 @@ function anyoneCanEnter(directory) {
 }
 
 /**
- * What differs between a server and the demo.
+ * The edits that adapt the example configuration to the demo.
  * @param {string} directory
  * @param {Ports} ports
  * @returns {[RegExp, string][]}
@@ -55,7 +55,7 @@ export class Gateway {
   ended;
 
   constructor() {
-    // Started by root, nginx's workers are www-data. They must reach this directory, wherever the checkout is.
+    // When root starts nginx, the workers run as www-data. They must reach this directory, wherever the checkout is.
     const parent = isRoot && !anyoneCanEnter(fs.realpathSync(tmpdir())) ? '/tmp' : tmpdir();
     this.directory = fs.mkdtempSync(join(parent, 'partner-demo-'));
     fs.chmodSync(this.directory, isRoot ? 0o711 : 0o700);
@@ -100,7 +100,7 @@ export class Gateway {
   /** @param {string} binary */
   async start(binary) {
     const options = ['-p', `${this.directory}/`, '-c', this.path('nginx.conf'), '-e', 'stderr'];
-    // nginx stays in our process group, so whatever ends the group ends it too.
+    // nginx stays in our process group, so a signal to the group stops it too.
     this.#nginx = spawn(binary, [...options, '-g', 'daemon off; error_log stderr warn;'], {
       stdio: ['ignore', 'inherit', 'inherit'],
     });

@@ -58,7 +58,7 @@ async function start(options, gateway) {
     metrics: await take(4),
     origin: await take(5),
   };
-  // Cookies ignore ports, so each site has a host name of its own, as it would in life.
+  // Cookies ignore ports, so each site has its own host name, as it would in production.
   /** @type {Sites} */
   const sites = {
     content: `http://content.localhost:${ports.content.number}`,
@@ -107,7 +107,7 @@ async function report(options, events) {
   }
   await partnerctl(options, 'ingest', '--db', database, events);
 
-  // A real report folds groups of fewer than five members, which here would be all of them.
+  // A real report merges groups of fewer than five members, which here would be all of them.
   const unfolded = ['report', '--db', database, '--min-members', '1'];
   fs.writeFileSync(page, await partnerctl(options, ...unfolded, '--format', 'html'));
   console.log(`\nYour visit:\n\n${await partnerctl(options, ...unfolded, '--by', 'partner,path')}`);
@@ -120,9 +120,9 @@ async function main() {
   const interrupted = new Promise((done) => {
     ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, done));
   });
-  // A closed terminal or pipe must not cut the clean-up short.
+  // A closed terminal or pipe must not interrupt the clean-up.
   process.stdout.on('error', () => {});
-  // Whatever the user's own mask, nginx's workers must be able to read the dials.
+  // nginx's workers must be able to read the dials file, whatever the user's umask is.
   process.umask(0o022);
 
   const gateway = new Gateway();

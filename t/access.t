@@ -1,4 +1,4 @@
-# The access table: who gets the content, who is sent to sign in, and who is refused.
+# Tests which requests are allowed, which are redirected to sign in, and which are denied.
 
 use v5.26;
 use warnings;
@@ -40,7 +40,7 @@ __DATA__
 --- response_headers_like eval: each_of(4, 'Cache-Control: .*private.*')
 --- raw_response_headers_unlike eval: each_of(4, 'Set-Cookie')
 
-=== TEST 2: off opens a location below a gated server, and leaves its answer alone
+=== TEST 2: "off" opens a location in a protected server, and leaves its response unchanged
 --- request: GET /open/a
 --- response_body
 origin /open/a
@@ -48,21 +48,21 @@ origin /open/a
 !Cache-Control
 !Set-Cookie
 
-=== TEST 3: no session and one OAuth partner: to its authorize URL
+=== TEST 3: without a session, a request for one OAuth partner is redirected to its authorize URL
 --- request: GET /alpha/a
 --- error_code: 302
 --- response_headers_like
 Location: https://alpha\.example/oauth/auth\?.*state=.*
 Cache-Control: .*no-store.*
 
-=== TEST 4: no session and one link partner: to its refresh URL, with the whole address
+=== TEST 4: without a session, a request for one link partner is redirected to its refresh URL, with the full URL
 --- request: GET /inherits/a?b=c&d=%2F
 --- error_code: 302
 --- response_headers_like
 Location: https://beta\.example/go\?return_to=http%3A%2F%2Flocalhost%2Finherits%2Fa%3Fb%3Dc%26d%3D%252F
 Cache-Control: .*no-store.*
 
-=== TEST 5: several partners: a page to choose from, which names only those agreed
+=== TEST 5: with several partners, a page offers a choice of the agreed partners only
 --- request: GET /both/a?x=1
 --- error_code: 401
 --- response_headers_like
@@ -70,7 +70,7 @@ Content-Type: text/html; charset=utf-8
 Cache-Control: .*no-store.*
 --- response_body_like: \A(?!.*partner=beta).*partner=alpha.*partner=gamma.*Gamma &lt;&amp;&gt; Weekly
 
-=== TEST 6: the address asked for stays text in that page
+=== TEST 6: that page escapes the requested URL
 --- request: GET /both/"><script>alert(1)</script>?"><script>alert(2)</script>
 --- error_code: 401
 --- response_body_unlike: <script>alert
@@ -82,19 +82,19 @@ Cache-Control: .*no-store.*
 --- response_headers_like eval
 ['Location: https://alpha\.example/.*', 'Location: https://gamma\.example/go.*']
 
-=== TEST 8: ?partner= makes the session of another agreed partner count for nothing
+=== TEST 8: with ?partner=, the session of another agreed partner is ignored
 --- request eval
 ['GET /both/a', 'GET /both/a?partner=gamma', 'GET /both/a?partner=alpha']
 --- more_headers eval: 'Cookie: ' . session_cookie('gamma')
 --- error_code eval: [200, 200, 302]
 
-=== TEST 9: ?partner= cannot bring in a partner that is not agreed
+=== TEST 9: ?partner= cannot select a partner that is not agreed
 --- request eval
 ['GET /both/a?partner=beta', 'GET /both/a?partner=nobody', 'GET /both/a?partner=']
 --- more_headers eval: 'Cookie: ' . session_cookie('beta')
 --- error_code eval: [403, 401, 401]
 
-=== TEST 10: a session of one partner opens nothing agreed with another
+=== TEST 10: a session of one partner gives no access to the content of another
 --- request eval: ['GET /beta/a', 'GET /alpha/a']
 --- more_headers eval: 'Cookie: ' . session_cookie('gamma')
 --- error_code eval: each_of(2, 302)
@@ -128,12 +128,12 @@ Cache-Control: .*no-store.*
 --- raw_response_headers_unlike eval: each_of(8, 'Location|Set-Cookie')
 --- response_headers_like eval: each_of(8, 'Cache-Control: .*no-store.*')
 
-=== TEST 13: any takes the session of every partner
+=== TEST 13: "any" accepts a session of every partner
 --- request eval: each_of(2, 'GET /assets/a.css')
 --- more_headers eval: [map { 'Cookie: ' . session_cookie($_) } qw(beta gamma)]
 --- response_body eval: each_of(2, "origin /assets/a.css\n")
 
-=== TEST 14: any never starts a sign-in
+=== TEST 14: "any" never starts a sign-in
 --- request eval: ['GET /assets/a.css', 'GET /assets/a.css?partner=alpha']
 --- error_code eval: each_of(2, 401)
 --- raw_response_headers_unlike eval: each_of(2, 'Location|Set-Cookie')

@@ -1,4 +1,4 @@
-# Nothing in the rest of a configuration gets round the gate.
+# No other directive in a configuration can bypass the access check.
 
 use v5.26;
 use warnings;
@@ -81,7 +81,7 @@ run_tests();
 
 __DATA__
 
-=== TEST 1: satisfy any does not let an address or a password stand in for a session
+=== TEST 1: "satisfy any" does not accept an address or a password in place of a session
 --- request eval: ['GET /satisfy/a', 'GET /satisfy/basic/a', 'GET /satisfy/files/a']
 --- more_headers
 Sec-Fetch-Mode: cors
@@ -93,84 +93,84 @@ Authorization: Basic YWRtaW46cGFzc3dvcmQ=
 --- more_headers: Sec-Fetch-Mode: navigate
 --- error_code: 302
 
-=== TEST 3: a session does not stand in for nginx's own checks
+=== TEST 3: a session does not replace nginx's own access checks
 --- request eval: ['GET /satisfy/a', 'GET /satisfy/basic/a', 'GET /denied/a']
 --- more_headers eval: 'Cookie: ' . session_cookie('beta')
 --- error_code eval: [200, 401, 403]
 
-=== TEST 4: internal redirects into a gated location are checked
+=== TEST 4: internal redirects into a protected location are checked
 --- request eval: [map { "GET $_" } qw(/to/files /to/named /to/error /to/rewrite /to/accel /gated/)]
 --- error_code eval: each_of(6, 401)
 --- response_body_unlike eval: each_of(6, '\A(secret|origin)')
 
-=== TEST 5: and pass with a session
+=== TEST 5: internal redirects into a protected location are allowed with a session
 --- request eval: [map { "GET $_" } qw(/to/files /to/named /to/error /to/rewrite /to/accel /gated/)]
 --- more_headers eval: 'Cookie: ' . session_cookie('beta')
 --- response_body_like eval: each_of(6, '\A(secret|origin)')
 --- response_headers_like eval: each_of(6, 'Cache-Control: .*private.*')
 
-=== TEST 6: a gated location that hands over to an open one is checked first
+=== TEST 6: a protected location that redirects to an open one is checked first
 --- request eval: [map { "GET /from/$_" } qw(named files error accel)]
 --- error_code eval: each_of(4, 401)
 
-=== TEST 7: and its answer stays private
+=== TEST 7: the response stays private after a redirect to an open location
 --- request eval: [map { "GET /from/$_" } qw(named files error accel)]
 --- more_headers eval: 'Cookie: ' . session_cookie('beta')
 --- response_body eval: ["origin /from/named\n", ("report\n") x 3]
 --- response_headers_like eval: each_of(4, 'Cache-Control: .*private.*')
 
-=== TEST 8: passing one partner's gate does not open another's after a redirect
+=== TEST 8: a session for one partner's location does not open another's after a redirect
 --- request: GET /from/gamma
 --- more_headers eval: "Sec-Fetch-Mode: cors\nCookie: " . session_cookie('gamma')
 --- error_code: 401
 
-=== TEST 9: but a member of both partners passes both
+=== TEST 9: a member of both partners passes both checks
 --- request: GET /from/gamma
 --- more_headers eval: 'Cookie: ' . session_cookie('gamma') . '; ' . session_cookie('beta')
 --- response_body
 secret
 
-=== TEST 10: an error_page that points at gated content does not serve it
+=== TEST 10: an error_page that points at protected content does not serve it
 --- request: GET /self/a
 --- error_code: 401
 --- response_body_unlike: \Asecret
 
-=== TEST 11: if, limit_except and nested locations inherit the gate
+=== TEST 11: if, limit_except and nested locations inherit partner_access
 --- request eval: ['GET /if/a?x=1', "POST /limit/a\nx=1", 'GET /outer/a.pdf']
 --- error_code eval: each_of(3, 401)
 
-=== TEST 12: an open page cannot include a gated one for a visitor without a session
+=== TEST 12: an open page cannot include a protected one for a visitor without a session
 --- request: GET /ssi/page.html
 --- response_body_unlike: \[secret
 
-=== TEST 13: nor for a member, as a shared cache could keep the result
+=== TEST 13: an open page cannot include a protected one for a member either, as a shared cache could store the result
 --- request: GET /ssi/page.html
 --- more_headers eval: 'Cookie: ' . session_cookie('beta')
 --- response_body_unlike: \[secret
 --- error_log: give it partner_access too
 
-=== TEST 14: a gated page includes only what is agreed with its reader
+=== TEST 14: a protected page includes only what is agreed with the member's partner
 --- request eval: each_of(2, 'GET /any/page.html')
 --- more_headers eval: [map { 'Cookie: ' . session_cookie($_) } qw(beta gamma)]
 --- response_body_like eval: ['\A\[secret', '\A\[(?!secret)']
 
-=== TEST 15: leaving a gated location before the access phase does not skip its check
+=== TEST 15: leaving a protected location before the access phase does not skip its check
 --- request eval: [map { "GET /early/$_" } qw(last named twice error)]
 --- error_code eval: each_of(4, 401)
 --- response_body_unlike eval: each_of(4, '\A(report|origin)')
 
-=== TEST 16: a member passes, and the content keeps its name and stays private
+=== TEST 16: after such a rewrite a member is allowed, and the content keeps its name and stays private
 --- request eval: [map { "GET /early/$_" } qw(last named twice)]
 --- more_headers eval: 'Cookie: ' . session_cookie('gamma') . '; ' . session_cookie('beta')
 --- response_body eval: ["report\n", "origin /early/named\n", "report\n"]
 --- response_headers_like eval: [map { "X-Content: /early/$_\nCache-Control: .*private.*" } qw(last named twice)]
 
-=== TEST 17: each gate on the way counts
+=== TEST 17: every protected location that a request passes through is checked
 --- request eval: each_of(2, 'GET /early/twice')
 --- more_headers eval: [map { "Sec-Fetch-Mode: cors\nCookie: " . session_cookie($_) } qw(beta gamma)]
 --- error_code eval: each_of(2, 401)
 
-=== TEST 18: in a subrequest too
+=== TEST 18: those locations are checked in a subrequest too
 --- request: GET /ssi/early.html
 --- response_body_unlike: \[report
 
@@ -178,17 +178,17 @@ secret
 --- request eval: ['GET /early/login', 'GET /early/gone']
 --- error_code eval: [302, 410]
 
-=== TEST 20: an error page that could show the gated content is checked
+=== TEST 20: an error page that could show the protected content is checked
 --- request eval: [(map { "GET /early/$_" } qw(app front tried)), 'GET /gated/kept.html']
 --- error_code eval: each_of(4, 401)
 --- response_body_unlike eval: each_of(4, '\A(secret|origin)')
 
-=== TEST 21: what "return" says is for members only
+=== TEST 21: the response of "return" is for members only
 --- request: GET /early/said
 --- error_code: 401
 --- response_body_unlike: hello
 
-=== TEST 22: what it says of a member is private
+=== TEST 22: a "return" response that describes a member is private
 --- request: GET /early/said
 --- more_headers eval: 'Cookie: ' . session_cookie('beta')
 --- response_body chomp

@@ -1,4 +1,4 @@
-# No shared cache may keep a gated answer, whatever the origin or the configuration says.
+# No shared cache may store a protected response, whatever the origin or the configuration says.
 
 use v5.26;
 use warnings;
@@ -37,7 +37,7 @@ run_tests();
 
 __DATA__
 
-=== TEST 1: every answer is private, with nothing left that speaks to a shared cache
+=== TEST 1: every response is private, and has no header left that addresses a shared cache
 --- request eval: each_of(5, 'GET /a')
 --- more_headers eval
 my $cookie = 'Cookie: ' . session_cookie('beta');
@@ -51,7 +51,7 @@ my $cookie = 'Cookie: ' . session_cookie('beta');
 --- response_headers_like eval: each_of(5, 'Cache-Control: (.*, ?)?private(,.*)?')
 --- raw_response_headers_unlike eval: each_of(5, '(?i)public|s-maxage|Surrogate-Control|CDN-Cache-Control')
 
-=== TEST 2: the browser may still keep it as long as the origin said, and no longer
+=== TEST 2: the browser may still cache the response for as long as the origin said, and no longer
 --- request eval: each_of(3, 'GET /a')
 --- more_headers eval
 [map { 'Cookie: ' . session_cookie('beta') . "\nX-First: $_" } 'public, max-age=600', 'no-store', 'no-cache']
@@ -62,13 +62,13 @@ my $cookie = 'Cookie: ' . session_cookie('beta');
 --- error_code eval: [404, 301]
 --- response_headers_like eval: each_of(2, 'Cache-Control: .*private.*')
 
-=== TEST 4: expires and add_header do not undo it
+=== TEST 4: expires and add_header do not make the response public
 --- request: GET /expires
 --- response_headers_like
 Cache-Control: .*private.*
 --- raw_response_headers_unlike: public
 
-=== TEST 5: nor do they make a redirect or a refusal last
+=== TEST 5: expires and add_header do not make a redirect or a denial cacheable
 --- request eval: ['GET /expires', 'GET /partnerauth?t=' . link_token('beta'), 'GET /expires']
 --- more_headers eval: ['Accept: text/html', 'Accept: text/html', 'Accept: application/json']
 --- error_code eval: [302, 302, 401]
@@ -80,7 +80,7 @@ Cache-Control: .*private.*
 --- error_code eval: [200, 200, 302]
 --- response_headers_like eval: [map { "Cache-Control: .*$_.*" } qw(private private no-store)]
 
-=== TEST 7: ranges and revalidation work, privately
+=== TEST 7: ranges and revalidation work, and their responses are private
 --- request eval: each_of(2, 'GET /files/a.mp3')
 --- more_headers eval: [map { 'Cookie: ' . session_cookie('beta') . "\n$_" } 'Range: bytes=2-4', 'If-None-Match: *']
 --- error_code eval: [206, 304]

@@ -110,11 +110,11 @@ __DATA__
 --- http_config eval: ::linked('title a; title b;')
 --- error_log eval: ::says('title.*(duplicate|twice)', 2)
 
-=== TEST 21: a time that is none
+=== TEST 21: an invalid time
 --- http_config eval: ::linked('session_timeout soon;')
 --- error_log eval: ::says('session_timeout', 2)
 
-=== TEST 22: a session of no length
+=== TEST 22: a session timeout of zero
 --- http_config eval: ::linked('session_timeout 0;')
 --- error_log eval: ::says('session_timeout', 2)
 
@@ -138,19 +138,19 @@ __DATA__
 --- http_config eval: ::oauth('authorize_arg state fixed;')
 --- error_log eval: ::says('state', 2)
 
-=== TEST 28: a landing page that is no path or URL
+=== TEST 28: a landing page that is neither a path nor a URL
 --- http_config eval: ::linked('landing home;')
 --- error_log eval: ::says('landing', 2)
 
-=== TEST 29: two partners of one name
+=== TEST 29: two partners with the same name
 --- http_config eval: ::included(link_partner('p') . link_partner('p'))
 --- error_log eval: ::says('"p"', 2)
 
-=== TEST 30: two partners of one ID
+=== TEST 30: two partners with the same ID
 --- http_config eval: ::included(link_partner('p') . link_partner('q', 'id p;'))
 --- error_log eval: ::says('\bid\b', 2)
 
-=== TEST 31: a name that no cookie can hold
+=== TEST 31: a name that is not valid in a cookie name
 --- http_config eval: ::included(link_partner('p') =~ s/partner p/partner "a;b"/r)
 --- error_log eval: ::says('letters', 1)
 
@@ -162,7 +162,7 @@ __DATA__
 --- http_config eval: ::server('location / { partner_access q; }')
 --- error_log eval: ::says('"q"', 2)
 
-=== TEST 34: any beside a name
+=== TEST 34: "any" together with a name
 --- http_config eval: ::server('location / { partner_access any p; }')
 --- error_log eval: ::says('any', 2)
 
@@ -174,7 +174,7 @@ __DATA__
 --- http_config eval: ::server('partner_cookie samesite=strict;')
 --- error_log eval: ::says('lax', 2)
 
-=== TEST 37: a cookie name that is none
+=== TEST 37: an invalid cookie name
 --- http_config eval: ::server('partner_cookie "name=a b";')
 --- error_log eval: ::says('name', 2)
 

@@ -1,4 +1,4 @@
-# Reading cookies, hiding them from the origin, and their attributes.
+# Tests how cookies are read, how they are hidden from the origin, and their attributes.
 
 use v5.26;
 use warnings;
@@ -30,14 +30,14 @@ run_tests();
 
 __DATA__
 
-=== TEST 1: the session cookie, by default
+=== TEST 1: the session cookie has the default attributes
 --- request eval: 'GET /partnerauth?t=' . link_token('beta')
 --- error_code: 302
 --- raw_response_headers_like eval
 'Set-Cookie: partner_beta=[\w.-]+' . CORE::join q{}, map { "(?=[^\r]*; (?:$_)[;\r])" } qw(Path=/ HttpOnly SameSite=Lax Max-Age=28800)
 --- raw_response_headers_unlike: Secure|Domain|Partitioned
 
-=== TEST 2: partner_cookie and an https public URL shape the session cookie and the sign-in cookie
+=== TEST 2: partner_cookie and an https public URL set the attributes of the session cookie and the sign-in cookie
 --- request eval: ['GET /partnerauth?t=' . link_token('beta'), 'GET /partnerauth/login?partner=alpha']
 --- more_headers: Host: framed.example
 --- error_code eval: each_of(2, 302)
@@ -52,7 +52,7 @@ my $attributes = CORE::join q{}, map { "(?=[^\r]*; (?:$_)[;\r])" } qw(HttpOnly S
 'Set-Cookie: guest_beta=' . CORE::join q{},
     map { "(?=[^\r]*; (?:$_)[;\r])" } qw(Max-Age=0 Path=/ Secure SameSite=None Partitioned Domain=content.example)
 
-=== TEST 4: only the configured name counts
+=== TEST 4: only a cookie with the configured name is accepted
 --- request eval: each_of(2, 'GET /beta/a')
 --- more_headers eval: [map { "Host: framed.example\nCookie: " . session_cookie('beta') =~ s/partner_/$_/r } qw(guest_ partner_)]
 --- error_code eval: [200, 302]
@@ -63,7 +63,7 @@ CORE::join '; ', 'Cookie: a=1', session_cookie('beta'), 'partnership=2', session
 --- response_body
 [a=1; partnership=2; z="x y"]
 
-=== TEST 6: nor does it get them on an open location
+=== TEST 6: the origin does not get the module's cookies on an open location either
 --- request: GET /open/a
 --- more_headers eval: 'Cookie: a=1; ' . session_cookie('beta')
 --- response_body
@@ -74,12 +74,12 @@ CORE::join '; ', 'Cookie: a=1', session_cookie('beta'), 'partnership=2', session
 --- response_body
 [partner_id=7]
 
-=== TEST 8: several Cookie headers
+=== TEST 8: several Cookie headers are handled
 --- more_headers eval: "Cookie: a=1\nCookie: " . session_cookie('beta') . "\nX-Between: 1\nCookie: b=2"
 --- response_body
 [a=1; b=2]
 
-=== TEST 9: among many headers, which nginx keeps in several parts
+=== TEST 9: cookies are handled among many headers, which nginx stores in several list parts
 --- more_headers eval: CORE::join "\n", (map { "X-$_: 1" } 1 .. 19), 'Cookie: ' . session_cookie('beta'), 'Cookie: b=2', map { "Y-$_: 1" } 1 .. 30
 --- response_body
 [b=2]
@@ -93,7 +93,7 @@ my $good = session_cookie('beta');
     "partner_beta=stale; $good", "$good; partner_beta=stale", "partner_beta=; $good", "a=1;\t $good ; b=2"]
 --- response_body_unlike eval: each_of(8, 'partner_beta')
 
-=== TEST 11: an empty, damaged, renamed or misplaced cookie counts as none
+=== TEST 11: an empty, damaged, renamed or misplaced cookie is ignored
 --- request eval: each_of(8, 'GET /beta/a')
 --- more_headers eval
 my $good = session_cookie('beta');
@@ -102,7 +102,7 @@ my $good = session_cookie('beta');
     session_cookie('gamma') =~ s/partner_gamma/partner_beta/r]
 --- error_code eval: each_of(8, 401)
 
-=== TEST 12: a link is no cookie, and a cookie is no link
+=== TEST 12: a link is not accepted as a cookie, nor a cookie as a link
 --- request eval: ['GET /beta/a', 'GET /partnerauth?t=' . session_cookie('beta') =~ s/.*=//r]
 --- more_headers eval: 'Cookie: partner_beta=' . link_token('beta')
 --- error_code eval: [302, 403]

@@ -1,4 +1,4 @@
-# The entry point and the endpoints below it, and the address that browsers are given.
+# Tests the entry point, the endpoints below it, and the public URL that browsers are given.
 
 use v5.26;
 use warnings;
@@ -44,7 +44,7 @@ __DATA__
 --- response_headers
 Location: https://beta.example/go?return_to=http%3A%2F%2Flocalhost%2F
 
-=== TEST 4: the cookie check is no open redirect
+=== TEST 4: the cookie check is not an open redirect
 --- request eval: [map { "GET /partnerauth/check?partner=beta&url=$_" } qw(//evil.example https://evil.example /%5Cevil.example)]
 --- more_headers eval: 'Cookie: ' . session_cookie('beta')
 --- error_code eval: each_of(3, 302)
@@ -83,7 +83,7 @@ Location: https://gamma.example/bye?x=1
 --- request eval: ['GET /partnerauth/other', 'GET /partnerauthx', 'GET /partnerauth/login/x?partner=alpha']
 --- error_code eval: each_of(3, 404)
 
-=== TEST 10: the browser's Host, with its port, makes the redirect URI; forwarding headers do not
+=== TEST 10: the redirect URI comes from the browser's Host header, with its port, and not from forwarding headers
 --- request: GET /a
 --- more_headers
 Host: localhost:8080
@@ -107,7 +107,7 @@ Cookie: a=1
     'Location: .*return_to=https%3A%2F%2Fcontent\.example%3A8443%2Fc',
 ]
 
-=== TEST 12: a request line that names a host is believed over the Host header, as it is by nginx
+=== TEST 12: a host in the request line takes precedence over the Host header, as it does in nginx
 --- raw_request eval
 "GET http://localhost/partnerauth/login?partner=beta HTTP/1.0\r\nHost: localhost.evil.example\r\n\r\n"
 --- error_code: 302
@@ -118,6 +118,6 @@ Cookie: a=1
 --- error_code eval: each_of(2, 303)
 --- response_headers eval: [map { "Location: http://localhost/partnerauth/logout$_" } q{}, '?partner=beta']
 
-=== TEST 14: the entry point without a link, and a method that no endpoint takes
+=== TEST 14: the entry point refuses a request without a link, and a method that no endpoint accepts
 --- request eval: ['GET /partnerauth', 'DELETE /partnerauth/logout']
 --- error_code eval: [400, 405]

@@ -1,4 +1,4 @@
-# Signed links: where a good one leads, and what happens to the rest.
+# Tests signed links: where a valid link leads, and what happens to an invalid one.
 
 use v5.26;
 use warnings;
@@ -60,7 +60,7 @@ my $token = link_token('beta');
 --- response_headers
 Location: http://localhost/beta/caf%C3%A9%20menu
 
-=== TEST 6: a browser that sent no cookie goes by way of the check
+=== TEST 6: a browser that sent no cookie is redirected through the cookie check
 --- request eval: 'GET /partnerauth?t=' . link_token('beta')
 --- more_headers: Accept: text/html
 --- response_headers_like
@@ -72,7 +72,7 @@ Location: http://localhost/partnerauth/check\?.*
 --- error_code eval: each_of(5, 200)
 --- response_body eval: [map { "origin /beta/a?$_\n" } qw(t=90 t=1.2.3 payload= t=www.example.com xt=eyJh.eyJh.AAAA)]
 
-=== TEST 8: links that must work
+=== TEST 8: valid variations of a link are accepted
 --- request eval
 my %claims = (partnerid => 'beta', userid => 1, exp => time + 600);
 [map { "GET /partnerauth?t=$_" }
@@ -87,7 +87,7 @@ my %claims = (partnerid => 'beta', userid => 1, exp => time + 600);
 --- error_code eval: each_of(9, 302)
 --- response_headers_like eval: each_of(9, 'Set-Cookie: .*partner_(beta|gamma)=\w.*')
 
-=== TEST 9: links that mail clients have mangled
+=== TEST 9: links that mail clients have mangled are accepted
 --- request eval
 my $token = link_token('beta');
 [map { "GET /partnerauth?$_" }
@@ -135,7 +135,7 @@ my $good   = link_token('beta');
 --- response_body_like eval: each_of(18, '<h1')
 --- no_error_log: eyJw
 
-=== TEST 13: authentic links with claims that will not do
+=== TEST 13: authentic links with unacceptable claims are refused
 --- request eval
 [map { 'GET /partnerauth?t=' . link_token('beta', %{$_}) }
     { exp => undef }, { exp => 'tomorrow' }, { exp => [time + 600] }, { exp => \1 }, { iat => 'now' }, { nbf => {} },
@@ -166,12 +166,12 @@ raw-id
 --- error_code: 403
 --- no_error_log eval: qr/^forged/
 
-=== TEST 17: an empty token is a page too
+=== TEST 17: an empty token gets an error page too
 --- request eval: ['GET /partnerauth?payload=', 'GET /partnerauth?t']
 --- error_code eval: each_of(2, 403)
 --- response_body_like eval: each_of(2, '<h1')
 
-=== TEST 18: require_doctor
+=== TEST 18: require_doctor admits only doctors
 --- request eval: [map { 'GET /partnerauth?t=' . link_token('doctors', doctor => $_) } 'yes', 'no', undef]
 --- error_code eval: [302, 403, 403]
 --- raw_response_headers_unlike eval: ['partner_doctors=;', ('partner_doctors=\w') x 2]

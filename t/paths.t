@@ -1,4 +1,4 @@
-# The origin is asked for the very path that chose the location.
+# The origin receives exactly the path that selected the location.
 
 use v5.26;
 use warnings;
@@ -18,7 +18,7 @@ run_tests();
 
 __DATA__
 
-=== TEST 1: paths that climb into the agreed folder reach the origin normalised
+=== TEST 1: paths that traverse into the agreed folder reach the origin normalised
 --- request eval
 [map { "GET $_" } qw(
     /private/../agreed/a  /private/%2e%2e/agreed/a  /private/x%2f..%2f..%2fagreed/a
@@ -26,12 +26,12 @@ __DATA__
 )]
 --- response_body eval: each_of(7, "origin /agreed/a\n")
 
-=== TEST 2: paths that climb out of it never reach the origin
+=== TEST 2: paths that traverse out of the agreed folder never reach the origin
 --- request eval
 [map { "GET /agreed/$_" } qw(../private  %2e%2e/private  ..%2fprivate  .%2E%2Fprivate  a//../../private)]
 --- error_code eval: each_of(5, 404)
 
-=== TEST 3: nor do those that only Tomcat or IIS would take as climbing
+=== TEST 3: paths that only Tomcat or IIS would read as a traversal never reach the origin
 --- request eval
 [map { "GET /agreed/$_" } qw(..;/private  ..;x=1/private  %2e%2e%3b/private  ..\private  ..%5cprivate  a\..\..\private)]
 --- error_code eval: each_of(6, 400)
@@ -41,7 +41,7 @@ __DATA__
 --- error_code eval: [200, 400]
 --- response_body_like eval: ['\Aorigin /agreed/%2561\n', 'bad_path']
 
-=== TEST 5: odd but legal paths and queries arrive intact
+=== TEST 5: unusual but legal paths and queries arrive intact
 --- request eval
 [map { "GET /agreed/$_" } 'a..b/..c/d..', 'a;v=1', 'caf%C3%A9%20x', 'a%3Fb%23c', 'a?x=../..;/%2F&y=a+b%20c']
 --- response_body eval
@@ -52,13 +52,13 @@ __DATA__
 --- response_body
 origin /agreed/a%0D%0AX-Injected:%201
 
-=== TEST 7: no spelling of the folder gets in without a session
+=== TEST 7: no spelling of the folder is served without a session
 --- request eval
 [map { "GET $_" } qw(//agreed/a  /x/../agreed/a  /%61greed/a  /agreed%2fa  /partnerauth/../agreed/a)]
 --- more_headers: Sec-Fetch-Mode: cors
 --- error_code eval: each_of(5, 401)
 
-=== TEST 8: a path that starts with two slashes is no open redirect
+=== TEST 8: a path that starts with two slashes is not an open redirect
 --- request eval
 ['GET //evil.example/../agreed/a?t=' . link_token('beta'), 'GET /\evil.example/../agreed/a?t=' . link_token('beta')]
 --- error_code eval: each_of(2, 302)

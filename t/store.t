@@ -1,4 +1,4 @@
-# partner_store and partner_store_size: mistakes, and what a node shows with and without Redis.
+# Tests mistakes in partner_store and partner_store_size, and a node's metrics with and without Redis.
 # Nothing listens on the origin's port in this file, so it stands for a Redis that is down.
 
 use v5.26;
@@ -166,7 +166,7 @@ hush
 --- response_body_like eval
 qr/^partner_store_entries\{kind="logout"\} 0\n.*^partner_store_capacity\{kind="link"\} \d{6}\n/ms
 
-=== without Redis there are no figures for it
+=== without Redis there are no Redis metrics
 --- response_body_unlike: redis
 
 === nginx starts while Redis is down

@@ -1,4 +1,4 @@
-# The variables: what a partner sends, and what the origin and the logs are given.
+# Tests the variables: what a partner sends, and what the origin and the logs are given.
 
 use v5.26;
 use warnings;
@@ -12,7 +12,7 @@ defaults(
         add_header X-Reason $partner_reason always;
         location ^~ /partnerauth { partner_endpoints; }
 
-        # "return" would answer before the gate, so these hand over to it.
+        # "return" would respond before the access check, so these locations pass the request on to it.
         location @profile {
             return 200 "$partner_specialty|$partner_seniority|$partner_country|$partner_doctor|$partner_groups";
         }
@@ -43,7 +43,7 @@ run_tests();
 
 __DATA__
 
-=== TEST 1: the whole profile
+=== TEST 1: the variables hold the whole profile
 --- more_headers eval
 'Cookie: ' . session_cookie('beta',
     specialty => 'Cardiology', seniority => 'Consultant', country => 'GB', doctor => \1, groups => ['50-59', 'north'])
@@ -57,7 +57,7 @@ Cardiology|Consultant|GB|1|50-59,north
 --- response_body chomp
 Renal|Trainee|FR|0|a,b,c
 
-=== TEST 3: doctor
+=== TEST 3: the doctor value is normalised
 --- request eval: each_of(12, 'GET /profile')
 --- more_headers eval
 [map { 'Cookie: ' . session_cookie('beta', doctor => $_) } \1, 1, '1', 'true', 'Yes', \0, 0, '0', 'FALSE', 'no', 'maybe', undef]
@@ -87,7 +87,7 @@ Renal|Trainee|FR|0|a,b,c
 --- response_body
 ||
 
-=== TEST 8: a client's own copy of a header does not stand in for an empty value, however it is spelt
+=== TEST 8: a client's own copy of a header does not replace an empty value, however it is spelt
 --- request: GET /told
 --- more_headers eval: "X-Specialty: Forged\nX_Specialty: Forged\nX-Name: forged\nCookie: " . session_cookie('beta')
 --- response_body_like: \Abeta\|\|[\w-]{16,}\n\z
@@ -104,7 +104,7 @@ Renal|Trainee|FR|0|a,b,c
 --- more_headers eval: 'Cookie: ' . session_cookie('beta')
 --- response_body eval: ['beta|/default/', 'beta|easd-2019']
 
-=== TEST 11: outside the gate the variables are empty, session or not
+=== TEST 11: in an open location the variables are empty, with or without a session
 --- request: GET /open
 --- more_headers eval: 'Cookie: ' . session_cookie('beta', doctor => 1)
 --- response_body chomp
@@ -123,12 +123,12 @@ keys_directive() . link_partner('beta', 'scopes country groups; keep_groups nort
 --- response_body chomp
 ||GB||north
 
-=== TEST 14: "if" sees the session, though it runs before the gate
+=== TEST 14: "if" sees the session, though it runs before the access check
 --- request eval: each_of(2, 'GET /early')
 --- more_headers eval: [map { 'Cookie: ' . session_cookie('beta', doctor => $_) } qw(no yes)]
 --- error_code eval: [403, 200]
 
-=== TEST 15: but not one of a partner that is not agreed
+=== TEST 15: "if" does not see the session of a partner that is not agreed
 --- more_headers eval: "Sec-Fetch-Mode: cors\nCookie: " . session_cookie('gamma', doctor => 'no')
 --- request: GET /early
 --- error_code: 401

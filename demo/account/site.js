@@ -6,7 +6,7 @@ import { layout, styleSheet } from '../lib/layout.js';
 import { Logins } from '../lib/logins.js';
 import { cookie, json, redirect, urlWithin } from '../lib/web.js';
 
-// Short enough to see the gateway send a user back for a new one.
+// The lifetime is short, so that a visitor can see the gateway redirect for a new token.
 const TOKEN_SECONDS = 120;
 
 /** @type {import('../lib/logins.js').Account[]} */

@@ -43,7 +43,7 @@ function encrypt(claims, secret) {
  * @returns {import('../lib/web.js').Routes}
  */
 export function gpweekly(sites, linkSecret, branding) {
-  // The publisher shows the header to members alone. Here a visitor may have nothing to sign out of.
+  // The publisher shows the header only to members. A visitor to this site may not be signed in.
   const visitorsHeader = branding.header.replace(/<a [^>]*>Sign out<\/a>/, '');
   /** @type {(main: string, account?: import('../lib/logins.js').Account) => string} */
   const page = (main, account) => layout({
@@ -57,8 +57,8 @@ export function gpweekly(sites, linkSecret, branding) {
     'POST /login': (request) => logins.logIn(request),
     'GET /logout': (request) => redirect('/', [logins.logOut(request)]),
 
-    // Makes every link, first or refreshed. Anyone can write return_to, so it only ever goes inside the token,
-    // where the gateway checks it: a redirect to it would hand the member's link to whoever wrote it.
+    // Makes both first links and refreshed links. Anyone can set return_to, so it only goes inside the token, where the
+    // gateway checks it. A redirect to it would send the member's link to whoever set it.
     'GET /go': (request) => {
       const account = logins.accountOf(request);
       if (!account) {

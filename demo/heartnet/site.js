@@ -115,7 +115,7 @@ export function heartnet(sites, clientSecret) {
       return account ? json(account.profile) : json({ error: 'invalid_token' }, 401);
     },
 
-    // The member's name travels in the header alone. The profile, which is what gets counted, never holds it.
+    // The member's name appears only in the header. The profile, which the reports count, never contains it.
     'GET /api/header': ({ bearer }) => {
       const account = tokens.get(bearer);
       return bearer && !account ? json({ error: 'invalid_token' }, 401) : html(header(account));

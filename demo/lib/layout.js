@@ -1,4 +1,4 @@
-// One page frame and one style sheet serve all four sites; each brings its own colours.
+// All four sites share one page layout and one style sheet. Each site sets its own colours.
 
 import { readAsset, render, reply } from './web.js';
 

@@ -1,4 +1,4 @@
-// The login form and the sessions that each demo site has of its own.
+// The login form and the session store of a demo site.
 
 import { randomUUID } from 'node:crypto';
 

@@ -1,4 +1,4 @@
-// Ports on loopback. Browsers try both ::1 and 127.0.0.1 for *.localhost, so a port must be ours on both.
+// Reserves loopback ports. Browsers try both ::1 and 127.0.0.1 for *.localhost, so a port must be free on both.
 
 import { once } from 'node:events';
 import { createServer } from 'node:http';
@@ -13,7 +13,7 @@ export class Port {
   addresses = [];
 
   /**
-   * Takes the port wanted or, if that is busy, any other.
+   * Binds the requested port or, if that is busy, any other.
    * @param {number} wanted
    */
   static async take(wanted) {

@@ -1,4 +1,4 @@
-// The little that the demo's sites need of a web framework.
+// A minimal web framework for the demo's sites.
 
 import { readFileSync } from 'node:fs';
 
@@ -82,7 +82,7 @@ export function cookie(name, value, domain) {
 }
 
 /**
- * Where to go next, if it is on `origin`; else the front page there.
+ * Returns the requested URL if it is on `origin`, and otherwise the home page of `origin`.
  * @param {string | null} wanted
  * @param {string} origin
  */

@@ -1,4 +1,4 @@
-// The publisher's content server. It has no idea who may read what: that is the gateway's job.
+// The publisher's content server. It does no access control, because that is the gateway's job.
 
 import { layout, styleSheet } from '../lib/layout.js';
 import { html, readAsset, render, reply } from '../lib/web.js';
@@ -22,13 +22,13 @@ const figures = ['late-breakers', 'two-risks', 'poster-hall'];
 /** @type {(answer: Reply, headers: Reply['headers']) => Reply} */
 const withHeaders = (answer, headers) => ({ ...answer, headers: { ...answer.headers, ...headers } });
 
-// nginx fetches the whole of an answer into its cache, and serves Range requests from there.
+// nginx fetches the whole response into its cache, and serves Range requests from there.
 /** @param {Reply} answer */
 const cacheable = (answer) => withHeaders(answer, { 'cache-control': 's-maxage=60', 'accept-ranges': 'bytes' });
 
 /**
- * The publisher's own users get a page of their own. The gateway has verified the token and lets no other
- * Authorization header through, so the claims only need reading.
+ * The publisher's own users get a personalised page. The gateway has verified the token and removes any other
+ * Authorization header, so this only has to read the claims.
  * @param {string} token
  * @param {(file: string, title: string, values?: Record<string, string>) => Reply} page
  */

@@ -1,4 +1,4 @@
-// How long a large configuration takes to load.
+// Measures how long a large configuration takes to load.
 import assert from 'node:assert/strict';
 import { ROUNDS } from './lib/load.js';
 import { heading, judge, median, show } from './lib/results.js';

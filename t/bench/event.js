@@ -1,4 +1,4 @@
-// Recording an impression, beside an access_log line with the same fields. A PDF gets no click script.
+// Compares recording an impression with writing an access_log line of the same fields. A PDF gets no click script.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { Load, interleave, showCost } from './lib/load.js';

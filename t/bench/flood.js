@@ -1,4 +1,4 @@
-// Other members' requests while a thousand sign-ins wait on a partner that never answers.
+// Measures other members' requests while a thousand sign-ins wait for a partner that never responds.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import net from 'node:net';

@@ -1,4 +1,4 @@
-// Entry by link: the token verified, the profile read and a cookie made.
+// Measures sign-in by link: verifying the token, reading the profile and making a cookie.
 import { encryptedToken } from '../e2e/lib/index.js';
 import { Load, get, interleave, showCost } from './lib/load.js';
 import { heading, ratio } from './lib/results.js';

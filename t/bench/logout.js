@@ -1,4 +1,4 @@
-// How long a logout on one node takes to kill a copy of the cookie on another.
+// Measures how long a logout on one node takes to revoke a copy of the cookie on another.
 import { waitFor } from '../e2e/lib/index.js';
 import { newKeys, startNode } from '../e2e/lib/node.js';
 import { startRedis } from '../e2e/lib/redis.js';

@@ -1,4 +1,4 @@
-// A worker's memory over many requests, and while slow readers take large pages.
+// Measures a worker's memory over many requests, and while slow clients read large pages.
 import assert from 'node:assert/strict';
 import net from 'node:net';
 import { sleep } from '../e2e/lib/index.js';

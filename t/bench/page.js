@@ -1,4 +1,4 @@
-// A proxied page with its header and footer, beside sub_filter.
+// Compares a proxied page with its header and footer against sub_filter.
 import { Load, interleave, showCost } from './lib/load.js';
 import { heading, ratio } from './lib/results.js';
 import { BRANDED, SNIPPETS, article, membersAsk, startGate, startPlain } from './lib/servers.js';
@@ -6,7 +6,7 @@ import { CLIENT_CORE, pin } from './lib/usage.js';
 
 const WRAPPED = /^HTTP\/1.1 200 .*<header>.*<main>.*<footer>/s;
 
-/** An origin for `files` on wrk's core. Gives the `upstream` block for it, and the directives that `pass` to it. */
+/** An origin for `files` on wrk's core. Returns the `upstream` block for it, and the directives that `pass` to it. */
 export async function startOrigin(files) {
   const origin = await startPlain('root .; default_type text/html; sendfile on; tcp_nopush on;', { files });
   pin(origin.worker(), CLIENT_CORE);

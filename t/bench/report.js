@@ -1,4 +1,4 @@
-// `partnerctl ingest` and `partnerctl report`, beside jq. Ten million events take 4 GB in the temporary folder.
+// Compares `partnerctl ingest` and `partnerctl report` with jq. Ten million events take 4 GB of temporary space.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
@@ -108,7 +108,7 @@ export default async function () {
   compare('ingest / jq -c .', one.ingest, one.jq, 1);
   compare('the slowest report / ingest', one.slowest, one.ingest, 0.2);
 
-  // Ten times the members outgrow the processor's caches, so "linear" has some room.
+  // Ten times as many members do not fit in the processor's caches, so the target for "linear" has a margin.
   const ten = measureSize(10 * MILLION, ['specialty']);
   judge("ingest's memory", `${ten.ingest.megabytes.toFixed(0)} MB`, ten.ingest.megabytes < 200, 'under 200 MB');
   compare('ingest / a million events', ten.ingest, one.ingest, 15);

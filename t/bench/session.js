@@ -1,4 +1,4 @@
-// A request with a session, beside the peers, and with much more to look through.
+// Compares a request with a session against other servers, and with many partners, locations and revocations.
 import { createHash } from 'node:crypto';
 import { request, waitFor } from '../e2e/lib/index.js';
 import { revokeMany, startRedis } from '../e2e/lib/redis.js';

@@ -1,4 +1,4 @@
-// An account token on a personalised route, beside HAProxy's jwt_verify.
+// Compares verifying an account token on a personalised route with HAProxy's jwt_verify.
 import { generateKeyPairSync } from 'node:crypto';
 import { signedToken } from '../e2e/lib/index.js';
 import { Load, get, interleave, showCost } from './lib/load.js';
@@ -24,7 +24,7 @@ export default async function () {
       token_cookie token; signed_in_cookie signed_in; sign_in_url https://session.example/; ${settings} }`,
     files: { 'jwks.json': JSON.stringify({ keys: [{ ...publicKey.export({ format: 'jwk' }), kid: 'k1' }] }) },
   });
-  // The small cache has dropped each token long before it comes round again, as a busy worker's full one does.
+  // The small cache evicts each token long before it is sent again, as the full cache of a busy worker does.
   const [remembering, forgetting] = [await start(''), await start('token_cache 1m;')];
   const plain = await startPlain('location /my/ { empty_gif; }');
   const haproxy = await startHaproxy({ publicKey, ...claims });

@@ -1,4 +1,4 @@
-// A host name with several addresses, of which only the last answers. nss_wrapper gives nginx a hosts file.
+// Tests a host name with several addresses, of which only the last responds. nss_wrapper gives nginx a hosts file.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { ISSUER_SETTINGS, keySet, makeKey } from './lib/account.js';
@@ -10,7 +10,7 @@ import { startUnansweringPort } from './lib/unanswering.js';
 
 const HOST = 'several.test';
 
-/** Options for an nginx to which HOST has the `dead` addresses, which drop packets, and then 127.0.0.1. */
+/** Options for an nginx in which HOST resolves to the `dead` addresses, which drop packets, and then to 127.0.0.1. */
 async function withDeadAddresses(t, port, dead = ['127.0.0.2']) {
   for (const host of dead) await startUnansweringPort(t, { host, port });
   const hosts = [...dead, '127.0.0.1'].map((address) => `${address} ${HOST}\n`).join('');
@@ -23,7 +23,7 @@ async function withDeadAddresses(t, port, dead = ['127.0.0.2']) {
 }
 
 for (const dead of [['127.0.0.2'], ['127.0.0.2', '127.0.0.3']]) {
-  test(`a sign-in gets past ${dead.join(' and ')} within the timeout`, async (t) => {
+  test(`a sign-in skips ${dead.join(' and ')} within the timeout`, async (t) => {
     const partner = await startPartner();
     const byName = `token_url http://${HOST}:${partner.port}/oauth/token; timeout 4s;`;
     const options = await withDeadAddresses(t, partner.port, dead);
@@ -34,7 +34,7 @@ for (const dead of [['127.0.0.2'], ['127.0.0.2', '127.0.0.3']]) {
   });
 }
 
-test('the first fetch of an issuer\'s keys gets past a dead address', async (t) => {
+test("the first fetch of an issuer's keys skips an unreachable address", async (t) => {
   const server = await startServer({ '/jwks': keySet(await makeKey()) });
   const node = await startNode(
     `partner_issuer account { ${ISSUER_SETTINGS} jwks_url http://${HOST}:${server.port}/jwks; timeout 2s; }`,
@@ -45,7 +45,7 @@ test('the first fetch of an issuer\'s keys gets past a dead address', async (t) 
   assert.equal(await fetches('failed'), 0);
 });
 
-test('the first exchange with Redis gets past a dead address', async (t) => {
+test('the first connection to Redis skips an unreachable address', async (t) => {
   const redis = await startRedis();
   const node = await startNode(`partner_store redis://${HOST}:${redis.port} timeout=2s;`,
     await withDeadAddresses(t, redis.port));

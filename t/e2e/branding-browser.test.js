@@ -1,4 +1,4 @@
-// What Chromium makes of wrapped pages: encodings, policies, isolation and the click script.
+// Tests branded pages in Chromium: encodings, content security policies, isolation and the click script.
 import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
 import { FROM_FILES, partOf, startBranded } from './lib/branded.js';
@@ -64,7 +64,7 @@ const textOf = (selector) => page.locator(selector).textContent();
 const styleOf = (selector, property, pseudo) => page.locator(selector)
   .evaluate((element, [name, part]) => getComputedStyle(element, part)[name], [property, pseudo]);
 
-test('the page and the snippets read right in whatever encoding the page has, however it says so', async () => {
+test('the page and the snippets are decoded correctly in any encoding, however it is declared', async () => {
   const html = (head, text) => `<!doctype html><head>${head}</head><body><h1>${text}</h1></body>`;
   const httpEquiv = '<meta http-equiv=Content-Type content="text/html; charset=sjis">';
   for (const [encoding, type, body, text] of [
@@ -95,7 +95,7 @@ test('the page and the snippets read right in whatever encoding the page has, ho
   }
 });
 
-test('a <meta charset> in the body still counts behind a long header', async () => {
+test('a <meta charset> in the body still applies after a long header', async () => {
   await show('long', latin1('<body><meta charset=iso-8859-5><h1>\xd0</h1>'), { 'content-type': 'text/html' });
   assert.equal(await page.evaluate('document.characterSet'), 'ISO-8859-5');
   assert.deepEqual([await textOf('h1'), await textOf('#header')], ['а', 'é']);
@@ -138,7 +138,7 @@ test('isolate keeps the styles of the partner and of the page apart', async () =
   assert.ok(await page.locator('body > :last-child #footer').isVisible());
 });
 
-test('a header may leave open what its footer closes, and otherwise does not swallow the page', async () => {
+test('a footer may close what its header opens, and otherwise the header does not enclose the page', async () => {
   await show('frame', htmlPage('<h1>x</h1>'));
   assert.equal(await page.locator('body > #layout > main:has(+ #footer) > h1').count(), 1);
   await show('careless', htmlPage('<h1>x</h1>'));
@@ -153,7 +153,7 @@ test('XHTML stays well-formed', async () => {
   assert.equal(await page.locator('script[data-page]').count(), 1);
 });
 
-test('a frame and a fragment inside a page are left bare', async () => {
+test('a frame and a fragment inside a page are not branded', async () => {
   site.origin.on('/inner', htmlPage('<p>inner</p>'));
   await show('files', htmlPage('<iframe src="/inner"></iframe>'));
   const framed = await page.frames()[1].evaluate('document.documentElement.outerHTML');

@@ -1,4 +1,4 @@
-// Pages are branded beside other modules that compress them.
+// Tests branding together with other modules that compress pages.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { describe, it } from 'node:test';
@@ -50,7 +50,7 @@ describe('with the brotli modules', { skip }, () => {
     });
   }
 
-  it('"brotli_static always" draws a warning where pages are branded', async (t) => {
+  it('"brotli_static always" causes a warning where pages are branded', async (t) => {
     const site = await startBranded({ files: FROM_FILES }, {
       main: BROTLI,
       locations: `

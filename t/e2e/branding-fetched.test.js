@@ -1,4 +1,4 @@
-// Headers and footers from a partner's URLs: the cache, the budget, and the personal ones.
+// Tests headers and footers that are fetched from a partner: the cache, the wait limit, and personal snippets.
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import jsonwebtoken from 'jsonwebtoken';
@@ -46,12 +46,12 @@ async function headerOf(open, options) {
   return partOf(reply.text, 'header');
 }
 
-// On a busy machine, a first fetch may outlast its budget.
+// On a busy machine, a first fetch may take longer than a page waits for it.
 const eventualHeader = (open) => waitFor(() => headerOf(open));
 const waitForHeader = (open, markup) => waitFor(async () => await headerOf(open) === markup, { what: markup });
 
 describe('a fetched snippet', { concurrency: true }, () => {
-  test('is fetched once for many waiters on two workers, and then served from the cache', async () => {
+  test('is fetched once for many waiting requests on two workers, and then served from the cache', async () => {
     partner.on('/crowd', () => sleep(100, '<nav>Crowd</nav>'));
     const open = await site.member('crowd');
     const first = await Promise.all(Array.from({ length: 30 }, () => headerOf(open)));
@@ -68,7 +68,7 @@ describe('a fetched snippet', { concurrency: true }, () => {
     assert.deepEqual(more, []);
   });
 
-  test('is not fetched for what could not show it', async () => {
+  test('is not fetched for a response that could not show it', async () => {
     const open = await site.member('lazy');
     await open('/page', { headers: XHR });
     await open('/page', { method: 'HEAD' });
@@ -77,7 +77,7 @@ describe('a fetched snippet', { concurrency: true }, () => {
     assert.deepEqual([partner.seen('/lazy').length, await fetches('lazy', 'failed')], [1, 0]);
   });
 
-  test('has its relative URLs point at the partner, and its base left out', async () => {
+  test('has its relative URLs resolved against the partner, and its <base> removed', async () => {
     partner.on('/relative', '<base href="/site/"><a href="home"><img src=/a.png srcset="b.png 2x"></a>' +
       '<form action="../find"></form><style>a{background:url(c.png)}</style>');
     const at = partner.url;
@@ -86,7 +86,7 @@ describe('a fetched snippet', { concurrency: true }, () => {
       `<form action="${at}/find"></form><style>a{background:url(${at}/site/c.png)}</style>`);
   });
 
-  test('is fetched side by side with the other one', async () => {
+  test('is fetched in parallel with the other snippet', async () => {
     const [header, footer] = [latch(), latch()];
     partner.on('/pair', () => { header.open(); return footer.then(() => 'Top'); });
     partner.on('/pair-footer', () => { footer.open(); return header.then(() => 'Bottom'); });
@@ -117,7 +117,7 @@ describe('a fetched snippet', { concurrency: true }, () => {
     await waitForHeader(open, 'New');
   });
 
-  test('stays when the partner goes down, and the log is told once a worker', async () => {
+  test('is kept when the partner goes down, and each worker logs the failure once', async () => {
     partner.on('/broken', 'Good');
     const open = await site.member('broken');
     await waitForHeader(open, 'Good');
@@ -132,7 +132,7 @@ describe('a fetched snippet', { concurrency: true }, () => {
     await waitForHeader(open, 'Back');
   });
 
-  test('that hangs holds up only the first pages, which go out without it', async () => {
+  test('that hangs delays only the first pages, which are sent without it', async () => {
     const answer = latch();
     partner.on('/hung', () => answer);
     const open = await site.member('hung');
@@ -147,7 +147,7 @@ describe('a fetched snippet', { concurrency: true }, () => {
     await waitForHeader(open, 'Late');
   });
 
-  test('from a server that is gone costs the page nothing else, and its query stays out of the log', async () => {
+  test('from a server that is down does not break the page, and its query is not logged', async () => {
     const { text } = await (await site.member('gone'))('/page');
     assert.equal(partOf(text, 'header'), undefined);
     assert.match(partOf(text, 'footer'), /Partner/);
@@ -155,7 +155,7 @@ describe('a fetched snippet', { concurrency: true }, () => {
     assert.doesNotMatch(site.nginx.log(), /query-secret/);
   });
 
-  test('still arrives when the member who was waiting for it has left', async () => {
+  test('is still cached when the member who was waiting for it has disconnected', async () => {
     const answer = latch();
     partner.on('/left', () => answer);
     const open = await site.member('left');
@@ -194,7 +194,7 @@ describe('a personal snippet', () => {
     assert.equal(partner.seen('/oauth').filter(({ headers }) => headers.authorization).length, 1);
   });
 
-  test('is fetched with a short-lived JWT for a link member, which is no good as a link', async () => {
+  test('is fetched with a short-lived JWT for a link member, which is not valid as a link', async () => {
     partner.on('/jwt', 'Hello');
     await eventualHeader(await site.member('jwt', 'ann "é"'));
     const [call] = partner.seen('/jwt');
@@ -204,7 +204,7 @@ describe('a personal snippet', () => {
     assert.equal((await request(linkTo(site.nginx.url, call.headers.authorization.slice(7)))).status, 403);
   });
 
-  test('gives way to the anonymous one when the token is refused, until a new sign-in', async () => {
+  test('falls back to the anonymous one when the token is refused, until a new sign-in', async () => {
     partner.on('/expiring', greet);
     const open = await signIn('expiring');
     await waitForHeader(open, 'Hello raw-id-4711');
@@ -226,7 +226,7 @@ describe('a personal snippet', () => {
     assert.deepEqual(partner.seen('/long').map(({ headers }) => headers.authorization), [undefined]);
   });
 
-  test('that hangs leaves the page to go out without it', async () => {
+  test('that hangs is left out of the page', async () => {
     partner.on('/stuck', NEVER);
     assert.equal(await headerOf(await site.member('stuck')), undefined);
     assert.equal(await fetches('stuck', 'failed'), 0);
@@ -257,7 +257,7 @@ describe('a personal snippet', () => {
     assert.equal(partner.seen('/many').filter(claimsOf).length, 200);
   });
 
-  test('makes room for others in a full cache, and leaves the common ones alone', async () => {
+  test('is evicted from a full cache for other personal snippets, while shared ones stay', async () => {
     const large = (user) => `${user} ${'x'.repeat(300_000)}`;
     partner.on('/large', (call) => large(claimsOf(call)?.userid));
     for (let i = 0; i < 12; i++) await waitForHeader(await site.member('large', `user-${i}`), large(`user-${i}`));
@@ -267,7 +267,7 @@ describe('a personal snippet', () => {
   });
 });
 
-test('a reload keeps the cache, and a new worker takes up a fetch that an old one left', async () => {
+test('a reload keeps the cache, and a new worker repeats a fetch that an old one abandoned', async () => {
   partner.on('/reload', 'Before');
   partner.on('/handover', NEVER);
   const [open, waiting] = [await site.member('reload'), await site.member('handover')];

@@ -1,4 +1,4 @@
-// Snippets as people save them and as servers send them: what is taken, and what is refused.
+// Tests which snippets are accepted and which are refused, as editors save them and as servers send them.
 import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
 import zlib from 'node:zlib';
@@ -45,12 +45,12 @@ after(async () => {
 
 const headerOf = async (open) => partOf((await open('/page')).text, 'header');
 
-test('a file reads the same however it was saved, and a guessed encoding is warned of', async () => {
+test('a file reads the same however it was saved, and a guessed encoding causes a warning', async () => {
   for (const name of Object.keys(SAVED)) assert.equal(await headerOf(await site.member(name)), TEXT, name);
   assert.deepEqual(site.nginx.log().match(/\w+\.html" is not UTF-8/g), ['legacy.html" is not UTF-8']);
 });
 
-test('a bad answer is refused with its cause in the log, and the last good one stays', async () => {
+test('a bad response is refused with its cause in the log, and the last good one is kept', async () => {
   await Promise.all(Object.entries(REFUSED).map(async ([name, [route, cause]]) => {
     const open = await site.member(name);
     await waitFor(() => headerOf(open));
@@ -64,14 +64,14 @@ test('a bad answer is refused with its cause in the log, and the last good one s
   }));
 });
 
-test('an empty file is warned of', async () => {
+test('an empty file causes a warning', async () => {
   const http = `partner_keys keys.json; partner a { ${linkSettings()} header empty.html; }`;
   const { ok, output } = await testConfig(http, { files: { 'link.secret': SECRET, 'empty.html': '\n' } });
   assert.ok(ok);
   assert.match(output, /\[warn\].*empty\.html" is empty/);
 });
 
-test('a mistake fails nginx -t with its place and its fix', async () => {
+test('a mistake fails nginx -t with its position and its fix', async () => {
   const files = { 'link.secret': SECRET, 'open.html': '<nav>\n<!-- old', 'huge.html': REFUSED.huge[0] };
   for (const [setting, more, message] of [
     ['header absent.html;', '', /absent\.html.*No such file/],

@@ -1,4 +1,4 @@
-// Which answers are wrapped, and how wrapping gets on with HTTP and with the rest of nginx.
+// Tests which responses are branded, and how branding works with HTTP and with the rest of nginx.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
@@ -97,8 +97,8 @@ function assertPage(reply, text = reply.text) {
 // Pages of static files carry no charset header, but their <meta> says UTF-8.
 const PAGES = ['/page', '/unbuffered/page', '/cached/page', '/static/index.html', '/sendfile/index.html'];
 
-describe('what is wrapped', () => {
-  test('navigations, also from clients that do not say so, and form posts', async () => {
+describe('branding', () => {
+  test('applies to navigations, with or without Sec-Fetch headers, and to form posts', async () => {
     assertPage(await open('/page'));
     assertPage(await open('/page', { headers: PLAYER }));
     assertPage(await open('/page', { headers: { ...PLAYER, accept: undefined } }));
@@ -106,13 +106,13 @@ describe('what is wrapped', () => {
     assert.equal(origin.requests.at(-1).body, 'a=b');
   });
 
-  test('a page in a frame of the partner, but not in one of this site', async () => {
+  test('applies to a page in a frame of the partner, but not in a frame of this site', async () => {
     const framed = (from) => open('/page', { headers: { 'sec-fetch-dest': 'iframe', 'sec-fetch-site': from } });
     assertPage(await framed('cross-site'));
     assert.equal((await framed('same-origin')).text, PAGE);
   });
 
-  test('not a fragment for a script, which keeps its validators and is cached apart', async () => {
+  test('skips a fragment for a script, which keeps its validators and is cached separately', async () => {
     for (const headers of [XHR, { ...PLAYER, 'x-requested-with': 'XMLHttpRequest' }]) {
       for (const method of ['GET', 'POST']) {
         const reply = await open('/page', { headers, method });
@@ -123,7 +123,7 @@ describe('what is wrapped', () => {
     }
   });
 
-  test('not JSON, text, attachments or redirects', async () => {
+  test('skips JSON, text, attachments and redirects', async () => {
     for (const [status, headers] of [
       [200, { 'content-type': 'application/json' }],
       [200, { 'content-type': 'text/plain' }],
@@ -138,7 +138,7 @@ describe('what is wrapped', () => {
     }
   });
 
-  test('not with branding off, outside the gate, or for a partner with no snippets', async () => {
+  test('does not apply when it is off, in an open location, or for a partner with no snippets', async () => {
     const openBare = await site.member('bare');
     for (const reply of [await open('/off/page'), await open('/open/page'), await openBare('/page')]) {
       assert.ok(reply.text === PAGE);
@@ -146,7 +146,7 @@ describe('what is wrapped', () => {
     }
   });
 
-  test('not empty answers or framesets', async () => {
+  test('skips empty responses and framesets', async () => {
     const frameset = '<!doctype html><title>t</title><frameset><frame src=a></frameset>';
     for (const [route, text] of [
       [{ status: 204, body: '' }, ''], [{ body: '' }, ''], [inPieces('', () => 1), ''], [frameset, frameset],
@@ -157,7 +157,7 @@ describe('what is wrapped', () => {
     assert.equal((await open('/static/empty.html')).text, '');
   });
 
-  test('error pages, of the origin and of nginx', async () => {
+  test('applies to the error pages of the origin and of nginx', async () => {
     origin.on('/page', { status: 500, body: PAGE });
     for (const [path, status] of [['/page', 500], ['/static/missing.html', 404]]) {
       const reply = await open(path);
@@ -167,7 +167,7 @@ describe('what is wrapped', () => {
     }
   });
 
-  test('what an internal redirect leads to, gated or not', async () => {
+  test('applies to the target of an internal redirect, protected or not', async () => {
     origin.on('/accel', { headers: { 'x-accel-redirect': '/open/page' }, body: '' });
     for (const path of ['/static/', '/fallback/x', '/accel']) assertPage(await open(path));
   });
@@ -199,7 +199,7 @@ describe('HTTP', () => {
     assert.ok(Buffer.from(last, 'latin1').toString().endsWith(`\r\n\r\n${WRAPPED}`));
   });
 
-  test('a page is never a 304, which could leave the header of another partner on screen, nor a 206', async () => {
+  test('a page is never a 206, or a 304 that could leave the header of another partner on screen', async () => {
     for (const path of PAGES) {
       const { headers } = await open(path, { headers: XHR });
       for (const asked of [
@@ -232,7 +232,7 @@ describe('HTTP', () => {
     }
   });
 
-  test('a player that seeks has the origin send only its ranges, once the URL is known to be a file', async () => {
+  test('a player that seeks fetches only its ranges from the origin, once the URL is known to be a file', async () => {
     const headers = { ...PLAYER, range: 'bytes=10-19' };
     for (const [path, ranges] of [['/seek.mp3', [true, true]], ['/seek', [false, true]]]) {
       origin.on(path, resource(AUDIO, { 'content-type': 'audio/mpeg' }));
@@ -243,7 +243,7 @@ describe('HTTP', () => {
     }
   });
 
-  test('a page that the origin breaks off is broken off for the member too', async () => {
+  test('a page that the origin truncates is truncated for the member too', async () => {
     origin.on('/page', (_request, response) => {
       response.writeHead(200, { 'content-type': 'text/html', 'content-length': PAGE.length });
       response.write(PAGE.slice(0, 50_000), () => response.destroy());
@@ -265,7 +265,7 @@ describe('compression', () => {
     assert.equal(origin.requests[1].headers['accept-encoding'], 'gzip, br');
   });
 
-  test('gzip that nobody asked for is undone, wherever it is cut', async () => {
+  test('gzip that was not requested is decompressed, wherever it is split', async () => {
     const packed = zlib.gzipSync(PAGE);
     const random = seeded(1);
     for (const route of [
@@ -287,7 +287,7 @@ describe('compression', () => {
     assertPage(await open('/precompressed/page.html', ACCEPTS));
   });
 
-  test('damaged gzip ends the answer with an error, and is logged', async () => {
+  test('damaged gzip ends the response with an error, and is logged', async () => {
     const packed = zlib.gzipSync(PAGE);
     for (const body of [packed.subarray(0, 200), Buffer.from(PAGE)]) {
       origin.on('/page', { headers: GZIP, body });
@@ -296,7 +296,7 @@ describe('compression', () => {
     await site.nginx.waitForLog("the origin's gzip is damaged or cut short");
   });
 
-  test('any other coding passes unwrapped, with a line in the log', async () => {
+  test('any other content coding passes unbranded, with a line in the log', async () => {
     const body = zlib.brotliCompressSync(PAGE, { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 1 } });
     origin.on('/page', { headers: { 'content-encoding': 'br' }, body });
     const reply = await open('/page', ACCEPTS);
@@ -307,7 +307,7 @@ describe('compression', () => {
 });
 
 describe('other modules', () => {
-  test('proxy_cache keeps one copy, which each partner gets in its own wrapping', async () => {
+  test('proxy_cache stores one copy, which each partner gets with its own branding', async () => {
     origin.on('/shared', PAGE);
     const first = await open('/cached/shared');
     const second = await (await site.member('other'))('/cached/shared');
@@ -320,12 +320,12 @@ describe('other modules', () => {
     assert.equal(origin.seen('/shared').length, 1);
   });
 
-  test('FastCGI, with or without a length, plain or compressed', async () => {
+  test('FastCGI pages are branded, with or without a length, plain or compressed', async () => {
     await waitFor(async () => (await open('/php/page.php')).status === 200, { what: 'php-cgi' });
     for (const query of ['', '?length', '?gzip', '?gzip&length']) assertPage(await open(`/php/page.php${query}`));
   });
 
-  test('a page put together by SSI is wrapped once, and SSI does not run a snippet', async () => {
+  test('a page assembled by SSI is branded once, and SSI does not run a snippet', async () => {
     const [top, bottom] = [PAGE.slice(0, 200), PAGE.slice(-200)];
     origin.on('/top', top);
     origin.on('/bottom', bottom);

@@ -1,4 +1,4 @@
-// No page holds the worker, or makes it grow, whatever the origin sends.
+// No page blocks the worker or makes its memory grow, whatever the origin sends.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -36,7 +36,7 @@ after(() => site.stop({ graceful: true }));
 
 const workerFile = (name) => fs.readFileSync(`/proc/${site.nginx.workers()[0]}/${name}`, 'utf8');
 const peakKilobytes = () => Number(/VmHWM:\s*(\d+)/.exec(workerFile('status'))[1]);
-// Processor time, so that a busy machine does not fail the test. The kernel counts in ticks of 10 ms.
+// This uses processor time, so that a busy machine does not fail the test. The kernel counts in ticks of 10 ms.
 const busyMilliseconds = () => workerFile('stat').split(' ').slice(13, 15).reduce((sum, ticks) => sum + 10 * ticks, 0);
 
 async function openStream(path, { overHttp2, headers }) {
@@ -80,7 +80,7 @@ for (const [path, overHttp2] of [
   });
 }
 
-test('such a page takes little memory while its reader stalls, and the reader may leave', async () => {
+test('such a page takes little memory while its client stalls, and the client may disconnect', async () => {
   const start = peakKilobytes();
   for (const how of [{}, { overHttp2: true }, { headers: { 'accept-encoding': 'gzip' } }]) {
     for (const path of ['/page', '/unbuffered/page']) {
@@ -90,7 +90,7 @@ test('such a page takes little memory while its reader stalls, and the reader ma
     }
   }
   assert.equal((await request(`${site.nginx.url}/ping`)).status, 204);
-  // AddressSanitizer holds freed memory back.
+  // AddressSanitizer does not release freed memory at once.
   assert.ok(peakKilobytes() - start < (SANITIZE ? 16384 : 2048));
 });
 

@@ -1,4 +1,4 @@
-// Real and generated pages through the proxy, whole and cut at random, judged by parse5.
+// Sends real and generated pages through the proxy, whole and split at random, and checks them with parse5.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -9,7 +9,7 @@ import { htmlPage, seeded } from './lib/index.js';
 
 const MANUALS = { 'apache2-doc': '/usr/share/doc/apache2-doc/manual', 'sqlite3-doc': '/usr/share/doc/sqlite3' };
 
-// Links are passed over: they repeat the English pages for each language.
+// Symbolic links are skipped, because they repeat the English pages for each language.
 const pagesBelow = (dir) => fs.readdirSync(dir, { withFileTypes: true }).flatMap((entry) => {
   const file = path.join(dir, entry.name);
   if (entry.isDirectory()) return pagesBelow(file);
@@ -38,7 +38,7 @@ async function through(route, prefix = '') {
 
 function faultsOf(name, page, original) {
   try {
-    // Byte for byte: these pages' encodings all agree with ASCII. Only parse5 needs the mark taken off.
+    // This compares bytes, as these pages' encodings are all ASCII-compatible. Only parse5 needs the BOM removed.
     assertWrapped(...[page, original].map((bytes) => bytes.toString('latin1').replace(/^\xef\xbb\xbf/, '')));
     return [];
   } catch (error) {
@@ -46,7 +46,7 @@ function faultsOf(name, page, original) {
   }
 }
 
-test('the judge notices a misplaced snippet and a changed page', () => {
+test('the DOM check detects a misplaced snippet and a changed page', () => {
   const page = htmlPage('<p>text</p>');
   const good = wrapped(page);
   assertWrapped(good, page);
@@ -69,7 +69,7 @@ for (const [name, dir] of Object.entries(MANUALS)) {
     assert.deepEqual(faults, []);
   });
 
-  test(`pages of ${name} give the same bytes wherever they are cut`, async () => {
+  test(`pages of ${name} give the same bytes wherever they are split`, async () => {
     const files = pagesBelow(dir).filter((file) => fs.statSync(file).size < 40_000).sort();
     for (let seed = 0; seed < 30; seed++) {
       const random = seeded(seed);
@@ -94,7 +94,7 @@ const IN_BODY = ['text', '\n', '<p>open paragraph', '<div>', '</div>', '<b>bold'
   '<!-- </body> -->', '<script>"</body></html>"</script>', '<textarea></body></textarea>', '<ul><li>a<li>b</ul>',
   '<table><tr><td>cell</table>', '<svg><title>t</title><path/></svg>', '<select><option>a</select>', '<body id=again>',
   '<pre>\n\nkept</pre>', 'a < b', '</body>', '<h1>title</h1>'];
-// Only a page's last 2 KB is read, so it is there that a <b> or a <p> must begin to be known as left open.
+// Only a page's last 2 KB is parsed, so an unclosed <b> or <p> is detected only if it begins there.
 const FILLERS = ['', '', `<div><p>${'filler '.repeat(500)}</p>`];
 const ENDS = ['', '</body></html>', '</BODY >\n</HTML>\n', '</html>', '</body>', '</body></html><!-- </body> -->\n',
   '</body></html><script>late()</script>', '</body>late</html>', '<table><tr><td>x</td></tr></body>', '<a href="cut'];
@@ -106,7 +106,7 @@ function generatedPage(random) {
     one(BODY_TAGS) + one(FILLERS) + some(IN_BODY, 8) + one(ENDS);
 }
 
-test('generated pages give the same bytes wherever they are cut, and parse5 agrees on the DOM', async () => {
+test('generated pages give the same bytes wherever they are split, and parse5 agrees on the DOM', async () => {
   const faults = [];
   for (let seed = 0; seed < 300; seed++) {
     const random = seeded(seed);

@@ -59,7 +59,7 @@ function kilobytesInUse() {
   return Number(/RssAnon:\s*(\d+)/.exec(status)[1]);
 }
 
-// The most that the worker held while a reader, who stalls now and then, took the page.
+// Returns the worker's peak memory while a client that stalls now and then reads the page.
 async function peakWhileReading(megabytes, { gzip, path = '/page', overHttp2 }) {
   const pack = gzip ? zlib.gzipSync : (bytes) => bytes;
   const middle = (piece) => Array(megabytes).fill(piece);
@@ -93,7 +93,7 @@ for (const [name, how] of Object.entries({
   test(`100 MB takes no more memory than 1 MB, with a slow reader: ${name}`, async (t) => {
     const [small, large] = [await peakWhileReading(1, how), await peakWhileReading(100, how)];
     t.diagnostic(`the worker held ${small} KB at 1 MB and ${large} KB at 100 MB`);
-    // AddressSanitizer holds freed memory back.
+    // AddressSanitizer does not release freed memory at once.
     assert.ok(large - small < (SANITIZE ? 4096 : 256));
   });
 }

@@ -1,4 +1,4 @@
-// Chromium when it will not keep cookies: in a partner's frame, or at all.
+// Tests Chromium when it blocks cookies, either in a partner's frame or everywhere.
 import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import { launchProfile } from './lib/browser.js';
@@ -41,7 +41,7 @@ describe('in a Chromium that blocks cookies', () => {
   });
   after(() => Promise.all([context.close(), site.stop(), secure.stop(), partner.close()]));
 
-  it('says so, by link and by OAuth', async () => {
+  it('explains that cookies are blocked, by link and by OAuth', async () => {
     const base = site.url.replace('publisher', 'blocked');
     const page = await context.newPage();
     for (const start of [linkAt(base), `${base}/heart/a`]) {
@@ -50,7 +50,7 @@ describe('in a Chromium that blocks cookies', () => {
     }
   });
 
-  it("says so in a partner's frame, with a way out that works", async () => {
+  it("explains it in a partner's frame too, and offers an alternative that works", async () => {
     const frame = await frameOf(site.link('gp', { url: '/gp/framed' }));
     assert.match(await frame.locator('h1').textContent(), /cookies/i);
     await frame.getByRole('link').first().click();

@@ -1,4 +1,4 @@
-// Every page that a member can meet, in Chromium. SCREENSHOTS=DIR also saves pictures of them.
+// Opens every page that a member can see in Chromium. SCREENSHOTS=DIR also saves pictures of them.
 import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import { launchBrowser } from './lib/browser.js';
@@ -68,7 +68,7 @@ describe("the gateway's pages", () => {
   }
 
   for (const [reason, [status, address]] of Object.entries(PAGES)) {
-    it(`${reason} fits a phone, needs nothing else, and offers a way on`, async () => {
+    it(`${reason} fits a phone, loads nothing else, and offers a next step`, async () => {
       const reply = await page.goto(typeof address === 'string' ? site.url + address : address());
       const facts = await page.evaluate(() => ({
         reference: document.querySelector('small').textContent,

@@ -1,4 +1,4 @@
-// A member's way in, in Chromium: through oidc-provider, and by links from jsonwebtoken and jose.
+// Tests sign-in in Chromium: through oidc-provider, and by links from jsonwebtoken and jose.
 import assert from 'node:assert/strict';
 import { after, afterEach, before, beforeEach, describe, it } from 'node:test';
 import { launchBrowser } from './lib/browser.js';
@@ -57,7 +57,7 @@ describe('in Chromium', () => {
   afterEach(() => context.close());
   after(() => Promise.all([browser.close(), provider.close(), community.close(), site.stop()]));
 
-  it('signs in through oidc-provider and lands on the page first asked for, inside header and footer', async () => {
+  it('signs in through oidc-provider and lands on the requested page, inside header and footer', async () => {
     await clickOnCommunityPage(`${site.url}/heart/article?day=2`);
     await logIn(page);
     await assertBranded(page, '/heart/article?day=2', 'heart');
@@ -88,7 +88,7 @@ describe('in Chromium', () => {
     assert.equal(await page.textContent('body > header'), 'heart header');
   });
 
-  it('follows a link made by jsonwebtoken, whose token then shows nowhere', async () => {
+  it('follows a link made by jsonwebtoken, whose token then appears nowhere', async () => {
     const link = site.link('gp', { url: '/gp/article' });
     await clickOnCommunityPage(link);
     await assertBranded(page, '/gp/article', 'gp');

@@ -1,4 +1,4 @@
-// A response that depends on who asked is not served to anyone else, by nginx's cache or by one further out.
+// A response that depends on the user is not served to anyone else, by nginx's cache or by a downstream cache.
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
@@ -30,7 +30,7 @@ describe('a personalised response', () => {
     }));
   }
 
-  test('is stored, and goes out public, only if its headers let anyone reuse it', async () => {
+  test('is stored, and sent as public, only if its headers let anyone reuse it', async () => {
     let headers;
     await withGateway(MY, { respond: () => ({ headers }) }, async (gateway) => {
       const alice = await gateway.account('alice');
@@ -97,7 +97,7 @@ describe('a protected response', () => {
     assert.equal((await gateway.get('/c/a%20partner_access=gp', '', { port: ports[3] })).text, 'open');
   }));
 
-  test('is not included in an open page whose headers have gone, even if "set" reads the session', () => withGateway(
+  test('is not included in an open page after its headers are sent, even if "set" reads the session', () => withGateway(
     `location /c/ { partner_access gp; set $who $partner_member; proxy_pass http://app; }
      location / { ssi on; proxy_pass http://app; }`,
     { respond: ({ url }) => url === '/' && { headers: PUBLIC, body: '[<!--# include virtual="/c/a" -->]' } },
@@ -151,7 +151,7 @@ describe('a response that depends on a member\'s variable', () => {
     });
   }
 
-  test('nor is an intercepted error shared', async () => {
+  test('is not shared when it is an intercepted error', async () => {
     const replies = await fetchInTurn(
       'proxy_set_header X-Doctor $partner_doctor; proxy_intercept_errors on; error_page 403 /error;', '/c/403');
     assert.deepEqual(replies.slice(0, 2).map(({ text }) => text), ['no', '/c/403 1']);

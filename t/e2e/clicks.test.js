@@ -61,7 +61,7 @@ after(() => Promise.all([nginx.stop(), origin.close(), elsewhere.close()]));
 
 const linkFor = (claims) => linkTo(nginx.url, signedToken({ partnerid: 'gp', userid: 'u1', ...claims }, secret));
 
-/** Starts a fresh log, and gives a function that waits for so many clicks in it. */
+/** Starts a new log, and returns a function that waits for a given number of clicks in it. */
 async function watchClicks() {
   await nginx.reopen();
   await request(`${nginx.url}/status`);
@@ -151,7 +151,7 @@ describe('the click endpoint', () => {
     page = await sealedPage(member, '/easd/two?user=7');
   });
 
-  it('has a small script, which only gated pages load', async () => {
+  it('has a small script, which only protected pages load', async () => {
     const { status, headers, body } = await request(`${nginx.url}/partnerauth/track.js`);
     assert.deepEqual([status, headers['content-type'], headers['cache-control']],
       [200, 'text/javascript; charset=utf-8', 'public, max-age=3600']);
@@ -159,7 +159,7 @@ describe('the click endpoint', () => {
     assert.doesNotMatch((await member.request(`${nginx.url}/open`)).text, /track\.js/);
   });
 
-  it('needs a live session, this origin and a sealed page, and credits only that page', async () => {
+  it('needs a valid session, this origin and a sealed page, and counts only for that page', async () => {
     const clicks = await watchClicks();
     const [otherPartner, signedOut] = [new Client(), new Client()];
     await otherPartner.request(linkFor({ partnerid: 'heartnet' }));
@@ -193,7 +193,7 @@ describe('the click endpoint', () => {
     }
   });
 
-  it('seals a page once, fits the longest path and target, and outlives a reload', async () => {
+  it('seals a page once, fits the longest path and target, and survives a reload', async () => {
     assert.equal(await sealedPage(member, '/easd/two'), page);
     const long = await sealedPage(member, `/easd/${'a'.repeat(6000)}`);
     await nginx.reload();

@@ -1,4 +1,4 @@
-// nginx -t on configurations that load, and on mistakes that take real keys. t/config-errors.t has the other mistakes.
+// Runs nginx -t on valid configurations, and on mistakes that need real keys. t/config-errors.t has the others.
 import assert from 'node:assert/strict';
 import { generateKeyPairSync } from 'node:crypto';
 import { describe, it } from 'node:test';
@@ -32,19 +32,19 @@ describe('nginx -t', () => {
     assertQuiet(await testConfig(({ port }) => `server { ${listen(port)} }`));
   });
 
-  it('takes directives in any order', async () => {
+  it('accepts directives in any order', async () => {
     assertQuiet(await testConfig(({ port }) => `
       server { ${listen(port)} location / { partner_access p; } location /partnerauth { partner_endpoints; } }
       partner p { link_refresh_url https://p.example/go; require_doctor on; scopes doctor; link_secret_file secret; }
       partner_keys keys.json;`, { files: { secret: newSecret() } }));
   });
 
-  it('takes a link secret of exactly 32 bytes', async () => {
+  it('accepts a link secret of exactly 32 bytes', async () => {
     const files = { secret: 'x'.repeat(32) };
     assertQuiet(await check('link_secret_file secret; link_refresh_url https://p.example/go;', files));
   });
 
-  it('takes an include inside a partner block', async () => {
+  it('accepts an include inside a partner block', async () => {
     assertQuiet(await check('include shared.conf;', { 'shared.conf': OAUTH }));
   });
 
@@ -101,7 +101,7 @@ describe('nginx -t', () => {
     assert.match(made.stderr, /quotes/);
   });
 
-  it('warns of an issuer that does not check whose tokens it takes', async () => {
+  it('warns of an issuer that does not check whose tokens it accepts', async () => {
     const issuer = (claims) => testConfig(`partner_issuer a { ${claims} jwks_url https://a.example/keys;
       token_cookie t; signed_in_cookie id; sign_in_url https://a.example/; }`);
     assertWarned(await issuer('claim aud content;'), /add "claim iss VALUE"/);

@@ -1,4 +1,4 @@
-// What `make install` and the Debian package put on a machine, tried in a staging directory.
+// Tests what `make install` and the Debian package install, in a staging directory.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import os from 'node:os';
@@ -19,7 +19,7 @@ describe('make install', () => {
   const make = (...args) => succeed('make', ['-o', MODULE, '-o', PARTNERCTL, `BUILD=${BUILD}`, ...args],
     { cwd: ROOT, env: { MAKEFLAGS: '' } });
 
-  it('installs below DESTDIR and PREFIX, and uninstall takes away only that', async () => {
+  it('installs below DESTDIR and PREFIX, and uninstall removes only those files', async () => {
     const stage = `${tempDir({ 'a stage/opt/gateway/bin/other': '' })}/a stage`;
     const prefix = `${stage}/opt/gateway`;
     const settings = [`DESTDIR=${stage}`, 'PREFIX=/opt/gateway'];

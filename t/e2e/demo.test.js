@@ -10,7 +10,7 @@ import {
   MODULE, NGINX, NGINX_ENV, PARTNERCTL, ROOT, SANITIZER_REPORT, freePort, partnerctlOk, request, run, tempDir, waitFor,
 } from './lib/index.js';
 
-/** The command line of the demo. nginx goes by way of a script, as it alone may have a sanitizer's environment. */
+/** The command line of the demo. nginx starts through a script, because only nginx may get a sanitizer's variables. */
 function demoArguments(out, overrides) {
   const settings = Object.entries(NGINX_ENV).map(([name, value]) => `'${name}=${value}'`).join(' ');
   fs.writeFileSync(`${out}/nginx`, `#!/bin/sh\nexec env ${settings} '${NGINX}' "$@"\n`, { mode: 0o755 });
@@ -72,7 +72,7 @@ describe('a visit to the demo', () => {
   const events = () => fs.readFileSync(`${demo.directory}/partner-events.jsonl`, 'utf8');
   const clickRecorded = (target) => waitFor(() => events().includes(`"target":"${target}"`), { what: target });
 
-  it('lets a HeartNet member in by OAuth, to read, listen and download', async () => {
+  it('signs a HeartNet member in by OAuth, to read, listen and download', async () => {
     const page = await visitor();
     await follow(page, 'Come in from HeartNet');
     await follow(page, 'Read Congress Highlights');
@@ -109,7 +109,7 @@ describe('a visit to the demo', () => {
     assert.equal(await heading(page), 'Sign in to HeartNet');
   });
 
-  it('lets a GP Weekly member in by link, and keeps back what is not shared', async () => {
+  it('signs a GP Weekly member in by link, and does not serve what is not shared', async () => {
     const page = await visitor();
     await follow(page, 'Come in from GP Weekly');
     await follow(page, 'Read Congress Highlights');
@@ -180,7 +180,7 @@ describe('a visit to the demo', () => {
 });
 
 describe('starting the demo', () => {
-  it('moves off a busy port, and stops when it alone is signalled', async (t) => {
+  it('avoids a busy port, and stops when only its own process is signalled', async (t) => {
     const port = await freePort();
     const squatter = net.createServer().listen(port, '127.0.0.1');
     t.after(() => squatter.close());

@@ -1,4 +1,4 @@
-// partner_dials: switches that act without a reload.
+// Tests partner_dials, the switches that take effect without a reload.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { after, before, test } from 'node:test';
@@ -26,7 +26,7 @@ before(async () => {
 });
 after(() => site.stop({ graceful: true }));
 
-/** The dials that are off, as users find them. */
+/** Returns the dials that are off, as observed from responses. */
 async function switchedOff() {
   const { headers } = await request(`${site.url}/my/`, signedIn(token));
   const off = headers['x-reason'] === 'personalised' ? [] : [headers['x-reason']];
@@ -43,7 +43,7 @@ async function turn(content, expected) {
   for (let i = 0; i < 4; i++) assert.equal(await switchedOff(), expected);
 }
 
-test('a dial holds from the first request, and what is not named is on', async () => {
+test('a dial applies from the first request, and a dial that is not in the file is on', async () => {
   assert.equal(await switchedOff(), 'personalisation_off');
   assert.equal((await request(`${site.url}/my/`, signedIn('bad'))).status, 200);
   await turn('{}', '');
@@ -59,7 +59,7 @@ test('a partner that is off admits nobody, and its sessions work again once it i
   await turn('{"partner.heartnet":"on"}', '');
 });
 
-test('a file is read as people save it', async () => {
+test('a file is read however an editor saved it', async () => {
   await turn(Buffer.from('\ufeff{\r\n"personalisation": "OFF"\r\n}\r\n', 'utf16le'), 'personalisation_off');
   await turn('\ufeff{"partner.gpweekly": false}\n', 'gpweekly 403');
 });
@@ -82,7 +82,7 @@ test('a malformed, empty, oversized or missing file keeps the last good state, t
   assert.equal(await metric(nginx, 'partner_dials_file_ok'), 1);
 });
 
-test('a misspelt dial is named in the log and counted, and the others still turn', async () => {
+test('a misspelt dial is named in the log and counted, and the others still apply', async () => {
   await turn('{"personalization":"off","partner.gpweekly":"off"}', 'gpweekly 403');
   await nginx.waitForLog('unknown dial "personalization"');
   assert.equal(await metric(nginx, 'partner_dials_unknown'), 1);
@@ -94,7 +94,7 @@ test('a misspelt dial is named in the log and counted, and the others still turn
   await turn('{}', '');
 });
 
-test('the gate comes before personalisation, and its endpoints ignore the account token', async () => {
+test('the access check runs before personalisation, and the endpoints ignore the account token', async () => {
   const gated = await request(`${site.url}/heartnet/`, signedIn(token, XHR));
   assert.deepEqual([gated.status, gated.headers['x-reason']], [401, 'no_session']);
   assert.equal((await request(site.link('heartnet'), signedIn('bad'))).headers['x-reason'], 'link_accepted');

@@ -8,7 +8,7 @@ const PROTECTED = `root site; client_max_body_size 1k;
   location ^~ /c/ { partner_access gp; proxy_pass http://app; }`;
 const files = { 'site/c/secret': 'file secret', 'site/copy/secret': 'file secret', 'site/sorry.html': 'custom' };
 
-/** Each way of being turned away from /c/secret, with its status. */
+/** Each way in which a request for /c/secret can be denied, with its status. */
 const REFUSALS = [
   [401, (gateway) => gateway.get('/c/secret?id=7')],
   [403, (gateway) => gateway.get('/c/secret?partner=other&id=7', '', { headers: { 'sec-fetch-mode': 'navigate' } })],
@@ -21,7 +21,7 @@ function assertNothingLeaked(gateway, text) {
   assert.doesNotMatch(text, /secret(\?\S*)? for|file secret/);
 }
 
-describe('an error page that would bring the content is not used', () => {
+describe('an error page that would serve the protected content is not used', () => {
   const CASES = {
     'a named location': '= @app; location @app { proxy_pass http://app; }',
     'a named location that keeps the status': `@app; location @app { ${PHP} }`,
@@ -72,7 +72,7 @@ describe('custom error pages work', () => {
     }));
   }
 
-  test('a redirect has the URL to come back to', () => withGateway(
+  test('a redirect has the URL to return to', () => withGateway(
     `${PROTECTED} error_page 401 = @login; location @login { return 302 /join?next=$request_uri; }`, {},
     async (gateway) => assert.match((await gateway.get('/c/secret')).location, /\/join\?next=\/c\/secret$/)));
 
@@ -86,7 +86,7 @@ describe('custom error pages work', () => {
     }));
 });
 
-describe('whichever phase raises the error', () => {
+describe('the content stays protected when the error comes from', () => {
   const APP = 'location @app { proxy_pass http://app; }';
 
   test('the server\'s own "return"', () => withGateway(

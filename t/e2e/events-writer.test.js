@@ -39,7 +39,7 @@ describe('the event log', () => {
     const { nginx, view } = await start('events.jsonl');
     const file = nginx.path('events.jsonl');
     let views = 0;
-    // By the file's own clock, and again if a busy machine held the worker up.
+    // This uses the file's modification time, and retries if a busy machine delayed the worker.
     await waitFor(async () => {
       await view();
       views++;

@@ -53,7 +53,7 @@ describe('partner_events', () => {
   }
   const get = (path, options) => member.request(nginx.url + path, options);
 
-  /** The events that `act` causes. Reopening the log flushes it, without the wait. */
+  /** Returns the events that `act` causes. Reopening the log flushes it without waiting. */
   async function eventsOf(act) {
     const flushed = async () => {
       await nginx.reopen();
@@ -171,7 +171,7 @@ describe('the partner_events directive', () => {
     }
   });
 
-  it('refuses what it cannot write to, with the place and the fix', async () => {
+  it('refuses a file that it cannot write to, with the position and the fix', async () => {
     const mistakes = [
       ['partner_events missing/events.jsonl;', /missing\/events\.jsonl" failed/],
       ['partner_events $host.jsonl;', /no variables.* in .*nginx\.conf:\d+/],

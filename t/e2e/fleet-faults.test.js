@@ -1,4 +1,4 @@
-// Two nodes, and a Redis that fails in every way. No test reloads a node to mend it.
+// Tests two nodes with a Redis that fails in many ways. The nodes must recover without a reload.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import net from 'node:net';
@@ -50,7 +50,7 @@ describe('when Redis fails', () => {
     ['wants another password', setPassword(PASSWORD, 'other'), setPassword('other', PASSWORD),
       /WRONGPASS.*check the user and password/],
   ]) {
-    it(`${fault}: sessions go on, single-use links get 503, and logouts catch up`, async () => {
+    it(`${fault}: sessions continue, single-use links get 503, and logouts catch up`, async () => {
       const [live, leaving, token, member] = [await a.signIn(), await a.signIn(), onceToken(), new Client()];
       const mark = a.nginx.log().length;
       await begin();
@@ -97,7 +97,7 @@ describe('when Redis fails', () => {
     assert.ok(lines.length <= 1 + (Date.now() - began) / 1000, a.nginx.log(mark));
   });
 
-  it('is down: a member who is signed in gets past a new link of their own', async () => {
+  it('is down: a signed-in member can still follow a new link of their own', async () => {
     const member = new Client();
     await a.use(onceToken(), member);
     await redis.kill();
@@ -118,7 +118,7 @@ describe('when Redis fails', () => {
     for (const cookie of cookies) await b.untilDead(cookie);
   });
 
-  it('restarts empty: it is refilled, even with what a node that has gone wrote', async () => {
+  it('restarts empty: it is refilled, even with the entries of a node that has stopped', async () => {
     const token = onceToken();
     let cookie;
     await withNode(store(), async (gone) => {
@@ -139,7 +139,7 @@ describe('when Redis fails', () => {
     });
   });
 
-  it('comes back from an older copy: what it lacks is restored', async () => {
+  it('restarts from an older copy: the missing entries are restored', async () => {
     await redis.cli(['COPY', JOURNAL, 'backup']);
     const cookie = await a.signedOutCookie();
     await b.untilDead(cookie);
@@ -147,7 +147,7 @@ describe('when Redis fails', () => {
     await withNode(store(), (fresh) => fresh.untilDead(cookie));
   });
 
-  it('answers late: members who left are forgotten, and a reload waits for one who stayed', async () => {
+  it('responds late: disconnected requests are dropped, and a reload waits for the others', async () => {
     await withNode(store(redis.url, '30s'), async (node) => {
       const [leave, stay] = [await node.open(onceToken()), await node.open(onceToken())];
       let waiting;
@@ -164,7 +164,7 @@ describe('when Redis fails', () => {
     });
   });
 
-  it('closes idle connections: nobody notices', async () => {
+  it('closes idle connections: no request fails', async () => {
     const errors = await a.metric('redis_errors_total');
     await redis.cli(['CLIENT', 'KILL', 'TYPE', 'normal']);
     await sleep(50);

@@ -26,7 +26,7 @@ describe('key rotation across a fleet', () => {
     await node.reload();
   }
 
-  /** Deploys to each node in turn. All along, each opens the `kept` cookies and what any other seals. */
+  /** Deploys to each node in turn. At every step, each node accepts the `kept` cookies and those of the other nodes. */
   async function rollOut(kept) {
     for (const next of nodes) {
       await deploy(next);
@@ -54,7 +54,7 @@ describe('key rotation across a fleet', () => {
     for (const node of nodes) await node.assertEveryWorker(oldest, 401);
   });
 
-  it('needs the stages: after a plain rotation, a node that lags cannot open new sessions', async () => {
+  it('needs staging: after a plain rotation, a node that lags cannot decrypt new sessions', async () => {
     const earlier = await nodes[0].signIn();
     await rotate();
     await deploy(nodes[0]);

@@ -1,4 +1,4 @@
-// Two nodes and one Redis, all in good health.
+// Tests two nodes and one Redis, all healthy.
 import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import { Client, startPartner, waitFor } from './lib/index.js';
@@ -28,7 +28,7 @@ describe('a fleet', () => {
 
   before(async () => {
     [redis, partner, keys] = await Promise.all([startRedis({ password: PASSWORD }), startPartner(), newKeys()]);
-    // One by address with the password in a file, and one by name with it in the URL.
+    // One node names Redis by address with the password in a file, and the other by host name with it in the URL.
     [a, b] = await Promise.all([withFile(), `redis://:${encodeURIComponent(PASSWORD)}@localhost:${redis.port}`]
       .map(join));
   });
@@ -61,7 +61,7 @@ describe('a fleet', () => {
     assert.deepEqual(reasons, ['link_accepted', 'link_accepted']);
   });
 
-  it('kills a copy of the cookie on the other node', async () => {
+  it('revokes a copy of the cookie on the other node', async () => {
     for (const [here, there] of [[a, b], [b, a]]) {
       const cookie = await here.signIn();
       await there.assertEveryWorker(cookie, 200);
@@ -105,7 +105,7 @@ describe('a fleet', () => {
     });
   });
 
-  it('sheds expired entries from the journal', async () => {
+  it('removes expired entries from the journal', async () => {
     await withNode(withFile('/4'), async (node) => {
       const inDatabase = { cli: (words, input) => redis.cli(['-n', 4, ...words], input) };
       await node.stop();

@@ -1,5 +1,5 @@
-// What users have stored must open in every later release. The files in stored/ were written by the release that
-// brought in their version, with keys that guard nothing. Add a folder for a new version, and never change one.
+// Every later release must read what users have stored. The files in stored/ were written by the release that
+// introduced their version, with keys that protect nothing. Add a folder for a new version, and never change one.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { after, before, describe, it } from 'node:test';
@@ -62,7 +62,7 @@ describe('version 1', () => {
     assert.equal((await page(`partner_gp=${cookies.partner_gp.value}`)).text, `${stored.member} ||||`);
   });
 
-  it('of the keys in Redis keeps a logout and a used link dead', async () => {
+  it('of the keys in Redis still revokes a session and a used link', async () => {
     assert.equal((await page(stored.signedOutCookie)).status, 401);
     assert.equal(reasonOf(await useLink(stored.usedLink)), 'link_used');
   });
@@ -92,7 +92,7 @@ describe('version 1', () => {
 describe('version 2 of a logout', () => {
   const read = (name) => fs.readFileSync(`${ROOT}/t/e2e/stored/${name}`, 'utf8');
 
-  it('ends its own session, or as a cutoff those that its member had before', async (t) => {
+  it('ends its own session or, as a cutoff, all earlier sessions of its member', async (t) => {
     const redis = await startRedis();
     await redis.cli([], read('v2/redis.txt'));
     const nginx = await startNginx(({ port }) => `

@@ -58,14 +58,14 @@ describe('partnerctl ingest', () => {
     assert.deepEqual([status, stdout, await impressions()], [0, 'Added 2 events; 9 lines skipped.\n', 2]);
   });
 
-  it('rescues an event that follows a torn line, or megabytes of zeros', async () => {
+  it('recovers an event that follows a truncated line, or megabytes of zeros', async () => {
     const [torn, second, third] = crowd(3).map((each) => asLog([each]));
     const { ingest, impressions } = workspace({ log: torn.slice(0, 50) + second + '\0'.repeat(3e6) + third });
     assert.match((await ingest('log')).stderr, /log:1: skipped.*\n.*log:2: skipped/);
     assert.equal(await impressions(), 2);
   });
 
-  it('takes a half-written last line the next time', async () => {
+  it('reads a half-written last line on the next run', async () => {
     const log = asLog(crowd(2));
     const { cwd, ingest } = workspace({ log: log.slice(0, -20) });
     const first = await ingest('log');
@@ -83,7 +83,7 @@ describe('partnerctl ingest', () => {
   });
 
   it('reads a log the same as editors and Windows save it', async () => {
-    // Long enough for line endings and surrogate pairs to fall across reads.
+    // The log is long enough for line endings and surrogate pairs to be split across reads.
     const log = asLog(crowd(1500, { specialty: `Cœur ${'🫀'.repeat(90)}` }));
     const utf16 = (text) => Buffer.from(text, 'utf16le');
     const forms = { bom: `\ufeff${log}`, crlf: log.replaceAll('\n', '\r\n'), cr: log.replaceAll('\n', '\r'),
@@ -96,7 +96,7 @@ describe('partnerctl ingest', () => {
     }
   });
 
-  it('reads plain and gzipped logs that were joined, in any order', async () => {
+  it('reads plain and gzipped logs that were concatenated, in any order', async () => {
     const plain = (count = 3) => Buffer.from(asLog(crowd(count)));
     const gzipped = () => gzipSync(plain());
     // The reader takes 128 KB at a time, so this splits the gzip magic number that follows.
@@ -108,7 +108,7 @@ describe('partnerctl ingest', () => {
     }
   });
 
-  it('fails on a joined part that it cannot read, and keeps what came before', async () => {
+  it('fails on a concatenated part that it cannot read, and keeps what came before', async () => {
     const [log, xz] = [Buffer.from(asLog(crowd(2))), Buffer.from('fd377a585a00', 'hex')];
     for (const [parts, cause] of [[[gzipSync(log), xz], /from line 3 .*xzcat/], [[log, xz], /from line 3 .*xzcat/],
       [[log, gzipSync(gzipSync(log))], /compressed twice/], [[log, gzipSync(log).subarray(0, 12)], /cut short/]]) {
@@ -132,7 +132,7 @@ describe('partnerctl ingest', () => {
     assert.equal(await impressions(), 3);
   });
 
-  it('leaves alone a file that is not its database, or is of a later version', async () => {
+  it('does not change a file that is not its database, or is of a later version', async () => {
     const log = asLog(crowd(9));
     const { cwd, database, ingest, sql } = workspace({ log });
     const swapped = await partnerctl(['ingest', '--db', 'log', 'log'], { cwd });

@@ -1,4 +1,4 @@
-// Input far beyond each limit, many at once, to a worker that has little memory to spare.
+// Sends many inputs that are far beyond each limit, all at once, to a worker with little spare memory.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { after, before, beforeEach, describe, it } from 'node:test';
@@ -9,7 +9,7 @@ import { ALL_SCOPES, SECRET, assertRefusal, linkSettings, startSite } from './li
 const MB = 1 << 20;
 const together = (count, task) => Promise.all(Array.from({ length: count }, task));
 
-// AddressSanitizer holds freed memory back, so it gets more.
+// AddressSanitizer does not release freed memory at once, so it gets a higher limit.
 async function capMemory(pid, spare) {
   const used = 1024 * /VmData:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))[1];
   const { status, stderr } = await run('prlimit', [`--pid=${pid}`, `--data=${used + (SANITIZE ? 16 : 1) * spare}`]);
@@ -52,20 +52,20 @@ describe('with 48 MB to spare', () => {
   };
   for (const endpoint of ['token', 'profile']) {
     for (const [name, reply] of Object.entries(replies)) {
-      it(`a ${endpoint} reply that ${name} is refused`, () => assertSignInsFail(endpoint, reply, /limit of 256 KB/));
+      it(`a ${endpoint} response that ${name} is refused`, () => assertSignInsFail(endpoint, reply, /limit of 256 KB/));
     }
 
-    it(`a ${endpoint} reply nested 100,000 deep is refused`, () => (
+    it(`a ${endpoint} response nested 100,000 deep is refused`, () => (
       assertSignInsFail(endpoint, { body: '['.repeat(100_000) + ']'.repeat(100_000) }, /\b32\b.*deep|deep.*\b32\b/)));
   }
 
   for (const headers of [{ 'content-encoding': 'gzip, gzip' }, { 'content-encoding': ['gzip', 'gzip'] },
     { 'content-encoding': 'gzip', 'transfer-encoding': 'gzip, chunked' }]) {
-    it(`a reply that is compressed twice is refused: ${JSON.stringify(headers)}`, () => (
+    it(`a response that is compressed twice is refused: ${JSON.stringify(headers)}`, () => (
       assertSignInsFail('profile', { headers, body: gzipSync(gzipSync('{"id":1}')) }, /compressed more than once/)));
   }
 
-  it('a reply that floods without a byte of body leaves the worker to other requests', async () => {
+  it('an endless response with no body does not block other requests', async () => {
     const flood = Buffer.alloc(16 * MB, 'a');
     let socket;
     let sent = 0;
@@ -111,7 +111,7 @@ describe('with 48 MB to spare', () => {
     }
   });
 
-  it('thousands of false session cookies count as none, and do not hide a good one', async () => {
+  it('thousands of invalid session cookies are ignored, and do not hide a valid one', async () => {
     const junk = Array(20_000).fill('partner_heart=AAAAAAAAAAAAAAAA').join('; ');
     const good = (await request(site.link('heart'))).cookies.partner_heart.value;
     const statusWith = async (cookie) => (await request(`${site.url}/heart/a`, { headers: { ...XHR, cookie } })).status;

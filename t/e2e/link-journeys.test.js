@@ -1,4 +1,4 @@
-// Links that take several requests: the cookie check, refreshing at the partner, and the loops that must end.
+// Tests links that take several requests: the cookie check, refreshing at the partner, and redirect loops.
 import assert from 'node:assert/strict';
 import { after, before, beforeEach, describe, it } from 'node:test';
 import { Client, nowSeconds, request, startServer } from './lib/index.js';
@@ -19,14 +19,14 @@ describe('following a link', () => {
   beforeEach(() => partner.reset());
   after(() => Promise.all([site.stop(), partner.close()]));
 
-  it('takes a browser with no cookie through one check, and a browser with one straight there', async () => {
+  it('redirects a browser with no cookie through one check, and a browser with one directly', async () => {
     const client = new Client();
     const paths = async () => (await client.follow(site.link('gp'))).hops.map(({ url }) => new URL(url).pathname);
     assert.deepEqual(await paths(), ['/partnerauth', '/partnerauth/check', '/gp/']);
     assert.deepEqual(await paths(), ['/partnerauth', '/gp/']);
   });
 
-  it('keeps every redirect out of caches, and the token out of what follows', async () => {
+  it('keeps every redirect out of caches, and the token out of later requests', async () => {
     const link = site.link('gp');
     const { hops } = await new Client().follow(link);
     for (const { headers, location } of hops.slice(0, -1)) {
@@ -42,7 +42,7 @@ describe('following a link', () => {
     assert.doesNotMatch(reply.text, /eyJ/);
   });
 
-  it('fetches a link from the partner for a visitor who has none, and ends on the page asked for', async () => {
+  it('gets a link from the partner for a visitor who has none, and ends on the requested page', async () => {
     const reply = await new Client().follow(`${site.url}/gp/caf%C3%A9?x=1&y=%26`);
     assert.deepEqual([reply.status, reply.url], [200, `${site.url}/gp/caf%C3%A9?x=1&y=%26`]);
     assert.deepEqual(partner.requests[0].query, { site: '7', return_to: reply.url });
@@ -54,7 +54,7 @@ describe('following a link', () => {
     assert.equal(partner.requests.length, 1);
   });
 
-  it('goes straight on with an expired link and a live session', async () => {
+  it('continues to the page with an expired link and a valid session', async () => {
     const client = new Client();
     await client.follow(site.link('gp'));
     const reply = await client.follow(site.link('gp', { url: '/gp/a', ...expired() }));
@@ -83,7 +83,7 @@ describe('following a link', () => {
     assertRefusal(await new Client({ cookies: false }).follow(`${site.url}/gp/a`), 403);
   });
 
-  it('says so when the browser keeps no cookies', async () => {
+  it('explains the problem when the browser keeps no cookies', async () => {
     for (const start of [site.link('gp'), `${site.url}/gp/a`]) {
       const reply = await new Client({ cookies: false }).follow(start);
       assertRefusal(reply, 403, /cookies/i);
@@ -96,18 +96,18 @@ describe('following a link', () => {
     assertRefusal(await client.follow(`${site.url}/gp/a`), 403, /cookies/i);
   });
 
-  it('ends on a page when the browser will not replace a dead session', async () => {
+  it('ends on a page when the browser will not replace an invalid session', async () => {
     const client = new Client({ cookies: false, headers: { cookie: 'partner_gp=stale' } });
     assertRefusal(await client.follow(`${site.url}/gp/b`), 403, /cookies/i);
   });
 
-  it('gets there when Word follows the link and hands a browser the address it ended on', async () => {
+  it('works when Word follows the link and passes the final URL to a browser', async () => {
     const { url } = await new Client().follow(site.link('gp', { url: '/gp/a' }));
     const reply = await new Client().follow(url);
     assert.deepEqual([reply.status, reply.url], [200, `${site.url}/gp/a`]);
   });
 
-  it('gets there when Outlook follows only the first redirect', async () => {
+  it('works when Outlook follows only the first redirect', async () => {
     const { location } = await request(site.link('gp', { url: '/gp/a' }), { headers: { 'user-agent': 'ms-office' } });
     const reply = await new Client({ headers: { 'user-agent': 'Mozilla/5.0' } }).follow(location);
     assert.deepEqual([reply.status, reply.url], [200, `${site.url}/gp/a`]);

@@ -1,4 +1,4 @@
-// Single-use links on one machine: scanners, forwarded links, and a real browser.
+// Tests single-use links on one machine, with mail scanners, forwarded links and a real browser.
 import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import { launchBrowser } from './lib/browser.js';
@@ -39,7 +39,7 @@ describe('link_once', () => {
     assert.equal(await node.use(token), 'link_accepted');
   });
 
-  it('sends a second browser for a fresh link, with the page that it wanted', async () => {
+  it('redirects a second browser to get a new link for the same page', async () => {
     const token = onceToken({ url: '/page/?a=1&b=2' });
     assert.equal(await node.use(token), 'link_accepted');
     const reply = await (await node.open(token))();
@@ -49,7 +49,7 @@ describe('link_once', () => {
     assert.equal(reply.cookies.partner_once, undefined);
   });
 
-  it('admits the same browser again, as after a double click or a lost answer', async () => {
+  it('admits the same browser again, as after a double click or a lost response', async () => {
     const client = new Client();
     const { path, options } = formOf(await client.request(linkTo(node.url, onceToken())));
     const headers = { ...options.headers, cookie: client.jar.header(node.url + path) };
@@ -57,7 +57,7 @@ describe('link_once', () => {
     assert.deepEqual(replies.map(reasonOf), ['link_accepted', 'link_accepted', 'link_accepted']);
   });
 
-  it('is dead in that browser too after a logout, as on a shared computer', async () => {
+  it('is refused in that browser too after a logout, as on a shared computer', async () => {
     const [token, client] = [onceToken(), new Client()];
     assert.equal(await node.use(token, client), 'link_accepted');
     await client.request(`${node.url}/partnerauth/logout`);
@@ -80,7 +80,7 @@ describe('link_once', () => {
   });
 
   for (const [name, jti] of [['with a jti', { jti: 'link-1' }], ['without a jti', {}]]) {
-    it(`knows a link ${name} however it is encoded`, async () => {
+    it(`recognises a link ${name} however it is encoded`, async () => {
       const claims = { iat: nowSeconds(), exp: nowSeconds() + 600, partnerid: 'once', userid: 'u7', ...jti };
       const token = signedToken(claims, SECRET);
       assert.equal(await node.use(token), 'link_accepted');
@@ -125,7 +125,7 @@ describe('link_once', () => {
       await sees(member, 'The content');
     });
 
-    it('shows nothing while its script is on the way, and the button if that never comes', async () => {
+    it('shows nothing while its script is loading, and the button if the script never loads', async () => {
       const page = await browser.newPage();
       await page.route('**/continue.js', (route) => route.abort());
       await page.goto(linkTo(node.url, onceToken()));

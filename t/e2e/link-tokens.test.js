@@ -13,7 +13,7 @@ const claimsOf = (partnerid, more) => ({ partnerid, userid: 7, iat: nowSeconds()
 const jwk = ({ publicKey }, more) => ({ ...publicKey.export({ format: 'jwk' }), ...more });
 const pem = ({ publicKey }) => publicKey.export({ type: 'spki', format: 'pem' });
 
-/** A JWE that is correctly sealed whatever its header says, which no library would make. */
+/** A JWE that is correctly encrypted whatever its header says, which no library would make. */
 function oddJwe(header, { plain = JSON.stringify(claimsOf('gp')), ivBytes = 12, tagBytes = 16, key = '' } = {}) {
   const head = base64url({ alg: 'dir', enc: 'A256GCM', kid: 'gp', ...header });
   const iv = randomBytes(ivBytes);
@@ -90,7 +90,7 @@ describe('link tokens', () => {
     assert.equal((await site.profileAt(`/gp/b?t=${token}`)).specialty, 'Renal');
   });
 
-  it('takes either of two secrets, signed or encrypted', async () => {
+  it('accepts either of two secrets, signed or encrypted', async () => {
     for (const secret of [SECRET, older]) {
       await assertAdmits(signedToken(claimsOf('gp'), secret), 'gp');
       await assertAdmits(encryptedToken(claimsOf('gp'), secret), 'gp');
@@ -115,7 +115,7 @@ describe('link tokens', () => {
     await assertRefuses(encryptedToken(claimsOf('rsa'), ''));
   });
 
-  it('refuses a JWE that is sealed correctly but is not plain dir and A256GCM', async () => {
+  it('refuses a JWE that is encrypted correctly but is not plain dir and A256GCM', async () => {
     await assertAdmits(oddJwe({}), 'gp');
     await assertRefuses(oddJwe({ zip: 'DEF' }, { plain: deflateRawSync(JSON.stringify(claimsOf('gp'))) }), /zip/);
     await assertRefuses(oddJwe({ zip: 'DEF' }), /zip/);
@@ -137,7 +137,7 @@ describe('link tokens', () => {
     await assertRefuses([base64url({ alg: 'dir', enc: 'A256GCM', kid: 'gp', x: 1 }), ...parts.slice(1)].join('.'));
   });
 
-  it('takes a token of up to 8 KB', async () => {
+  it('accepts a token of up to 8 KB', async () => {
     await assertAdmits(signedToken(claimsOf('gp', { pad: 'x'.repeat(5900) }), SECRET), 'gp');
     await assertRefuses(signedToken(claimsOf('gp', { pad: 'x'.repeat(6200) }), SECRET), /8 ?KB|8192/);
   });
@@ -151,7 +151,7 @@ describe('link tokens', () => {
     });
   }
 
-  it('uses the good keys of a JWKS that also holds odd ones', async () => {
+  it('uses the valid keys of a JWKS that also holds unusable ones', async () => {
     await assertAdmits(sign('set', ec, { alg: 'ES256', kid: 'first' }), 'set');
     await assertAdmits(sign('set', ec2, { alg: 'ES256', kid: 'second' }), 'set');
     await assertAdmits(sign('set', ec2, { alg: 'ES256' }), 'set');
@@ -161,7 +161,7 @@ describe('link tokens', () => {
     await assertRefuses(signedToken(claimsOf('set'), SECRET, { keyid: 'shared' }));
   });
 
-  it("refuses another partner's key, and a key that the token brings along", async () => {
+  it("refuses another partner's key, and a key that is embedded in the token", async () => {
     await assertRefuses(sign('ec', ec2, { alg: 'ES256' }));
     await assertRefuses(sign('gp', ec, { alg: 'ES256' }));
     await assertRefuses(sign('ec', ec2, { alg: 'ES256', jwk: jwk(ec2) }));

@@ -52,7 +52,7 @@ async function assertLogsLack(secrets) {
   assert.deepEqual(lines.filter((line) => secrets.some((secret) => line.includes(secret))), []);
 }
 
-test('a mangled link', async () => {
+test('a token is redacted in a mangled link', async () => {
   const token = newToken();
   for (const start of ['&payload=', '/', '%3Fpayload=', '%253Fpayload%253D', ';payload=', '?', '?amp%3Bpayload=', '']) {
     await request(`${site.url}/partnerauth${start}${token}`);
@@ -65,7 +65,7 @@ test('a mangled link', async () => {
   assert.match(site.nginx.read('all.log'), /^GET \/partnerauth\/- HTTP\/1.1 \/partnerauth\/- \/partnerauth\/- /m);
 });
 
-test("nginx's own messages, in every error log", async () => {
+test("a token is redacted in nginx's own messages, in every error log", async () => {
   const token = newToken();
   for (const path of ['/down/', '/down/?t=', '/files/', '/files/own/', '/moved/?t=']) {
     await request(site.url + path + token);
@@ -77,7 +77,7 @@ test("nginx's own messages, in every error log", async () => {
   for (const log of [site.nginx.read('own.log'), received]) assert.match(log, /open\(\) "[^"]*\/own\/-" failed/);
 });
 
-test('a request that nginx rejects while reading it', async () => {
+test('a token is redacted in a request that nginx rejects while reading it', async () => {
   const token = newToken();
   for (const bytes of [
     `GET /partnerauth?t=${token} HTTP/1.1\r\n\r\n`,
@@ -92,7 +92,7 @@ test('a request that nginx rejects while reading it', async () => {
   assert.match(site.nginx.read('server.log'), /invalid method.*request: "get \/- HTTP\/1.1"/);
 });
 
-test('the event log', async () => {
+test('a token is kept out of the event log', async () => {
   const [member, token] = [new Client(), newToken()];
   await member.request(site.link('gp'));
   await member.request(`${site.url}/gp/a&payload=${token}`);

@@ -6,7 +6,7 @@ import { ALL_SCOPES, linkSettings, startSite } from './lib/site.js';
 
 const CROWD = Array.from({ length: 9 }, (_, index) => `p${index}`);
 
-describe('a session that has ended', () => {
+describe('session revocation', () => {
   let site, partner;
   before(async () => {
     partner = await startPartner();
@@ -29,7 +29,7 @@ describe('a session that has ended', () => {
     return `partner_${name}=${cookies[`partner_${name}`].value}`;
   }
 
-  it('stays ended in a copy that was renewed', async () => {
+  it('covers a copy of the cookie that was renewed', async () => {
     const original = await signIn('brief');
     const expiry = Date.now() + 3000;
     await sleep(1500);
@@ -40,7 +40,7 @@ describe('a session that has ended', () => {
     assert.equal(await admits(renewed), false);
   });
 
-  it('stays ended when a shortened session_timeout is lengthened again', async (t) => {
+  it('still holds when a shortened session_timeout is lengthened again', async (t) => {
     const stricter = await startSite({ gp: `${linkSettings()} session_timeout 1s;` },
       { files: { 'keys.json': site.nginx.read('keys.json') } });
     t.after(() => stricter.stop());
@@ -53,13 +53,13 @@ describe('a session that has ended', () => {
     assert.equal(await admits(await signIn('gp'), stricter), true);
   });
 
-  it('is one that another member replaced by link', async () => {
+  it('covers a session that another member replaced by link', async () => {
     const first = await signIn('gp', { userid: 'first' });
     const second = await signIn('gp', { userid: 'second' }, first);
     assert.deepEqual([await admits(first), await admits(second)], [false, true]);
   });
 
-  it('is one that another member replaced by OAuth', async () => {
+  it('covers a session that another member replaced by OAuth', async () => {
     const client = new Client();
     await client.follow(`${site.url}/heart/a`);
     const first = client.jar.header(site.url);
@@ -68,13 +68,13 @@ describe('a session that has ended', () => {
     assert.deepEqual([await admits(first), await admits(client.jar.header(site.url))], [false, true]);
   });
 
-  it('is each of several that a browser sent under one name', async () => {
+  it('covers each of several cookies that a browser sent under one name', async () => {
     const [first, second] = [await signIn('gp', { userid: 'a' }), await signIn('gp', { userid: 'b' })];
     await signIn('gp', { userid: 'b' }, `${first}; ${second}`);
     assert.deepEqual([await admits(first), await admits(second)], [false, true]);
   });
 
-  it('is one whose cookie was removed to make way for others', async () => {
+  it('covers a session whose cookie was evicted for newer ones', async () => {
     const bulky = { specialty: 'x'.repeat(200), seniority: 'y'.repeat(200), country: 'z'.repeat(200) };
     const client = new Client();
     const copies = new Map();
@@ -87,7 +87,7 @@ describe('a session that has ended', () => {
     for (const [name, copy] of copies) assert.equal(await admits(copy), Boolean(client.jar.get(`partner_${name}`)));
   });
 
-  describe('by a prefetch', () => {
+  describe('a prefetch', () => {
     function assertRefused(reply) {
       assert.deepEqual([reply.status, reply.headers['x-reason']], [503, 'prefetch']);
       assert.match(reply.headers['cache-control'], /no-store/);
@@ -96,14 +96,14 @@ describe('a session that has ended', () => {
 
     for (const [name, value] of [['sec-purpose', 'prefetch'], ['sec-purpose', 'prefetch;prerender'],
       ['purpose', 'prefetch'], ['x-moz', 'prefetch'], ['x-sec-purpose', 'prefetch'], ['x-purpose', 'preview']]) {
-      it(`has not ended: ${name}: ${value}`, async () => {
+      it(`does not end the session: ${name}: ${value}`, async () => {
         const cookie = await signIn('gp');
         assertRefused(await logOut(cookie, { [name]: value }));
         assert.equal(await admits(cookie), true);
       });
     }
 
-    it('of a link is not replaced, nor started again', async () => {
+    it('of a link does not replace or restart the session', async () => {
       const cookie = await signIn('gp');
       const link = site.link('gp', { userid: 'another' });
       for (const url of [link, link.replace('/partnerauth?payload=', '/gp/a?t=')]) {
@@ -112,14 +112,14 @@ describe('a session that has ended', () => {
       assert.equal(await admits(cookie), true);
     });
 
-    it('of a callback is not started, and the code is kept for the click', async () => {
+    it('of a callback starts no session, and the code is kept for the click', async () => {
       const { client, callback } = await site.atCallback('/heart/a');
       assertRefused(await client.request(callback, { headers: { 'sec-purpose': 'prefetch' } }));
       assert.equal((await client.follow(callback)).status, 200);
     });
   });
 
-  describe('and whose cookie name is sent thousands of times', () => {
+  describe('a cookie name that is sent thousands of times', () => {
     async function namesSet(target, pair) {
       const cookies = `Cookie: ${`${pair};`.repeat(30_000 / (pair.length + 1))}\r\n`.repeat(3);
       const reply = await rawRequest(site.nginx.port,

@@ -1,4 +1,4 @@
-// One member takes a bounded part of the store, and what they end stays ended on every node.
+// One member can use only a bounded part of the store, and their revoked sessions stay revoked on every node.
 import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import { sleep, waitFor } from './lib/index.js';
@@ -41,7 +41,7 @@ describe('one member', () => {
       return cookie;
     }),
   })) {
-    it(`who ${name} leaves room for the others`, async (t) => {
+    it(`who ${name} leaves capacity for the others`, async (t) => {
       const node = await smallNode(t);
       const bystander = await node.signIn('plain', 'bystander');
       await assertAllDead(node, await abuse(node));
@@ -74,7 +74,7 @@ describe('one member', () => {
     assert.equal(await node.metric('over_quota_total{kind="logout"}'), over);
   });
 
-  it('who uses link after link leaves room for the others', async (t) => {
+  it('who uses many links leaves capacity for the others', async (t) => {
     const node = await smallNode(t);
     const reasons = await repeat(MANY, () => node.use(onceToken({ userid: 'busy' })));
     assert.deepEqual([reasons.lastIndexOf('link_accepted'), reasons.at(-1)], [QUOTA - 1, 'store_unavailable']);
@@ -95,7 +95,7 @@ describe('in a fleet', () => {
 
   const untilUp = (value) => Promise.all([a, b].map((node) => node.untilMetric('redis_up', value)));
 
-  it('a member takes a bounded part of every node and of Redis, and their sessions end everywhere', async () => {
+  it('a member uses a bounded part of every node and of Redis, and their sessions end everywhere', async () => {
     const began = Date.now();
     const cookies = await repeat(MANY, () => a.signedOutCookie('plain', 'busy'));
     await b.untilDead(cookies.at(-1));
@@ -115,7 +115,7 @@ describe('in a fleet', () => {
     }
   });
 
-  it('the logout of a version 1 node outlasts a renewed copy', async () => {
+  it('a logout on a version 1 node also revokes a renewed copy', async () => {
     await untilUp(1);
     const original = await a.signIn('brief', 'old');
     const { id, expires } = a.sessionIn(original);
@@ -126,7 +126,7 @@ describe('in a fleet', () => {
     assert.equal(await b.admits(renewed), false);
   });
 
-  it('a logout outlasts a copy that another node renewed before it heard', async () => {
+  it('a logout revokes a copy that another node renewed before it received the logout', async () => {
     const cookie = await a.signedOutCookie('plain', 'quick');
     const { id, expires } = a.sessionIn(cookie);
     const logout = await waitFor(async () => (await journalLogouts(redis)).find((each) => each.id.equals(id)));
@@ -143,7 +143,7 @@ describe('in a fleet', () => {
     assert.equal((await redis.cli(['KEYS', '*:link:*'])).split('\n').length, QUOTA);
   });
 
-  it('a node that cannot hear of logouts does not lengthen a session', async () => {
+  it('a node that cannot receive logouts does not extend a session', async () => {
     const original = await a.signIn('plain', 'patient');
     await redis.kill();
     await untilUp(0);

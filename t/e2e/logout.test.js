@@ -1,4 +1,4 @@
-// Logout on one machine, with nothing set up.
+// Tests logout on one machine, with the default configuration.
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
@@ -8,12 +8,12 @@ import { after, before, describe, it } from 'node:test';
 import { Client, linkTo, waitFor } from './lib/index.js';
 import { formOf, onceToken, startNode } from './lib/node.js';
 
-/** Sends the start of a request to the present workers. The result sends the rest, and gives the raw answer. */
+/** Sends the start of a request to the current workers. The result sends the rest, and returns the raw response. */
 async function beginRequest(node, head, body = '') {
   const socket = net.connect(node.nginx.port, '127.0.0.1');
   await once(socket, 'connect');
   socket.write(`${head}\r\nHost: publisher.localhost\r\nConnection: close\r\n`);
-  // Once both workers have answered later requests, one of them has this one.
+  // Once both workers have responded to later requests, one of them has accepted this one.
   await node.assertEveryWorker('', 401);
   return () => {
     socket.write(`Content-Length: ${body.length}\r\n\r\n${body}`);
@@ -26,7 +26,7 @@ describe('logout', () => {
   before(async () => { node = await startNode(); });
   after(() => node.stop({ graceful: true }));
 
-  it('kills a copy of the cookie on every worker, and no other session of that member', async () => {
+  it('revokes a copy of the cookie on every worker, and no other session of that member', async () => {
     const [copy, other] = [await node.signIn(), await node.signIn()];
     await node.assertEveryWorker(copy, 200);
     await node.logOut(copy);
@@ -45,14 +45,14 @@ describe('logout', () => {
     assert.equal(await node.admits(plain), false);
   });
 
-  it('stores nothing for a cookie that is forged or already dead', async () => {
+  it('stores nothing for a cookie that is forged or already revoked', async () => {
     const dead = await node.signedOutCookie();
     const entries = await node.metric('entries{kind="logout"}');
     for (const cookie of [dead, 'partner_plain=AAAA', '']) assert.equal((await node.logOut(cookie)).status, 200);
     assert.equal(await node.metric('entries{kind="logout"}'), entries);
   });
 
-  it('has room for well over 100,000 by default', async () => {
+  it('has capacity for well over 100,000 by default', async () => {
     assert.ok(await node.metric('capacity{kind="logout"}') > 150_000);
   });
 
@@ -85,7 +85,7 @@ describe('logout', () => {
     await node.untilDead(cookie);
   });
 
-  it('does not let an old worker grant a link that was used in the enlarged zone', async () => {
+  it('does not let an old worker accept a link that was used in the enlarged zone', async () => {
     const [token, late] = [onceToken(), new Client()];
     const { path, options } = formOf(await late.request(linkTo(node.url, token)));
     const head = `POST ${path} HTTP/1.1\r\nContent-Type: ${options.headers['content-type']}`;
@@ -101,7 +101,7 @@ describe('a small zone', () => {
   before(async () => { node = await startNode('partner_store_size 32k;'); });
   after(() => node.stop());
 
-  /** Repeats a step, some at a time, until an entry of this kind has found no room. */
+  /** Repeats a step in batches, until an entry of this kind does not fit. */
   async function fill(kind, step) {
     const results = [];
     await waitFor(async () => {
@@ -117,7 +117,7 @@ describe('a small zone', () => {
     await node.untilMetric('entries{kind="logout"}', 0);
   });
 
-  it('refuses new links when full, says how to enlarge it, and still takes logouts', async () => {
+  it('refuses new links when full, says how to enlarge it, and still accepts logouts', async () => {
     const tried = await fill('link', async () => {
       const token = onceToken({ userid: randomUUID() });
       return { token, reply: await (await node.open(token))() };
@@ -135,7 +135,7 @@ describe('a small zone', () => {
     assert.equal(await node.metric('entries{kind="link"}'), used.length + 1);
   });
 
-  it('says so when a logout finds no room, and forgets no earlier one', async () => {
+  it('logs an error when a logout does not fit, and forgets no earlier one', async () => {
     const [first] = await fill('logout', () => node.signedOutCookie('plain', randomUUID()));
     await node.nginx.waitForLog(/\[error\].* no room for more logouts.*"partner_store_size 128k;"/);
     await node.assertEveryWorker(first, 401);

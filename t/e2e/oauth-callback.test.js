@@ -1,4 +1,4 @@
-// The callback, as browsers and mail clients really reach it: late, twice, from elsewhere or with parts missing.
+// Tests the callback as browsers and mail clients really request it: late, twice, from elsewhere or with parts missing.
 import assert from 'node:assert/strict';
 import { after, before, beforeEach, describe, it } from 'node:test';
 import { Client, XHR, request, startPartner } from './lib/index.js';
@@ -44,7 +44,7 @@ describe('the OAuth callback', () => {
     }
   });
 
-  it('does not pile up cookies for abandoned attempts', async () => {
+  it('does not accumulate cookies for abandoned attempts', async () => {
     const client = new Client();
     for (let i = 0; i < 60; i++) await client.request(`${site.url}/${i % 2 ? 'heart' : 'other'}/${i}`);
     assert.equal(client.jar.all().length, 1);
@@ -59,7 +59,7 @@ describe('the OAuth callback', () => {
     assert.equal(partner.seen('/oauth/token').length, 1);
   });
 
-  it('goes on to the page on Back or reload, without spending the code again', async () => {
+  it('continues to the page on Back or reload, without redeeming the code again', async () => {
     const { client, callback } = await site.atCallback('/heart/a?b=c');
     await client.follow(callback);
     const reply = await client.follow(callback);
@@ -68,7 +68,7 @@ describe('the OAuth callback', () => {
     assert.equal(partner.seen('/oauth/token').length, 1);
   });
 
-  it('offers a fresh start for a used code when the session has gone', async () => {
+  it('offers a new sign-in for a used code when the session has gone', async () => {
     const { client, callback } = await site.atCallback('/heart/a?b=c');
     await client.follow(callback);
     client.jar.delete('partner_heart');
@@ -106,7 +106,7 @@ describe('the OAuth callback', () => {
     assert.equal(other.requests.length, 0);
   });
 
-  it('does not hand one partner the code that another has issued, when the callback says who did', async () => {
+  it('does not send one partner the code of another, when the callback names the issuer', async () => {
     const { client, callback } = await site.atCallback('/heart/a');
     assertRefusal(await client.request(changed(callback, { iss: other.url })), 400);
     assert.equal(partner.seen('/oauth/token').length, 0);
@@ -131,7 +131,7 @@ describe('the OAuth callback', () => {
     assert.equal(partner.seen('/oauth/token').length, 0);
   });
 
-  it('does not take an empty cookie for the one that the state is bound to', async () => {
+  it('does not accept an empty cookie as the one that the state is bound to', async () => {
     const { client, callback } = await site.atCallback('/heart/a');
     const reply = await request(callback, { headers: { cookie: `${client.jar.names()[0]}=` } });
     assert.equal(reply.cookies.partner_heart, undefined);
@@ -153,13 +153,13 @@ describe('the OAuth callback', () => {
     assert.equal((await client.follow(linksOf(reply)[0])).url, `${site.url}/heart/a`);
   });
 
-  it("calls any other error the partner's failure, and keeps it to one line of the log", async () => {
+  it("reports any other error as the partner's failure, in one line of the log", async () => {
     const { client, callback } = await site.atCallback('/heart/a');
     assertRefusal(await client.request(changed(callback, { code: null, error: 'server_error\nforged' })), 502);
     assert.doesNotMatch(site.nginx.log(), /^forged/m);
   });
 
-  it('takes no sealed value for another: state for a session, or a session for state', async () => {
+  it('does not accept a state as a session, or a session as a state', async () => {
     const { client, callback } = await site.atCallback('/heart/a');
     const cookie = `partner_heart=${new URL(callback).searchParams.get('state')}`;
     assert.equal((await request(`${site.url}/heart/a`, { headers: { ...XHR, cookie } })).status, 401);

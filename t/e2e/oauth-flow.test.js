@@ -1,4 +1,4 @@
-// The authorization code flow when all goes well: what is sent to the partner, and where the member ends up.
+// Tests a successful authorization code flow: what is sent to the partner, and where the member lands.
 import assert from 'node:assert/strict';
 import { after, before, beforeEach, describe, it } from 'node:test';
 import { Client, PROFILE, request, startPartner } from './lib/index.js';
@@ -58,7 +58,7 @@ describe('signing in with OAuth', () => {
     assert.equal(new Set(attempts.map(({ code_challenge: challenge }) => challenge)).size, 20);
   });
 
-  it('posts the code as a form, reads the profile with the token, and passes on nothing of the browser', async () => {
+  it('posts the code as a form, reads the profile with the token, and forwards nothing from the browser', async () => {
     const { client, callback } = await site.atCallback('/heart/a');
     const headers = { cookie: `${client.jar.header(callback)}; own=1`, 'user-agent': 'Member/1', referer: site.url };
     const reply = await client.request(callback, { headers });
@@ -95,7 +95,7 @@ describe('signing in with OAuth', () => {
     assert.deepEqual(Object.values(rest), ['', '', '', '']);
   });
 
-  it('knows a member as the same by OAuth and by link, and as another at another partner', async () => {
+  it('identifies a member as the same by OAuth and by link, and as different at another partner', async () => {
     partner.profile = { id: 123 };
     const { member } = await site.profileAt('/heart/a');
     assert.equal((await site.profileAt(site.link('heart', { userid: '123' }))).member, member);
@@ -125,7 +125,7 @@ describe('signing in with OAuth', () => {
     assert.deepEqual([reply.status, reply.url], [200, `${site.url}/heart/home`]);
   });
 
-  it('starts by hand at /login, ending on the url given or else the landing page', async () => {
+  it('starts explicitly at /login, and ends on the given url or else the landing page', async () => {
     const end = async (query) => (await new Client().follow(`${site.url}/partnerauth/login?${query}`)).url;
     assert.equal(await end('partner=heart&url=%2Fheart%2Fb%3Fx%3D1'), `${site.url}/heart/b?x=1`);
     assert.equal(await end('partner=heart'), `${site.url}/heart/home`);
@@ -142,7 +142,7 @@ describe('signing in with OAuth', () => {
     }
   });
 
-  it('keeps the query of endpoints, adds oauth_scope and authorize_arg, and can do without PKCE', async () => {
+  it('keeps the query of endpoints, adds oauth_scope and authorize_arg, and works without PKCE', async () => {
     assert.equal((await site.profileAt('/custom/a')).name, 'custom');
     const [authorize, token, profile] = partner.requests;
     const { tenant, scope, prompt, hint, code_challenge: challenge } = authorize.query;
@@ -151,7 +151,7 @@ describe('signing in with OAuth', () => {
     assert.equal(token.form.code_verifier, undefined);
   });
 
-  it('takes an oauth_url that ends in a slash', async () => {
+  it('accepts an oauth_url that ends in a slash', async () => {
     assert.equal((await site.profileAt('/slashed/a')).name, 'slashed');
   });
 

@@ -1,4 +1,4 @@
-// Sign-ins that wait on a partner while the rest of the world goes on: other members, aborts, reloads.
+// Tests sign-ins that wait for a partner during other members' requests, client aborts and reloads.
 import assert from 'node:assert/strict';
 import { afterEach, beforeEach, describe, it } from 'node:test';
 import { Client, latch, listen, makeCertificates, request, startPartner, waitFor } from './lib/index.js';
@@ -48,7 +48,7 @@ describe('a sign-in that is kept waiting', () => {
     for (const reply of await Promise.all(waiting)) assert.equal(reply.status, 200);
   });
 
-  it('makes at most max_calls calls at once, queues 1,024 more, and turns away the rest', async () => {
+  it('makes at most max_calls calls at once, queues 1,024 more, and rejects the rest', async () => {
     hold('token');
     const { client, callback } = await site.atCallback('/narrow/a');
     const headers = { cookie: client.jar.header(callback) };
@@ -56,7 +56,7 @@ describe('a sign-in that is kept waiting', () => {
     const all = [];
     for (let i = 0; i < 2 + 1024 + 3; i++) {
       all.push(request(callback, { headers }).then((reply) => replies.push(reply)));
-      // A pause now and then keeps within the listen queue.
+      // An occasional pause keeps the connections within the listen backlog.
       if (i % 200 === 0) await request(`${site.url}/public`);
     }
     await waitFor(() => replies.length >= 3);
@@ -66,7 +66,7 @@ describe('a sign-in that is kept waiting', () => {
 
     held.open();
     await Promise.all(all);
-    // The code is good once: every queued call was made, and the partner refused all but one.
+    // The code is valid once, so every queued call was made and the partner refused all but one.
     const count = (status) => replies.filter((reply) => reply.status === status).length;
     assert.deepEqual([count(302), count(400), count(503)], [1, 1025, 3]);
   });
@@ -81,7 +81,7 @@ describe('a sign-in that is kept waiting', () => {
     assert.equal((await site.profileAt('/slow/a')).name, 'slow');
   });
 
-  it('survives members who leave at either step, over HTTP/1.1 and HTTP/2', async () => {
+  it('survives members who disconnect at either step, over HTTP/1.1 and HTTP/2', async () => {
     for (const endpoint of ['token', 'profile']) {
       for (const http2 of [false, true]) {
         slow.reset();
@@ -129,7 +129,7 @@ describe('a sign-in that is kept waiting', () => {
     assert.equal((await site.profileAt(callback, client)).name, 'slow');
   });
 
-  it('does not hold up, or crash, a fast stop', async () => {
+  it('does not delay or crash a fast shutdown', async () => {
     hold('token');
     const cutOff = assert.rejects(new Client().follow(`${site.url}/slow/a`));
     await arrival('token');

@@ -1,4 +1,4 @@
-// What partners' servers really send. Sloppy replies work; broken ones end on a page, with the gate shut.
+// Tests what partners' servers really send. Non-standard responses work, and broken ones fail closed on an error page.
 import assert from 'node:assert/strict';
 import { after, before, beforeEach, describe, it } from 'node:test';
 import { deflateSync, gzipSync } from 'node:zlib';
@@ -11,7 +11,7 @@ const json = (body, headers) => typed('application/json', body, headers);
 const padded = (text, size) => text + ' '.repeat(size - text.length);
 const nested = (depth) => `${'['.repeat(depth)}${']'.repeat(depth)}`;
 
-// Each makes a reply out of a good access token.
+// Each function makes a response from a valid access token.
 const SLOPPY_TOKENS = {
   'form-encoded': (token) => typed('application/x-www-form-urlencoded', `access_token=${token}&token_type=bearer`),
   'form-encoded but called text': (token) => typed('text/plain', `scope=a+b&access_token=${token}&expires=5\n`),
@@ -50,7 +50,7 @@ const SLOPPY_PROFILES = {
   },
 };
 
-// Good as a token reply and as a profile, so that only the fault in each case refuses it.
+// This is valid as a token response and as a profile, so only the fault in each case causes a refusal.
 const BOTH = '{"access_token":"a","userid":"7"}';
 
 const BROKEN = {
@@ -80,7 +80,7 @@ const BROKEN = {
   },
 };
 
-describe("a partner's replies", () => {
+describe("a partner's responses", () => {
   let site, partner;
 
   const signIn = (name = 'heart') => new Client().follow(`${site.url}/${name}/a`);
@@ -128,12 +128,12 @@ describe("a partner's replies", () => {
       });
     }
 
-    it(`${endpoint}: silence is a 504`, async () => {
+    it(`${endpoint}: no response is a 504`, async () => {
       partner.on(`/oauth/${endpoint}`, () => {});
       assertRefusal(await signIn('hasty'), 504);
     });
 
-    it(`${endpoint}: a reply that drips is a 504, as the timeout is for the whole call`, async () => {
+    it(`${endpoint}: a very slow response is a 504, as the timeout is for the whole call`, async () => {
       partner.on(`/oauth/${endpoint}`, (_request, response) => {
         const drip = setInterval(() => response.write(' '), 20);
         response.on('close', () => clearInterval(drip));
@@ -142,7 +142,7 @@ describe("a partner's replies", () => {
     });
   }
 
-  it('refuses an access token that is empty, no text, over 8 KB or would split a header', async () => {
+  it('refuses an access token that is empty, not a string, over 8 KB or would split a header', async () => {
     partner.on('/oauth/profile', json(BOTH));
     for (const token of ['', null, {}, 'a\r\nX-Injected: 1', 'a\0b', 'a'.repeat(8193)]) {
       partner.on('/oauth/token', { json: { access_token: token } });
@@ -169,7 +169,7 @@ describe("a partner's replies", () => {
     }
   });
 
-  it('tells apart user IDs that a double cannot', async () => {
+  it('distinguishes user IDs that are equal as doubles', async () => {
     const member = async (id) => (await profileFrom(json(`{"id":${id}}`))).member;
     for (const digits of ['900719925474099', '12345678901234567890123456789']) {
       assert.notEqual(await member(`${digits}2`), await member(`${digits}3`));
@@ -177,7 +177,7 @@ describe("a partner's replies", () => {
     }
   });
 
-  it('reads JSON 32 deep', async () => {
+  it('reads JSON that is nested 32 levels deep', async () => {
     assert.equal((await profileFrom(json(`{"id":1,"country":"GB","deep":${nested(31)}}`))).country, 'GB');
   });
 
@@ -199,13 +199,13 @@ describe("a partner's replies", () => {
     assert.equal(partner.seen('/oauth/profile')[0].headers.cookie, undefined);
   });
 
-  it('answers 502, with a way to try again, when nothing listens', async () => {
+  it('returns 502, with a way to try again, when nothing listens', async () => {
     const reply = await signIn('dead');
     assertRefusal(reply, 502);
     assert.ok(linksOf(reply).length > 0);
   });
 
-  it('reaches a name whose IPv6 address does not answer', async () => {
+  it('reaches a host whose IPv6 address does not respond', async () => {
     // libcurl gives "localhost" both ::1 and 127.0.0.1, and the partner listens on the second alone.
     assert.equal((await site.profileAt('/named/a')).name, 'named');
   });

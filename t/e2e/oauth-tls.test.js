@@ -10,7 +10,7 @@ describe('TLS and HTTP/2', () => {
   const trust = `ssl_trusted_certificate ${ca.certFile};`;
   let site, plain, secure, misnamed, mutual, https;
 
-  // The browser's own leg goes to the plain partner, so that only nginx meets the certificate under test.
+  // The browser goes to the plain HTTP partner, so that only nginx sees the certificate under test.
   const callsTo = ({ url }) => `${plain.settings} token_url ${url}/oauth/token; profile_url ${url}/oauth/profile;`;
 
   before(async () => {
@@ -57,7 +57,7 @@ describe('TLS and HTTP/2', () => {
     assert.match(await assertNeverReached('misnamed', misnamed), /certificate/);
   });
 
-  it('presents a client certificate, and lends it to no other partner', async () => {
+  it('presents a client certificate, and does not use it for any other partner', async () => {
     mutual.on('/oauth/profile', ({ socket }) => ({ json: { id: socket.getPeerCertificate().subject.CN } }));
     assert.equal((await site.profileAt('/mutual/a')).name, 'mutual');
     await assertNeverReached('nameless', mutual);
@@ -81,7 +81,7 @@ describe('TLS and HTTP/2', () => {
     assertRefusal(await client.request(location, { http2: true }), 502);
   });
 
-  it('finds its cookie among the several Cookie headers of HTTP/2, and takes it out', async () => {
+  it('finds its cookie among the several Cookie headers of HTTP/2, and removes it', async () => {
     const { value } = (await request(site.link('heart'))).cookies.partner_heart;
     const headers = { ...XHR, cookie: ['a=1', `partner_heart=${value}`, 'b=2'] };
     assert.equal((await request(`${https}/heart/a`, { tls, http2: true, headers })).status, 200);

@@ -66,13 +66,13 @@ test('logout ends the session at oidc-provider too, and comes back to logout_url
   assert.match((await client.follow(`${site.url}/node/`)).text, /<h1>Log in/);
 });
 
-test('logout at a provider that offers none ends on the signed-out page', async () => {
+test('logout at a provider without a logout endpoint ends on the signed-out page', async () => {
   const { client } = await signedIn('python');
   assert.match((await client.follow(`${site.url}/partnerauth/logout`)).text, /You are signed out/);
   assert.match((await client.follow(`${site.url}/python/`)).text, /<h1>Log in/);
 });
 
-test('nginx starts while a provider is down, and follows it up and through a change of key', async () => {
+test('nginx starts while a provider is down, and works once it is up and after a key change', async () => {
   assertRefusal(await new Client().follow(`${site.url}/late/`), 502);
   await site.nginx.waitForLog(/late: the discovery call to .* failed/);
 

@@ -6,7 +6,7 @@ import { Client, freePort, latch, makeCertificates, nowSeconds, waitFor } from '
 import { DISCOVERY, signingKey, startOpenIdMock } from './lib/openid.js';
 import { assertRefusal, startSite } from './lib/site.js';
 
-// What a worker discovers it keeps, so a test of discovery takes a partner that no other has used.
+// A worker caches the discovery document, so each test of discovery uses a partner of its own.
 const unused = Array.from({ length: 5 }, (_, index) => `fresh${index}`);
 let mock, secure, site, profile;
 
@@ -109,7 +109,7 @@ test('a null in userinfo does not undo a claim of the ID token', async () => {
   assert.equal((await site.profileAt('/usual/')).seniority, 'Registrar');
 });
 
-test('refuses a callback with another "iss", or without the one promised, and keeps the code to itself', async () => {
+test('refuses a callback with a wrong "iss", or without an advertised one, and does not send the code', async () => {
   for (const iss of [`${mock.url}/other`, '', null]) {
     mock.twist = { iss };
     await assertRefused('usual', 400, /callback's "iss"/);
@@ -117,7 +117,7 @@ test('refuses a callback with another "iss", or without the one promised, and ke
   assert.equal(mock.seen('/oauth/token').length, 0);
 });
 
-test('needs no "iss" on the callback of a provider that does not promise it, but checks one that comes', async () => {
+test('needs no "iss" from a provider that does not advertise it, but checks one that is sent', async () => {
   const partner = unused.pop();
   mock.twist = { iss: null, discovery: { authorization_response_iss_parameter_supported: undefined } };
   await site.profileAt(`/${partner}/`);
@@ -125,7 +125,7 @@ test('needs no "iss" on the callback of a provider that does not promise it, but
   await assertRefused(partner, 400, /callback's "iss"/);
 });
 
-test('takes up a new key at once, and then refuses the withdrawn one', async () => {
+test('accepts a new key at once, and then refuses the withdrawn one', async () => {
   await site.profileAt('/usual/');
   const old = mock.key;
   mock.key = signingKey();
@@ -134,7 +134,7 @@ test('takes up a new key at once, and then refuses the withdrawn one', async () 
   await assertRefused('usual', 502, /signature matches no key/);
 });
 
-test('takes up a new key under the old "kid"', async () => {
+test('accepts a new key under the old "kid"', async () => {
   await site.profileAt('/usual/');
   mock.key = signingKey(mock.key.kid);
   await site.profileAt('/usual/');
@@ -182,7 +182,7 @@ test('a configured endpoint wins over the discovered one', async () => {
   assert.equal((await site.profileAt('/own/')).specialty, 'Urology');
 });
 
-test('members who arrive during the first discovery all get in', async () => {
+test('members who arrive during the first discovery are all signed in', async () => {
   const partner = unused.pop();
   const document = await new Client().request(mock.url + DISCOVERY);
   const held = latch();

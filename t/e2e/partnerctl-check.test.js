@@ -1,4 +1,4 @@
-// partnerctl check names the fault in a broken partner, and gives a sound one a block that works.
+// partnerctl check names the fault of a broken partner, and prints a working block for a correct one.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -24,7 +24,7 @@ const certificates = makeCertificates();
 const CLIENT = ['--client-id', 'publisher', '--client-secret-file', 'secret'];
 const loopbackUri = async () => `http://127.0.0.1:${await freePort()}/partnerauth/callback`;
 
-/** Runs a check. `browse` gets the URL that it prints; a string that it gives is pasted. */
+/** Runs a check. `browse` receives the URL that it prints. If `browse` returns a string, that is pasted in. */
 async function check(args, { browse = (url) => new Client().follow(url), redirectUri } = {}) {
   const uri = redirectUri ?? await loopbackUri();
   const child = spawn(PARTNERCTL, ['check', '--redirect-uri', uri, ...args], { cwd: dir, timeout: 60_000 });
@@ -152,7 +152,7 @@ test('names an untrusted certificate, and passes with the authority and a client
   assert.ok((await testConfig(`partner_keys keys.json; ${block}`)).ok);
 });
 
-test('the block for an awkward partner passes nginx -t, and signs its members in', async (t) => {
+test('the block for a non-standard partner passes nginx -t, and signs its members in', async (t) => {
   const clientId = 'the "publisher"; #1 \\n ${x}';
   const partner = await partnerFor(t, {
     clientId,
@@ -207,7 +207,7 @@ for (const [name, start, kept] of [
   });
 }
 
-test('takes a pasted callback, for a redirect URI that is elsewhere or whose port is taken', async (t) => {
+test('accepts a pasted callback, for a redirect URI that is elsewhere or whose port is in use', async (t) => {
   const partner = await partnerFor(t);
   const args = ['--oauth-url', partner.url, ...CLIENT];
   const browse = async (url) => `\n ${(await new Client().request(url)).location}#_=_\r\n`;
@@ -233,7 +233,7 @@ test('a gateway at the redirect URI leaves the code for the check', async (t) =>
   assert.equal(status, 0, output);
 });
 
-test('waits on through a browser\'s other requests', async (t) => {
+test("keeps waiting through a browser's other requests", async (t) => {
   const partner = await partnerFor(t);
   const redirectUri = await loopbackUri();
   const browse = async (url) => {
@@ -266,7 +266,7 @@ test('checks a link partner\'s header and footer alone', async (t) => {
   assertFault(await check(['--footer', 'open.html']), 'footer', /line 2: a comment is never closed/);
 });
 
-test('answers bad input with the cause and the fix, before any call', async (t) => {
+test('reports bad input with the cause and the fix, before any call', async (t) => {
   const partner = await partnerFor(t);
   const base = ['--oauth-url', partner.url];
   for (const [args, status, says] of [

@@ -1,4 +1,4 @@
-// partnerctl inspect names the mistake in a link, and its verdict is the module's.
+// partnerctl inspect names the mistake in a link, and reaches the same verdict as the module.
 import assert from 'node:assert/strict';
 import { createCipheriv, createHash, createHmac, generateKeyPairSync, randomBytes, sign } from 'node:crypto';
 import { after, before, test } from 'node:test';
@@ -141,7 +141,7 @@ test('shows what is kept, and only the names of what is dropped', async () => {
   assert.doesNotMatch(stdout, /pat@|Pat Sample|GB/);
 });
 
-test('takes a bare token, standard input, a mangled link, several secrets and a secret saved on Windows', async () => {
+test('accepts a bare token, standard input, a mangled link, several secrets and a Windows secret file', async () => {
   const token = byHand();
   for (const [args, input] of [
     [['--secret-file', 'windows', token]],
@@ -152,7 +152,7 @@ test('takes a bare token, standard input, a mangled link, several secrets and a 
   }
 });
 
-test('answers bad input with the cause and the fix', async () => {
+test('reports bad input with the cause and the fix', async () => {
   const token = byHand();
   for (const [args, status, says] of [
     [[token], 2, /--secret-file/],

@@ -28,7 +28,7 @@ describe('partnerctl keygen', () => {
     assert.equal(new Set([...keysIn(first), ...keysIn(second)]).size, 4);
   });
 
-  it('never overwrites, nor writes through a link', async () => {
+  it('never overwrites a file or writes through a symbolic link', async () => {
     const file = await newKeys();
     const before = read(file);
     await assertFails(['keygen', file], 1, /exists/);
@@ -45,7 +45,7 @@ describe('partnerctl keygen', () => {
 });
 
 describe('partnerctl rotate', () => {
-  it('adds a key and keeps the others, the mode and a tidy directory', async () => {
+  it('adds a key, keeps the other keys and the mode, and leaves no temporary file', async () => {
     const file = await newKeys();
     const before = read(file).match(/[\w-]{43}/g);
     const output = await partnerctl(['rotate', file]);
@@ -57,7 +57,7 @@ describe('partnerctl rotate', () => {
     assert.deepEqual(fs.readdirSync(path.dirname(file)), ['keys.json']);
   });
 
-  it('rotates the file behind a link, and leaves the link', async () => {
+  it('rotates the target of a symbolic link, and keeps the link', async () => {
     const file = await newKeys();
     const before = read(file);
     fs.symlinkSync(file, `${file}.link`);
@@ -66,7 +66,7 @@ describe('partnerctl rotate', () => {
     assert.notEqual(read(file), before);
   });
 
-  it('leaves alone what is not a key file', async () => {
+  it('does not change a file that is not a key file', async () => {
     const good = read(await newKeys());
     for (const content of ['', '{}', good.slice(0, -20), good.replace(/[\w-]{43}/, 'AAAA')]) {
       const file = path.join(tempDir({ 'keys.json': content }), 'keys.json');

@@ -1,4 +1,4 @@
-// partnerctl link, judged by jose, jsonwebtoken and the module.
+// Checks the output of partnerctl link with jose, jsonwebtoken and the module.
 import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import { jwtDecrypt } from 'jose';
@@ -51,7 +51,7 @@ describe('partnerctl link', () => {
     assert.equal((await site.profileAt(link)).name, 'gp');
   });
 
-  it('refuses what could only make a dead link, and names it', async () => {
+  it('refuses arguments that could only make an unusable link, and names them', async () => {
     for (const [changes, status, message] of [
       [{ 'secret-file': site.nginx.path('short') }, 1, /32/],
       [{ 'secret-file': site.nginx.path('missing') }, 1, /missing/],

@@ -1,4 +1,4 @@
-// The gateway and the origin agree on which resource a path means, or the origin is not asked.
+// The gateway and the origin agree on which resource a path means, or the request is not sent to the origin.
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import { PHP, startGateway, withGateway } from './lib/gateway.js';
@@ -79,7 +79,7 @@ describe('a server with protected locations', () => {
   });
 });
 
-test('with merge_slashes off, a doubled slash does not get round a location', () => withGateway(
+test('with merge_slashes off, a doubled slash does not bypass a location', () => withGateway(
   'location /c/ { partner_access gp; proxy_pass http://app; } location / { proxy_pass http://app; }',
   { before: 'merge_slashes off;' },
   async (gateway) => assert.equal((await gateway.get('//c/a')).status, 401)));
@@ -100,7 +100,7 @@ test('a server that only personalises has the same checks', () => withGateway(
     }
   }));
 
-test('a server that does neither is left alone', () => withGateway('location / { proxy_pass http://app; }', {},
+test('a server that does neither is not affected', () => withGateway('location / { proxy_pass http://app; }', {},
   async (gateway) => {
     await gateway.get('/a/..;/b', '', { headers: { 'x-original-url': '/x' } });
     assert.deepEqual([gateway.seen[0].url, gateway.seen[0].headers['x-original-url']], ['/a/..;/b', '/x']);

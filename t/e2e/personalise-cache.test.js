@@ -1,4 +1,4 @@
-// proxy_cache on personalised routes, the anonymous fallback, and what caches further out are told.
+// Tests proxy_cache on personalised routes, the anonymous fallback, and the headers for downstream caches.
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
@@ -94,7 +94,7 @@ function assertFallback({ status, text, headers }) {
 }
 
 describe('the cache', () => {
-  test('never answers a personalised request, and keeps no answer that does not say public', async () => {
+  test('never serves a personalised request, and stores no response that is not marked public', async () => {
     for (const prefix of ['/my/', '/eager/', '/own/', '/tried/']) {
       const page = newPage(prefix);
       assert.equal(await page.text(alice), 'alice');
@@ -106,7 +106,7 @@ describe('the cache', () => {
     }
   });
 
-  test('is not fooled by what only looks public', async () => {
+  test('does not store a response that only looks public', async () => {
     for (const value of [
       'public, private', ['public', 'no-store'], 'x-public', 'x="a, public, b"', 'public, private="x"', 's-maxage=60',
     ]) {
@@ -116,14 +116,14 @@ describe('the cache', () => {
     }
   });
 
-  test('keeps a personalised answer that says public, for anonymous visitors only', async () => {
+  test('stores a personalised response that is marked public, for anonymous visitors only', async () => {
     const page = newPage('/my/', { personal: { 'cache-control': 'max-age=60, Public' } });
     assert.equal((await page.get(alice)).headers['cache-control'], 'max-age=60, Public');
     assert.equal(await page.text(), 'alice');
     assert.equal(await page.text(bob), 'bob');
   });
 
-  test('keeps no error that a personalised request met', async () => {
+  test('stores no error from a personalised request', async () => {
     const page = newPage('/eager/');
     for (const failure of [hangUp, error(500), error(403)]) {
       page.fail(failure);
@@ -133,7 +133,7 @@ describe('the cache', () => {
     assert.equal(await page.text(), 'anonymous');
   });
 
-  test('is guarded in a location that only a subrequest takes the token to', async () => {
+  test('is protected in a location that receives the token only through a subrequest', async () => {
     const part = newPage('/open/');
     origin.on('/ssi/page', `<!--# include virtual="${part.path}" -->`);
     for (const [user, name] of [[alice, 'alice'], [{}, 'anonymous'], [bob, 'bob']]) {
@@ -155,7 +155,7 @@ describe('the cache', () => {
 
 describe('when the origin fails', () => {
   for (const [age, anonymous] of [['fresh', PUBLIC], ['stale', STALE]]) {
-    test(`a ${age} anonymous copy answers any 5xx, a hang-up and a broken header`, async () => {
+    test(`a ${age} anonymous copy replaces any 5xx, a closed connection and a broken header`, async () => {
       const page = newPage('/my/', { anonymous });
       await page.warm();
       const fallbacks = () => metric(nginx, 'partner_personalise_fallbacks_total{issuer="account"}');
@@ -173,7 +173,7 @@ describe('when the origin fails', () => {
     });
   }
 
-  test('it answers a refused connection; without a copy the error does', async () => {
+  test('the copy is served after a refused connection, and without a copy the error is', async () => {
     const [page, other] = [0, 1].map(() => newPage('/mortal/', { anonymous: STALE, server: mortal }));
     await page.warm();
     await mortal.close();
@@ -182,7 +182,7 @@ describe('when the origin fails', () => {
     assert.deepEqual([reply.status, reply.headers['x-outcome']], [502, 'BYPASS 1 personalised']);
   });
 
-  test('it answers a timeout; without a copy the error does', async () => {
+  test('the copy is served after a timeout, and without a copy the error is', async () => {
     const [page, other] = [newPage('/slow/'), newPage('/slow/')];
     await page.warm();
     for (const each of [page, other]) each.fail(() => {});
@@ -191,7 +191,7 @@ describe('when the origin fails', () => {
     assert.equal(replies[1].status, 504);
   });
 
-  test('without a copy the origin\'s own error page goes out, after one call', async () => {
+  test("without a copy the origin's own error page is sent, after one call", async () => {
     for (const status of [501, 503]) {
       const page = newPage();
       await page.get(bob);
@@ -240,7 +240,7 @@ describe('when the origin fails', () => {
     }
   });
 
-  test('the copy is found whatever the key or Vary make of being signed in', async () => {
+  test('the copy is found even if the key or Vary depends on being signed in', async () => {
     const signedInByHeader = { headers: { ...alice.headers, 'x-signed-in': '1' } };
     for (const [prefix, vary, headers] of [
       ['/keyed/', 'Accept'], ['/threads/', 'Accept'], ['/tried/', 'Accept'], ['/eager/', 'Accept'],
@@ -274,7 +274,7 @@ describe('when the origin fails', () => {
   });
 });
 
-describe('caches further out', () => {
+describe('downstream caches', () => {
   test('are told to vary on signed_in_header, once, or without one on Cookie', async () => {
     const varyOf = async (prefix, vary, user) => {
       const headers = { ...PUBLIC, ...vary && { vary } };
@@ -303,12 +303,12 @@ describe('caches further out', () => {
     assert.equal((await newPage('/my/', { personal: {} }).get(alice)).headers['cache-control'], 'private');
   });
 
-  test('take nobody\'s word for "public" but the origin\'s', async () => {
+  test('get "public" only if the origin sent it', async () => {
     const { headers } = await newPage('/expires/', { personal: {} }).get(alice);
     assert.equal(headers['cache-control'], 'private, max-age=3600');
   });
 
-  test('may not keep a public page into which SSI has put a personal fragment', async () => {
+  test('may not store a public page into which SSI has put a personal fragment', async () => {
     const fragment = newPage('/my/');
     const body = `Hello <!--# include virtual="${fragment.path}" -->`;
     const outcomes = { '/ssi/': ['Hello alice', 'private'], '/open/ssi/': ['Hello anonymous', 'public'] };
@@ -320,7 +320,7 @@ describe('caches further out', () => {
     }
   });
 
-  test('may not keep one signed-in user\'s anonymous page for all signed-in users', async () => {
+  test("may not store one signed-in user's anonymous page for all signed-in users", async () => {
     const reply = await newPage('/trial/').get(bob);
     assert.deepEqual([reply.text, reply.headers['cache-control']], ['anonymous', 'private, max-age=600']);
   });

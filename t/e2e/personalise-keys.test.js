@@ -40,7 +40,7 @@ async function startIssuer(t, settings, routes, { files, tls = (server) => serve
     server,
     reasonFor,
     metric: (name, labels = '') => metric(nginx, `partner_${name}{issuer="account"${labels}}`),
-    /** Asks often enough to meet every worker. */
+    /** Sends enough requests to reach every worker. */
     async expect(key, reason) {
       const reasons = await Promise.all(Array.from({ length: 12 }, () => reasonFor(tokens.get(key))));
       assert.deepEqual([...new Set(reasons)], [reason]);
@@ -49,7 +49,7 @@ async function startIssuer(t, settings, routes, { files, tls = (server) => serve
       await waitFor(async () => await reasonFor(tokens.get(key)) === reason, { what: reason });
       await site.expect(key, reason);
     },
-    /** Changes a route, and returns once nginx has acted on the new reply. */
+    /** Changes a route, and returns once nginx has acted on the new response. */
     async serve(route, reply) {
       server.on(route, reply);
       const calls = server.seen(route).length;
@@ -86,7 +86,7 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
     }
   });
 
-  test('each interval brings the present set, and a withdrawn key takes its verified tokens with it', async (t) => {
+  test('each interval fetches the current set, and withdrawing a key invalidates its cached tokens', async (t) => {
     const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=100ms;', { '/jwks': keySet(first) });
     await site.until(first, 'personalised');
     await site.serve('/jwks', keySet(second));
@@ -109,7 +109,7 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
     }
   });
 
-  test('odd keys do not spoil a set, and keys may share a "kid"', async (t) => {
+  test('unusable keys do not invalidate a set, and keys may share a "kid"', async (t) => {
     const twin = await makeKey('ES256', { kid: first.jwk.kid });
     const odd = [{ kty: 'XYZ' }, 7, { kty: 'RSA', n: 'AQAB', e: 'AQAB' }, { ...third.jwk, use: 'enc' }];
     const inPlainBase64 = Buffer.from(second.jwk.x, 'base64url').toString('base64');
@@ -182,13 +182,13 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
       await site.fetched('ok');
       site.server.on('/jwks', DOWN);
       await happen(site.nginx);
-      // The file is looked at four times a second.
+      // nginx checks the file four times a second.
       await sleep(1000);
       await site.expect(first, 'token_unknown_key');
     });
   }
 
-  test('the fetched set outlives a reload and a crash, and a call in flight holds no old worker', async (t) => {
+  test('the fetched set survives a reload and a crash, and a pending call keeps no old worker alive', async (t) => {
     const site = await startIssuer(t, 'jwks_url SERVER/jwks interval=100ms; jwks_file jwks.json; timeout 10m;',
       { '/jwks': keySet(first) }, { files: { 'jwks.json': keySet(second) } });
     const { nginx, server } = site;
@@ -205,7 +205,7 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
     await site.expect(first, 'personalised');
   });
 
-  test('a server that never takes the connection troubles neither a timeout nor a stop', async (t) => {
+  test('a server that never accepts the connection breaks neither a timeout nor a shutdown', async (t) => {
     const port = await startUnansweringPort(t);
     const site = await startIssuer(t, `jwks_url https://127.0.0.1:${port}/ interval=100ms; timeout 200ms;`, {});
     await site.fetched('failed', 2);
@@ -270,7 +270,7 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
       return { file, tls, fetchSet };
     }
 
-    test('replaces the file in one step, with a set that nginx takes', async (t) => {
+    test('replaces the file atomically, with a set that nginx accepts', async (t) => {
       const { file, fetchSet } = await prepare(t);
       const reader = fs.openSync(file);
       const { status, stdout, stderr } = await fetchSet(keySet(first, second, { kty: 'XYZ', kid: 'odd' }));

@@ -1,4 +1,4 @@
-// Who is personalised, what the origin is sent, and the trip for a new token.
+// Tests who is personalised, what the origin is sent, and the redirect for a new token.
 import assert from 'node:assert/strict';
 import { createHmac, randomUUID } from 'node:crypto';
 import { after, before, beforeEach, describe, test } from 'node:test';
@@ -112,7 +112,7 @@ describe('the decision', () => {
     }
   });
 
-  test('a missing, invalid or expired token sends a navigation for a new one, and gets 401 otherwise', async () => {
+  test('a missing, invalid or expired token redirects a navigation for a new one, and gets 401 otherwise', async () => {
     const cases = [['id=1', 'token_missing'], ['id=1; atkn=', 'token_missing'], ['id=1; atkn=a.b.c', 'token_invalid'],
       [`id=1; atkn=${expired}`, 'token_expired']];
     for (const [cookie, reason] of cases) {
@@ -159,7 +159,7 @@ describe('the decision', () => {
 
 describe('tokens', () => {
   for (const alg of ALGORITHMS) {
-    test(`${alg} is accepted, and its tampered twins are refused`, async () => {
+    test(`${alg} is accepted, and tampered copies are refused`, async () => {
       const good = await keys[alg].sign();
       const [header, payload, signature] = good.split('.');
       const flipped = Buffer.from(signature, 'base64url');
@@ -167,7 +167,7 @@ describe('tokens', () => {
       const otherUser = base64url({ ...JSON.parse(Buffer.from(payload, 'base64url')), sub: 'user-2' });
       const nextAlg = ALGORITHMS[(ALGORITHMS.indexOf(alg) + 1) % ALGORITHMS.length];
       const otherAlg = base64url({ alg: nextAlg, kid: 'shared' });
-      // First the good one, so that the twins meet it in the cache of verified tokens.
+      // The valid token goes first, so that it is in the cache of verified tokens when the tampered copies arrive.
       assert.equal(await reasonFor(good), 'personalised');
       for (const twin of [
         [header, otherUser, signature], [otherAlg, payload, signature],
@@ -209,7 +209,7 @@ describe('tokens', () => {
     }
   });
 
-  test('a token that one issuer has verified means nothing to another', async () => {
+  test('a token that one issuer has verified is not valid for another', async () => {
     const foreign = await key.sign({ aud: 'Other' });
     assert.equal(await reasonFor(foreign, '/least/'), 'personalised');
     assert.equal(await reasonFor(foreign), 'token_invalid');
@@ -234,14 +234,14 @@ describe('tokens', () => {
   });
 });
 
-describe('what the origin is sent', () => {
+describe('the request to the origin', () => {
   const forged = {
     authorization: 'Bearer forged',
     'X-Authentication-Provider': ['forged', 'forged'],
     x_authentication_provider: 'forged',
   };
 
-  test('never the client\'s own copies of the trusted headers', async () => {
+  test("never has the client's own copies of the trusted headers", async () => {
     for (const path of ['/my/', '/any/', '/tried/']) {
       assertAnonymous(await get({ headers: forged }, path), 'not_signed_in');
       assert.equal((await get(signedIn(token, forged), path)).text, 'user-1');
@@ -250,7 +250,7 @@ describe('what the origin is sent', () => {
     }
   });
 
-  test('nor among many other headers, which all arrive', async () => {
+  test('has none of those copies among many other headers, which all arrive', async () => {
     const header = (i) => (i % 7 ? [`x-${i}`, 'kept'] : [`x${'-_'[i % 2]}authentication-provider`, 'forged']);
     const many = Object.fromEntries(Array.from({ length: 60 }, (_, i) => header(i)));
     await get({ headers: { ...many, ...signedIn(token, forged).headers } });
@@ -258,7 +258,7 @@ describe('what the origin is sent', () => {
     assert.equal(sent()['x-authentication-provider'], 'idv5');
   });
 
-  test('never the token cookie, however it is spelt, but all other cookies', async () => {
+  test('never has the token cookie, however it is spelt, but has all other cookies', async () => {
     await get({ headers: { cookie: `a=1;atkn=${token}; ATKN=x;id=1; xatkn=2; b="c d"` } });
     assert.equal(sent().cookie, 'a=1; id=1; xatkn=2; b="c d"');
     const raw = await rawRequest(nginx.port, `GET /my/ HTTP/1.0\r\nCookie: atkn=${token}\r\n\r\n`);
@@ -266,7 +266,7 @@ describe('what the origin is sent', () => {
     assert.equal(sent().cookie, undefined);
   });
 
-  test('variables that were read earlier do not bring them back', async () => {
+  test('does not regain removed headers from variables that were read earlier', async () => {
     await get({ headers: { ...forged, cookie: `atkn=${token}; a=1` } }, '/variables/');
     assert.equal(sent()['x-late'], 'a=1|||');
   });
@@ -293,14 +293,14 @@ describe('what the origin is sent', () => {
     assert.deepEqual([reply.status, reply.text, reply.headers['cache-control']], [401, 'anonymous', 'no-store']);
   });
 
-  test('"off" leaves a request alone', async () => {
+  test('"off" leaves a request unchanged', async () => {
     const reply = await get(signedIn(expired, { x_authentication_provider: 'own' }), '/off/');
     assert.deepEqual([reply.status, reply.headers['x-personalised'], reply.headers.vary], [200, '0', undefined]);
     assert.deepEqual([sent().cookie, sent().x_authentication_provider], [`id=1; atkn=${expired}`, 'own']);
   });
 });
 
-describe('the trip for a new token', () => {
+describe('the redirect for a new token', () => {
   function browserWhoseServiceGives(nextToken) {
     session.reset();
     session.on('/session', async ({ query }) => (
@@ -333,14 +333,14 @@ describe('the trip for a new token', () => {
     assert.equal((await client.request(`${nginx.url}/least/page`)).text, 'user-1');
   });
 
-  test('ends there too for a browser that keeps no new cookies', async () => {
+  test('ends on the anonymous page for a browser that keeps no new cookies', async () => {
     browserWhoseServiceGives(() => token);
     const reply = await new Client({ cookies: false, ...signedIn(expired) }).follow(`${nginx.url}/least/frozen`);
     assertAnonymous(reply, 'refresh_loop');
   });
 });
 
-describe('a mistake in the configuration names its place and the fix', () => {
+describe('a mistake in the configuration is reported with its position and the fix', () => {
   const least = {
     keys: 'jwks_file jwks.json;',
     cookie: 'token_cookie t;',

@@ -1,4 +1,4 @@
-// From a partner's claims to a pseudonym and an agreed profile. t/variables.t has the values one by one.
+// Tests how a partner's claims become a pseudonym and an agreed profile. t/variables.t tests the single values.
 import assert from 'node:assert/strict';
 import { after, before, describe, it } from 'node:test';
 import { ALL_SCOPES, linkSettings, startSite } from './lib/site.js';

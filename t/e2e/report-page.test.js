@@ -34,7 +34,7 @@ describe("the sponsor's page", () => {
   const rows = (id) => page.$$eval(`#${id} tbody tr`,
     (all) => all.map((row) => [...row.cells].map((cell) => cell.textContent).filter(Boolean).join(' ')));
 
-  it('has the figures, a chart, and folded breakdowns, and loads nothing', async () => {
+  it('has the figures, a chart, and breakdowns with small groups merged, and loads nothing', async () => {
     const requests = [];
     page.on('request', (request) => requests.push(request.url()));
     const html = await open('--partner', 'heartnet');
@@ -65,7 +65,7 @@ describe("the sponsor's page", () => {
       [10, 'March 2026: 25 impressions, 3 clicks', 'December 2026: 1 impression, 0 clicks']);
   });
 
-  it('folds a table asked for with --by so that the subtotals beside it give nothing away', async () => {
+  it('merges small groups in a --by table so that the subtotals beside it disclose nothing', async () => {
     const html = await open('--partner', 'heartnet', '--by', 'content,specialty');
     assert.deepEqual(await rows('by-content-specialty'),
       ['easd Cardiology 13 10 3', '(small groups) (small groups) 15 15 0']);

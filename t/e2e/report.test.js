@@ -33,7 +33,7 @@ describe('a report against a naive count of random events', () => {
     return rows;
   }
 
-  it('agrees for any filters and dimensions, with and without folding', async () => {
+  it('agrees for any filters and dimensions, with and without merging small groups', async () => {
     const events = randomEvents(2500);
     const database = await ingestEvents(events);
     const profile = ['specialty', 'seniority', 'country', 'doctor', 'group'];
@@ -57,7 +57,7 @@ describe('a report against a naive count of random events', () => {
       const { totals, rows } = await jsonReport(database, ...args);
       assert.deepEqual(totals, figures(kept), args.join(' '));
       for (const { impressions, clicks, members, ...labels } of rows) {
-        // The folded row comes last, and holds all that is left.
+        // The merged row comes last, and holds the remainder.
         const key = by.map((name) => same(labels[name]));
         const keys = key[0] === '(small groups)' ? Object.keys(expected) : [key];
         assert.deepEqual({ impressions, clicks, members }, figures(keys.flatMap((k) => expected[k])), args.join(' '));
@@ -101,7 +101,7 @@ describe('partnerctl report', () => {
     assert.equal((await report(database, '--format', 'csv')).stdout, 'impressions,clicks,members\r\n1219,1,1220\r\n');
   });
 
-  it('folds in every format', async () => {
+  it('merges small groups in every format', async () => {
     for (const format of ['table', 'csv', 'json', 'html']) {
       const { stdout } = await report(database, '--by', 'content,specialty', '--format', format);
       assert.match(stdout, /心臓病学.*\(small groups\)/s);
@@ -134,7 +134,7 @@ describe('partnerctl report', () => {
     }
   });
 
-  it('says so when a filter matches nothing, and makes no database of a mistyped name', async () => {
+  it('says so when a filter matches nothing, and creates no database for a mistyped name', async () => {
     const { status, stderr } = await report(database, '--partner', 'hartnet');
     assert.equal(status, 0);
     assert.match(stderr, /no event has the partner "hartnet"; the database has "heartnet"/);

@@ -1,4 +1,4 @@
-// An origin never gets a client's own copy of what the gateway vouches for, by whatever way the request reaches it.
+// An origin never gets a client's own copy of a trusted header, however the request reaches it.
 import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import { PHP, startGateway } from './lib/gateway.js';
@@ -106,7 +106,7 @@ describe('FastCGI gets what is left of many repeated headers', () => {
     });
   }
 
-  test('the gateway\'s own cookies', async () => {
+  test("the gateway's own cookies are removed", async () => {
     const session = `Cookie: ${await gateway.member('gp')}`;
     assert.equal((await send('/c/a', [session, 'Cookie: a=1', ...many('Cookie: partner_other=')])).cookie, 'a=1');
   });

@@ -72,7 +72,7 @@ test('"return" stays public in a location that only inherits from its server', (
     assert.equal((await gateway.get('/a')).status, 401);
   }));
 
-describe('a rewrite does not take protected content past its check', () => {
+describe('a rewrite does not bypass the access check', () => {
   const PROTECTED = 'root site; location ^~ /c/ { partner_access gp; proxy_pass http://app; }';
   const CASES = {
     'at server level': ['/c/a', `${PROTECTED} rewrite ^/c/ /index.php last; location = /index.php { ${PHP} }`],
@@ -95,7 +95,7 @@ describe('a rewrite does not take protected content past its check', () => {
     }));
   }
 
-  test('but "off" publishes, and another upstream has URLs of its own', () => withGateway(`${PROTECTED}
+  test('but "off" makes the content public, and another upstream has its own URLs', () => withGateway(`${PROTECTED}
     location = /sample { partner_access off; rewrite ^ /c/a break; proxy_pass http://app; }
     location /api/     { rewrite ^/api(.*) $1 break; ${PHP} }`, {}, async (gateway) => {
     assert.equal((await gateway.get('/sample')).text, '/c/a for anonymous');

@@ -1,4 +1,4 @@
-// The files that an operator saves, as their editors save them and with the permissions they give them.
+// Tests the files that an operator saves, with the encodings of common editors and with restrictive permissions.
 import assert from 'node:assert/strict';
 import { generateKeyPairSync } from 'node:crypto';
 import fs from 'node:fs';

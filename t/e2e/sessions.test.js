@@ -1,4 +1,4 @@
-// Session cookies over time: several in one browser, their size, their end, and what they outlive.
+// Tests session cookies over time: several in one browser, their size, their expiry, and what they survive.
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { after, before, describe, it } from 'node:test';
@@ -46,7 +46,7 @@ describe('sessions', () => {
     assert.equal(seen.size, 100);
   });
 
-  it('counts a cookie with any one character changed, or cut short anywhere, as none', async () => {
+  it('ignores a cookie that has any one character changed, or is truncated anywhere', async () => {
     const cookie = await cookieOf('gp');
     assert.equal(await statusWith(cookie, '/gp/a'), 200);
     // The last character may hold only padding bits.
@@ -56,7 +56,7 @@ describe('sessions', () => {
     }
   });
 
-  it('counts for its own request only, on a connection that goes on after a refused body', async () => {
+  it('applies only to its own request, on a connection that continues after a refused body', async () => {
     const head = (method, more) => `${method} /gp/a HTTP/1.1\r\nHost: localhost\r\n${more}\r\n\r\n`;
     const replies = await rawRequest(site.nginx.port, [
       head('GET', `Cookie: ${await cookieOf('gp')}`),
@@ -80,7 +80,7 @@ describe('sessions', () => {
     assert.equal(await statusWith(cookie, '/gp/a'), 200);
   });
 
-  it('is not opened for a member who is refused, whose way back is home_url', async () => {
+  it('is not created for a member who is refused, who gets a link to home_url', async () => {
     const reply = await request(site.link('doctors'));
     assert.deepEqual([reply.status, linksOf(reply).at(-1)], [403, 'https://home.example/members']);
   });
@@ -96,7 +96,7 @@ describe('sessions', () => {
     assert.equal((await site.profileAt('/p2/a', client)).name, 'p2');
   });
 
-  it('leads a stray visitor of a site with many partners to the choice, by one button', async () => {
+  it('offers a visitor of a site with many partners one button that leads to the choice', async () => {
     const links = linksOf(await request(`${site.url}/partnerauth`));
     assert.equal(links.length, 1);
     assert.ok(linksOf(await request(links[0])).length > CROWD.length);
@@ -131,7 +131,7 @@ describe('sessions', () => {
     assert.deepEqual(kept, CROWD.slice(-kept.length));
   });
 
-  it("outlives a worker's crash", async () => {
+  it("survives a worker's crash", async () => {
     const cookie = await cookieOf('gp');
     for (const pid of site.nginx.workers()) {
       site.nginx.allow(new RegExp(`worker process ${pid} exited on signal 9`));
@@ -141,7 +141,7 @@ describe('sessions', () => {
     assert.equal(await statusWith(cookie, '/gp/a'), 200);
   });
 
-  it('opens on any node with the key file and on no other, and lasts through a rotation', async (t) => {
+  it('works on any node with the key file and on no other, and survives a rotation', async (t) => {
     const partners = { gp: linkSettings() };
     const twin = await startSite(partners, { files: { 'keys.json': site.nginx.read('keys.json') } });
     const stranger = await startSite(partners);

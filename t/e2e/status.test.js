@@ -50,7 +50,7 @@ after(() => Promise.all([site.stop(), partner.close(), account.close()]));
 
 const scrape = async () => (await request(statusUrl)).text;
 
-/** Repeats a request until every worker has answered it, and gives the replies. */
+/** Repeats a request until every worker has handled it, and returns the responses. */
 async function askEveryWorker(url, options) {
   const replies = [];
   await waitFor(async () => {
@@ -105,7 +105,7 @@ test('shows sign-ins, calls, snippets, events, keys, the flagpole, dials and Red
   }
 });
 
-test('passes promtool, is never cached, and says nothing of a member', async () => {
+test('passes promtool, is never cached, and contains no member data', async () => {
   const { text, headers } = await request(statusUrl);
   assert.deepEqual(await promtool(['metrics'], { input: text }), { status: 0, stdout: '', stderr: '' });
   assert.match(headers['content-type'], /^text\/plain; version=0\.0\.4/);

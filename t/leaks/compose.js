@@ -28,7 +28,7 @@ const location = (modifier, name, more) => ({ modifier, name, parts: [], locatio
 const required = (one) => ({ ...one, required: true });
 const isProtected = (block) => block.parts.some((one) => Array.isArray(one.access));
 
-/** Adds the parts that nginx would not refuse as duplicates. */
+/** Adds each part unless nginx would refuse it as a duplicate. */
 function add(block, ...more) {
   for (const one of more) {
     const present = block.parts.flatMap(directivesOf).filter((name) => !REPEATABLE.test(name));

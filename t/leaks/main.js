@@ -1,7 +1,7 @@
 // A generated search for leaks. Usage: node t/leaks/main.js SEED COUNT
 //
-// Each seed gives a configuration (compose.js) and requests (requests.js), which a real nginx runs (site.js). What the
-// clients and the origins received is judged (oracle.js) by what the operator meant (model.js).
+// Each seed generates a configuration (compose.js) and requests (requests.js), which a real nginx runs (site.js).
+// oracle.js compares what the clients and the origins received with what the operator intended (model.js).
 import { search } from './search.js';
 
 const [first, count] = process.argv.slice(2).map(Number);

@@ -1,4 +1,4 @@
-// Every response carries a mark that says what it is and whom it was made for.
+// Every response carries a marker that says what it is and whom it was made for.
 
 /**
  * @typedef {object} Mark

@@ -1,4 +1,4 @@
-// What the operator meant by a configuration. It is worked out from the parts, and never by asking the module.
+// Models what the operator intended by a configuration. It is derived from the parts, and never asks the module.
 import { posix } from 'node:path';
 import { withoutUnusedTargets } from './render.js';
 
@@ -27,7 +27,7 @@ function findLocation(locations, path) {
 /** The $uri of a request target. */
 export const uriOf = (target) => posix.normalize(decodeURIComponent(target.split('?')[0]));
 
-/** Whether a value of `partner_access` lets this client in. */
+/** Whether a value of `partner_access` allows this client. */
 export const admits = (access, client) => !Array.isArray(access) || access.includes(client.partner);
 
 export class Model {
@@ -56,7 +56,7 @@ export class Model {
   /** `partner_access` as it is written in the path's location, or in one around that. */
   explicitAccess(path) { return inherited(this.#chainOf(path), 'access'); }
 
-  /** Who may have a path. A location that says nothing of access does not publish the URLs that it takes. */
+  /** Who may access a path. A location without `partner_access` does not make the URLs that it matches public. */
   access(path) {
     const [section] = this.#chains.map((chain) => chain.at(-1))
       .filter((block) => block.prefix && path.startsWith(block.prefix) && partWith(block, 'access'))

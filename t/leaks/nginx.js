@@ -1,4 +1,4 @@
-// Starts nginx thousands of times. Unlike the suites' launcher, it keeps one directory and port, and polls for nothing.
+// Starts nginx thousands of times. Unlike the suites' launcher, it reuses one directory and port, and never polls.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';

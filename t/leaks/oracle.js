@@ -1,4 +1,4 @@
-// Judges what the clients and the origins received against the model.
+// Checks what the clients and the origins received against the model.
 import { MAIN_HOST } from './marks.js';
 import { Model, admits, uriOf } from './model.js';
 import { FORGED } from './requests.js';
@@ -17,7 +17,7 @@ const isErrorPage = (resource) => /^\/(errors\/.*|index\.php|mirror)?$/.test(res
 const isCached = (mark, { id }) => mark.request !== undefined && mark.request !== id;
 const profilesOf = ({ specialty, doctor }) => (specialty ? [`specialty=${specialty}`, `doctor=${Number(doctor)}`] : []);
 
-/** Whether a CDN may give this response to its next client without asking. It cannot see our Authorization. */
+/** Whether a CDN may serve this response to its next client without revalidating. It cannot see our Authorization. */
 function isReusable({ headers }) {
   const control = headers['cache-control'] ?? '';
   if (/private|no-store|no-cache/.test(control)) return false;
@@ -89,8 +89,8 @@ class Oracle {
   }
 
   /**
-   * A warning names the protected location as well as the one that gives its URLs away. Only the latter is excused,
-   * or one warning would hide every leak of the former.
+   * A warning names the protected location as well as the one that exposes its URLs. Only the latter is excused,
+   * because otherwise one warning would hide every leak of the former.
    */
   isExcused({ isAccess, resource, exchange }) {
     const { model } = this;
@@ -98,7 +98,7 @@ class Oracle {
       model.explicitAccess(path) === undefined && this.warned.includes(model.locationOf(path)?.name));
   }
 
-  /** What went right in an exchange. A gateway that refused or cached nothing would not leak either. */
+  /** Lists what succeeded in an exchange. A gateway that refused everything or cached nothing would not leak either. */
   * successes(exchange) {
     const { client, target } = exchange.request;
     for (const mark of exchange.response.marks) {

@@ -1,4 +1,4 @@
-// One application behind HTTP and FastCGI. It checks nothing, marks every response, and records what it is asked.
+// One application behind HTTP and FastCGI. It checks nothing, marks every response, and records its requests.
 import { once } from 'node:events';
 import http from 'node:http';
 import path from 'node:path';

@@ -1,4 +1,4 @@
-// Drops requests, locations and parts from a scenario for as long as its failure stays.
+// Removes requests, locations and parts from a scenario for as long as it still fails.
 
 /** Everything in a block that can be dropped, the largest first. */
 function droppable(block) {
@@ -31,7 +31,7 @@ export async function reduce(scenario, fails) {
   });
   let dropped = new Set();
 
-  // Trying many at once, and halving on a miss, takes far fewer starts of nginx than trying each in turn.
+  // Removing many at once, and half as many if the failure disappears, needs far fewer starts of nginx.
   async function drop(items) {
     if (items.length === 0) return;
     const attempt = new Set([...dropped, ...items]);

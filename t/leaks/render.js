@@ -1,4 +1,4 @@
-// A configuration as nginx reads it.
+// Renders a configuration as text for nginx.
 import { MAIN_HOST, OPEN_HOST } from './marks.js';
 import { MAPS } from './parts.js';
 

@@ -18,7 +18,7 @@ const EXPECTED = {
   protectedHit: [0.1, 'gave a member a protected page from the cache'],
 };
 
-// In a shorter run, such as the repeat of one seed, the shares are left to chance.
+// A shorter run, such as the repeat of one seed, is too small a sample to check the shares.
 const ENOUGH_FOR_SHARES = 50;
 
 /** @returns {import('./site.js').Scenario} */

@@ -26,7 +26,7 @@ import { CLIENTS, STATIC_FILES } from './requests.js';
 const TIMEOUT = 20_000;
 const TOKEN_LIFE = 7 * 24 * 3600;
 
-/** A response that is cut short still counts, as far as it came. */
+/** A truncated response is still checked, as far as it was received. */
 function send(options, body) {
   return new Promise((resolve) => {
     const response = { status: 0, headers: {}, timedOut: false };

@@ -1,4 +1,4 @@
-// What must hold once the load has stopped.
+// The checks that run after the load has stopped.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -16,7 +16,7 @@ export async function oldWorkersExit({ nodes }) {
   return `${nodes.flatMap((node) => node.log().match(/worker process \d+ exited with code 0/g) ?? []).length} exited`;
 }
 
-/** Redis has been killed and hung, and nothing was reloaded to mend it. */
+/** Redis has been killed and hung, and the nodes had to recover without a reload. */
 export async function nothingForgotten(fleet, visits) {
   for (const node of fleet.nodes) {
     await waitFor(async () => /redis_up 1/.test((await fleet.send(new Client(), '/status', { node })).text));

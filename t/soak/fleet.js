@@ -70,7 +70,7 @@ export async function startFleet(others) {
   const nodes = await Promise.all([1, 2].map(() => startNginx(configuration(others, redis), {
     workers: WORKERS,
     logLevel: 'notice',
-    // Or glibc would keep the room of the largest reply so far, which would look like growth.
+    // Otherwise glibc would keep the memory of the largest response so far, which would look like growth.
     env: { MALLOC_MMAP_THRESHOLD_: '131072' },
     files: {
       'keys.json': keys,
@@ -85,13 +85,13 @@ export async function startFleet(others) {
   const fleet = {
     redis,
     nodes,
-    /** The workers that were killed on purpose, and when the last was. */
+    /** The workers that were killed on purpose, and the time of the last kill. */
     killed: new Set(),
     lastKill: 0,
     /** Rises whenever Redis loses its data. */
     redisLosses: 0,
 
-    /** A client's request for a path or URL of the site, to `node` or to any. The reply has its `node`. */
+    /** A client's request for a path or URL of the site, to `node` or to any. The response has its `node`. */
     async send(client, address, { node = pick(nodes), ...options } = {}) {
       const http2 = oneIn(5);
       const url = `${SITE}:${node.ports[http2 ? 1 : 0]}${address.replace(SITE, '')}`;

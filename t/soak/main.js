@@ -1,7 +1,7 @@
 // Mixed load on a fleet while everything around it fails. Usage: node t/soak/main.js SECONDS
 //
-// First the workers are reloaded and killed, and the masters must stay flat. Then the same workers run to the end,
-// and must stay flat themselves. Partners, Redis and clients misbehave throughout.
+// First the workers are reloaded and killed, and the masters' memory and descriptors must not grow. Then the same
+// workers run to the end, and theirs must not grow either. Partners, Redis and clients misbehave throughout.
 import assert from 'node:assert/strict';
 import { sleep } from '../e2e/lib/index.js';
 import { eventsAddUp, logsKeepSecrets, nothingForgotten, oldWorkersExit } from './audits.js';
@@ -50,7 +50,7 @@ async function visit(name) {
   }
 }
 
-/** Load for a share of the time, and until each upheaval has happened. Returns once the last call has timed out. */
+/** Runs the load for a share of the time, and until each disruption has happened. Waits for the last call's timeout. */
 async function run(share, upheavals) {
   const end = Date.now() + share * seconds * 1000;
   let busy = true;

@@ -8,7 +8,7 @@ import { oneIn, pick } from './chance.js';
 
 const FILLER = '<p>Some words about the heart.</p>\n'.repeat(600);
 
-/** Ways to fail a call. None leaves a reply that could pass for JSON or for a snippet. */
+/** Ways to fail a call. None sends a response that could be mistaken for JSON or for a snippet. */
 export const SABOTAGE = {
   hang: () => {},
   reset: (response) => { response.socket.resetAndDestroy(); },
@@ -24,7 +24,7 @@ export const SABOTAGE = {
 const flaky = (route) => (request, response) => (
   oneIn(5) ? pick(Object.values(SABOTAGE))(response) : route(request, response));
 
-/** What the origin says to a member. A member's specialty is their name, so every page shows whose it is. */
+/** The origin's page for a member. A member's specialty is their name, so every page shows whom it was made for. */
 export const article = (partner, name, path) => `<main>${path} for ${name} of ${partner}\n${FILLER}</main>`;
 export const snippet = (tag, partner, name = 'anyone') => `<${tag}>${name} of ${partner}</${tag}>`;
 
@@ -89,7 +89,7 @@ async function startAccount() {
   return { ...server, jwks, token: sign(real), forgedToken: sign(other) };
 }
 
-/** Gives each server by name. `complain` hears of anything that the origin should never have been sent. */
+/** Returns each server by name. `complain` is called for anything that the origin should never have received. */
 export async function startOthers(complain) {
   const [origin, heartnet, gpweekly, account] =
     await Promise.all([startOrigin(complain), startHeartnet(), startGpweekly(), startAccount()]);

@@ -1,4 +1,4 @@
-// What a page must be, given who asked for it.
+// Checks that a page is correct for the client that requested it.
 import assert from 'node:assert/strict';
 import { gunzipSync } from 'node:zlib';
 import { htmlPage } from '../e2e/lib/index.js';
@@ -23,7 +23,7 @@ function assertPrivate(reply) {
   assert.match(reply.headers['cache-control'], /^(?!.*public).*private/, 'a gated answer is not private');
 }
 
-/** Checks every byte of a wrapped page. Gives the click script's sealed value, and whether the header was personal. */
+/** Checks every byte of a branded page. Returns the click script's sealed value, and whether the header was personal. */
 export function assertWrapped(reply, member, path) {
   assertPrivate(reply);
   const text = reply.text.replace(SCRIPT, '').replaceAll(MARKS, '');

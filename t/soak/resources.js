@@ -7,7 +7,7 @@ import { SANITIZE } from '../e2e/lib/index.js';
 const MEMORY_SLACK_KB = 768;
 const SOCKET_SLACK = 12;
 
-/** One process at rest. Shared zones are left out: they have a fixed size, and fill as they should. */
+/** Measures one idle process. Shared zones are left out, because they have a fixed size and are meant to fill. */
 export function measure(pid) {
   const targets = fs.readdirSync(`/proc/${pid}/fd`).flatMap((fd) => {
     try {
@@ -21,7 +21,9 @@ export function measure(pid) {
   return { pid, memory, sockets, files: targets.length - sockets };
 }
 
-/** Measures each process again, and gives a line on each. A sanitizer holds freed memory back, so only counts then. */
+/**
+ * Measures each process again, and returns a line for each. A sanitizer keeps freed memory, so then memory is ignored.
+ */
 export function assertFlat(earlier, socketSlack = SOCKET_SLACK) {
   return earlier.map((before) => {
     const after = measure(before.pid);

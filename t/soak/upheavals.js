@@ -1,4 +1,4 @@
-// What operators and bad luck do to a running fleet.
+// Operator actions and failures that disrupt a running fleet.
 import fs from 'node:fs';
 import path from 'node:path';
 import { partnerctlOk, sleep, tempDir, waitFor } from '../e2e/lib/index.js';
@@ -7,7 +7,7 @@ import { WORKERS } from './fleet.js';
 
 export const LOGS = ['events.log', 'access.log', 'requests.log'];
 
-/** Those that leave the workers running. */
+/** The disruptions that leave the workers running. */
 export function mildUpheavals(fleet) {
   const { nodes, redis } = fleet;
   let rotations = 0;
@@ -35,7 +35,7 @@ export function mildUpheavals(fleet) {
   };
 }
 
-/** Those that replace workers. */
+/** The disruptions that replace workers. */
 export function roughUpheavals(fleet) {
   const { nodes } = fleet;
   const keys = path.join(tempDir({ 'keys.json': nodes[0].read('keys.json') }), 'keys.json');

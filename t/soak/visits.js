@@ -1,4 +1,4 @@
-// What people do. Each visit checks every answer that it gets, and gives a word for how it went.
+// The simulated user actions. Each visit checks every response that it gets, and returns the name of its outcome.
 import assert from 'node:assert/strict';
 import { randomInt, randomUUID } from 'node:crypto';
 import { Client, NAVIGATION, XHR, encryptedToken, linkTo, newSecret, nowSeconds, signedToken }
@@ -20,7 +20,7 @@ const cookieOf = ({ partner, client }) => client.jar.get(`partner_${partner}`);
 const holding = (name, value) => new Client({ headers: { ...XHR, cookie: `${name}=${value}` } });
 
 export class Visits {
-  /** For the audits: the events that must have been logged, and the cookies and links that must be dead. */
+  /** For the audits: the events that must have been logged, and the cookies and links that must be refused. */
   events = [];
   signedOut = [];
   usedLinks = [];
@@ -46,7 +46,7 @@ export class Visits {
     return { ...page, path };
   }
 
-  /** The first members stay to the end, so that their sessions meet every reload and rotation. */
+  /** The first members stay to the end, so that their sessions go through every reload and rotation. */
   async #join(member) {
     await this.#read(member);
     this.#crowd[this.#crowd.length < CROWD ? this.#crowd.length : randomInt(CROWD / 4, CROWD)] = member;
@@ -65,7 +65,7 @@ export class Visits {
     return (await member.client.request(`${location}&${new URLSearchParams({ name: member.name, ...plan })}`)).location;
   }
 
-  /** Opens a single-use link, and gives a function that submits its form. */
+  /** Opens a single-use link, and returns a function that submits its form. */
   async openOnce(token, client = new Client()) {
     const { path, options } = formOf(await this.send(client, linkTo('', token)));
     return (more) => this.send(client, path, { ...options, ...more });
@@ -121,7 +121,7 @@ export class Visits {
       assert.ok(reasons.includes('store_unavailable'), 'a fresh link admitted nobody');
       return '503';
     }
-    // The one gap that docs/fleet.md admits: Redis loses its data between the two.
+    // This is the one exception that docs/fleet.md documents: Redis loses its data between the two uses.
     assert.ok(winners.length === 1 || this.fleet.redisLosses > losses, 'a wrong admission: one link, two browsers');
     this.usedLinks.push(token);
     return this.#join(winners[0]);
@@ -155,7 +155,7 @@ export class Visits {
     return 'refused';
   };
 
-  /** Hangs up in the middle of a sign-in, a claim or a page. */
+  /** Disconnects in the middle of a sign-in, a claim or a page. */
   leaver = async () => {
     const member = newMember('heartnet');
     const hung = { step: pick(['token', 'profile']), how: 'hang' };

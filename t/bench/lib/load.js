@@ -24,7 +24,7 @@ function isWhole(answer) {
   return length ? answer.length >= bodyAt + Number(length[1]) : answer.endsWith('\r\n0\r\n\r\n');
 }
 
-/** Sends requests one after another on one connection, and gives each answer as it was on the wire. */
+/** Sends requests one after another on one connection, and returns each raw response. */
 export async function exchange(port, requests) {
   const socket = net.connect(port, '127.0.0.1').setEncoding('latin1');
   const chunks = socket[Symbol.asyncIterator]();
@@ -40,14 +40,14 @@ export async function exchange(port, requests) {
   return answers;
 }
 
-/** One kind of request to one server, which has a `port` and a `worker()`. Every answer should match `expect`. */
+/** One kind of request to one server, which has a `port` and a `worker()`. Every response should match `expect`. */
 export class Load {
   constructor(server, requests, expect) {
     Object.assign(this, { server, requests, expect });
     this.file = path.join(tempDir({ requests: requests.join('') }), 'requests');
   }
 
-  /** Gives `{ requests, cpu, p99 }`, the last two in microseconds. */
+  /** Returns `{ requests, cpu, p99 }`, the last two in microseconds. */
   async run(seconds = 1) {
     const [sample] = await exchange(this.server.port, this.requests.slice(-1));
     assert.match(sample, this.expect);
@@ -61,7 +61,7 @@ export class Load {
     const spent = cpuMicroseconds(worker) - before;
     const { requests, bytes, errors, p99 } = JSON.parse(/^\{.*/m.exec(stdout)?.[0] ?? assert.fail(stderr));
 
-    // A refusal, a redirect or an unwrapped page has another size than the answer that was read in full.
+    // A denial, a redirect or an unbranded page has a different size from the sample response.
     assert.equal(errors, 0, 'failed requests');
     const allowed = 0.002 + CONNECTIONS / requests;
     assert.ok(Math.abs(bytes / requests / sample.length - 1) < allowed, `answers of ${bytes / requests} bytes`);
@@ -69,7 +69,7 @@ export class Load {
   }
 }
 
-/** Runs each of `loads` (by name) once a round, and gives the same names with their cost in each round. */
+/** Runs each of `loads` (by name) once a round, and returns the same names with their cost in each round. */
 export async function interleave(loads) {
   const entries = Object.entries(loads);
   const costs = Object.fromEntries(entries.map(([name]) => [name, []]));

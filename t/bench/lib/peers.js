@@ -13,7 +13,7 @@ async function startPeer(program, args, { port, dir }) {
   return manage({ port, worker: () => child.pid, stop: () => child.kill('SIGKILL') && once(child, 'exit') });
 }
 
-/** Answers /bare to anyone, and /my/ to a token with a good signature, issuer, audience and expiry. */
+/** Serves /bare to anyone, and /my/ to a token with a valid signature, issuer, audience and expiry. */
 export async function startHaproxy({ publicKey, issuer, audience }) {
   const port = await freePort();
   const claim = (name, type = '') => `var(txn.token),jwt_payload_query('$.${name}'${type})`;
@@ -37,7 +37,7 @@ export async function startHaproxy({ publicKey, issuer, audience }) {
   return startPeer('haproxy', ['-f', 'haproxy.cfg'], { port, dir });
 }
 
-/** Serves /bare to anyone and /gated to a session, which is kept in a cookie as ours is. Gives that `cookie` too. */
+/** Serves /bare to anyone and /protected to a session, which is stored in a cookie like ours. Also returns `cookie`. */
 export async function startApache() {
   const port = await freePort();
   const url = `http://publisher.localhost:${port}`;

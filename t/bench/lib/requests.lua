@@ -1,5 +1,5 @@
 -- For wrk: sends the requests in a file in turn.
--- It reads no answers, which would make wrk slower than the server that it has to keep busy.
+-- It reads no responses, because that would make wrk slower than the server that it has to keep busy.
 local requests, sent = {}, 0
 
 function init(args)

@@ -1,4 +1,4 @@
-// Printing figures, and judging them against their targets.
+// Prints results, and compares them with their targets.
 
 export function median(values) {
   const sorted = [...values].sort((a, b) => a - b);

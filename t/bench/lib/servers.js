@@ -37,7 +37,7 @@ export const partnerBlock = (name, settings = '') => `partner ${name} {
 
 export const gateFiles = () => ({ 'keys.json': fs.readFileSync(keyFile), 'link.secret': SECRET });
 
-/** The same with a partner "gpweekly". All of these share their keys, and so their sessions. */
+/** Like startPlain(), with a partner "gpweekly". All of these servers share their keys, and so their sessions. */
 export function startGate(server, { http = '', partner = '', files, ...options } = {}) {
   return startPlain(`location ^~ /partnerauth { partner_endpoints; } ${server}`, {
     http: `partner_keys keys.json; ${partnerBlock('gpweekly', partner)} ${http}`,

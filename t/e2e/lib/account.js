@@ -9,7 +9,7 @@ import { startServer } from './server.js';
 export const ISSUER = 'https://account.example/oauth2';
 export const SIGN_IN_URL = 'https://session.example/session';
 
-/** The settings of an issuer, but for where its keys come from. */
+/** The settings of an issuer, except for the source of its keys. */
 export const ISSUER_SETTINGS = `
   claim iss ${ISSUER}; claim aud Account; claim tokenName access_token;
   token_cookie atkn; signed_in_header X-Signed-In; signed_in_cookie id;
@@ -43,7 +43,7 @@ export const keySet = (...keys) => JSON.stringify({ keys: keys.map((key) => key.
 /** The options for request() of a signed-in browser that holds this token. */
 export const signedIn = (token, headers) => ({ headers: { cookie: `id=1; atkn=${token}`, ...headers } });
 
-/** Whom a request to the origin is for. */
+/** Returns the user that a request to the origin is for. */
 export const userOf = ({ headers: { authorization } }) =>
   (authorization ? decodeJwt(authorization.slice(7)).sub : 'anonymous');
 

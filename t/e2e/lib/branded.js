@@ -24,7 +24,7 @@ export const wrapped = (page) => page
   .replace('</body>', `${marked('footer', FOOTER)}</body>`);
 
 /**
- * `partners` maps a name to its settings. Every path is gated and proxied, unless `locations` (text, or a function
+ * `partners` maps a name to its settings. Every path is protected and proxied, unless `locations` (text, or a function
  * of the origin's URL) says otherwise. The second port speaks HTTP/2. Options: `http`, and startNginx's own.
  */
 export async function startBranded(partners, { locations = '', http = '', files, ...options } = {}) {
@@ -82,7 +82,7 @@ export async function startBranded(partners, { locations = '', http = '', files,
   };
 }
 
-/** A route that sends `body` in chunks of the sizes that `nextSize` gives. nginx makes a buffer of each. */
+/** A route that sends `body` in chunks of the sizes that `nextSize` returns. nginx makes a buffer of each. */
 export const inPieces = (body, nextSize, headers = {}) => (_request, response) => {
   const bytes = Buffer.from(body);
   response.writeHead(200, { 'content-type': 'text/html; charset=utf-8', ...headers });

@@ -6,8 +6,9 @@ import { tempDir } from './environment.js';
 const LOOPBACK = 'IP:127.0.0.1,DNS:localhost,DNS:publisher.localhost,DNS:partner.localhost';
 
 /**
- * A throw-away authority: `{ ca, server, client, issue }`. The first three are `{ cert, key, certFile, keyFile }`,
- * and `issue(name, subjectAltName)` makes another. `server` is good for the loopback names that the tests use.
+ * A temporary certificate authority: `{ ca, server, client, issue }`. The first three are `{ cert, key, certFile,
+ * keyFile }`, and `issue(name, subjectAltName)` makes another. `server` is valid for the loopback names that the tests
+ * use.
  */
 export function makeCertificates() {
   const dir = tempDir();

@@ -60,7 +60,7 @@ export async function request(address, options = {}) {
   };
 }
 
-/** Sends bytes that no client library would, and gives all that comes back until the server closes. */
+/** Sends bytes that no client library would, and returns all that comes back until the server closes. */
 export async function rawRequest(port, bytes) {
   const socket = net.connect(port, '127.0.0.1');
   socket.write(bytes);
@@ -87,7 +87,7 @@ export class Client {
   }
 
   /**
-   * Follows redirects, giving the last reply with all of them in `hops`. A loop throws.
+   * Follows redirects, giving the last response with all of them in `hops`. A loop throws.
    * `until` (a RegExp) stops at the first redirect whose Location matches, without following it.
    */
   async follow(url, { until, ...options } = {}) {

@@ -1,4 +1,4 @@
-// Judges a wrapped page by the DOM that parse5, which follows the HTML standard, builds from it.
+// Checks a branded page by the DOM that parse5, which follows the HTML standard, builds from it.
 import assert from 'node:assert/strict';
 import { parse } from 'parse5';
 
@@ -11,7 +11,7 @@ function flatten(parent, nodes = []) {
   return nodes;
 }
 
-// Text that a removed snippet had split comes together again. No markup holds a zero byte.
+// Joins text that a removed snippet had split. No markup contains a zero byte.
 function spell(node) {
   if (node === null) return '\0/';
   if (node.nodeName === '#text') return node.value;
@@ -21,12 +21,12 @@ function spell(node) {
   return `\0${node.namespaceURI} ${node.tagName}${attributes}\0`;
 }
 
-// Takes a snippet out of the list, giving where it was, its element, and what is left.
+// Removes a snippet from the list, and returns its position, its element and the rest of the list.
 function take(nodes, part) {
   const indexOf = (mark) => nodes.findIndex((node) => node?.data === mark);
   const [start, end] = [indexOf(`partner-${part}`), indexOf(`/partner-${part}`)];
   assert.ok(start >= 0 && end > start, `the ${part} is missing`);
-  // A footer may end elements that the page left open. Those ends are the page's.
+  // A footer may close elements that the page left open. Those end markers belong to the page.
   const taken = nodes.slice(start + 1, end);
   const [element] = taken.splice(taken.findIndex(Boolean));
   nodes.splice(start, end + 1 - start, ...taken);

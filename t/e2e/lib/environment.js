@@ -1,4 +1,4 @@
-// Where the things under test are. `make test` sets these variables; the defaults suit a plain `make`.
+// The paths of the programs under test. `make test` sets these variables, and the defaults suit a plain `make`.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';

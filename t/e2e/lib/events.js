@@ -1,4 +1,4 @@
-// Event logs: made-up ones for partnerctl, and the ones that nginx writes.
+// Helpers for event logs, both generated ones for partnerctl and those that nginx writes.
 import fs from 'node:fs';
 import path from 'node:path';
 import { ROOT, tempDir } from './environment.js';
@@ -7,7 +7,7 @@ import { seeded } from './seeded.js';
 
 let serial = 0;
 
-/** An impression with an ID of its own. `fields` add to it, and an undefined one removes. */
+/** An impression with a unique ID. `fields` are added to it, and an undefined value removes a field. */
 export const event = (fields = {}) => ({
   v: 1, id: (++serial).toString(16).padStart(16, '0'), time: '2026-03-01T09:30:00.123Z', type: 'impression',
   partner: 'heartnet', content: 'easd', path: '/easd/', member: `member-${serial}`, ...fields,

@@ -1,4 +1,4 @@
-// As much of a FastCGI responder as nginx needs: one request for each connection.
+// A minimal FastCGI responder, which handles one request for each connection.
 import net from 'node:net';
 
 const [END_REQUEST, PARAMS, STDIN, STDOUT] = [3, 4, 5, 6];
@@ -33,12 +33,12 @@ function respond(socket, params, application) {
   ]));
 }
 
-/** A front controller: `application({ url, headers })` gets REQUEST_URI, and gives `{ status, headers, body }`. */
+/** A front controller: `application({ url, headers })` gets REQUEST_URI, and returns `{ status, headers, body }`. */
 export function createFastcgiServer(application) {
   return net.createServer((socket) => {
     const params = [];
     let pending = Buffer.alloc(0);
-    // nginx hangs up on a response that it has no use for.
+    // nginx closes the connection when it does not need the response.
     socket.on('error', () => {}).on('data', (bytes) => {
       pending = Buffer.concat([pending, bytes]);
       while (pending.length >= HEADER_SIZE) {

@@ -1,5 +1,5 @@
 // A gateway for the suites on access and caching. `gp` and `other` are link partners, `account` is an issuer, and
-// one application answers both as `app` (HTTP) and as `php` (FastCGI).
+// one application serves both as `app` (HTTP) and as `php` (FastCGI).
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { ISSUER_SETTINGS, keySet, makeKey, userOf } from './account.js';
@@ -37,7 +37,7 @@ const httpBlock = ({ partners = true, before = '', http = '' }, server, nginx, [
   }
   ${typeof http === 'function' ? http(nginx) : http}`;
 
-/** The warnings of `nginx -t` for this inside of a server block, which must load. */
+/** Returns the warnings of `nginx -t` for these contents of a server block, which must load. */
 export async function warningsFor(server) {
   const { ok, output } = await testConfig((nginx) => httpBlock({}, server, nginx, [1, 2]), { files: FILES });
   assert.ok(ok, output);

@@ -1,4 +1,4 @@
-// As much of a browser's cookie store as the tests need. As in a browser, ports play no part.
+// A minimal cookie jar. Like a browser's, it ignores ports.
 
 /** One Set-Cookie value as `{ name, value, attributes }`, with attribute names in lower case and flags `true`. */
 export function parseSetCookie(line) {

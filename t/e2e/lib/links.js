@@ -17,7 +17,7 @@ export function signedToken(claims, key, options = {}) {
 
 export const encryptionKey = (secret) => createHmac('sha256', secret).update('link-encryption').digest();
 
-/** A JWE of the same life. `header` adds to, or overrides, the protected header. */
+/** A JWE with the same lifetime. `header` adds to, or overrides, the protected header. */
 export function encryptedToken(claims, secret, header = {}) {
   return new EncryptJWT({ iat: nowSeconds(), exp: nowSeconds() + 600, ...claims })
     .setProtectedHeader({ alg: 'dir', enc: 'A256GCM', kid: claims.partnerid, ...header })

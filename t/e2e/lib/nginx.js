@@ -14,7 +14,7 @@ const running = new Set();
 process.on('exit', () => running.forEach((child) => child.kill('SIGTERM')));
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
-/** The directives that listen on a loopback port, spelt as this nginx wants them. */
+/** The directives that listen on a loopback port, in the syntax of this version of nginx. */
 export function listen(port, { ssl = false, http2 = false } = {}) {
   const start = `listen 127.0.0.1:${port}${ssl ? ' ssl' : ''}`;
   if (!http2) return `${start};`;
@@ -108,7 +108,7 @@ class Nginx {
     child.on('close', () => { this.#closed = true; });
     running.add(child);
     child.stderr.on('data', (text) => { this.#stderr += text; });
-    // A suite that fails before it can stop nginx must still come to an end.
+    // A suite that fails before it can stop nginx must still exit.
     child.unref();
     child.stderr.unref();
     await waitFor(() => {
@@ -139,7 +139,7 @@ class Nginx {
     await Promise.all(workers.map((pid) => this.waitForLog(new RegExp(` ${pid}#\\d+: reopening logs`), mark)));
   }
 
-  /** Kills every worker, and waits for their successors. */
+  /** Kills every worker, and waits for their replacements. */
   async crash() {
     this.allow(/exited on signal 9|shared memory zone .* was locked by/);
     const old = this.workers();
@@ -147,7 +147,7 @@ class Nginx {
     await waitFor(() => this.workers().filter((pid) => !old.includes(pid)).length === (this.#options.workers ?? 1));
   }
 
-  /** Excuses the [alert] or [crit] lines that a test causes on purpose. */
+  /** Allows the [alert] or [crit] lines that a test causes on purpose. */
   allow(pattern) {
     this.#options = { ...this.#options, allow: [...this.#options.allow ?? [], pattern] };
   }

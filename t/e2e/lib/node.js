@@ -92,7 +92,7 @@ export async function startNode(http = '', { keys, refreshUrl, server = '', file
 
     logOut: (cookie, query = '') => request(`${url}/partnerauth/logout${query}`, { headers: { cookie } }),
 
-    /** Signs in and out, and gives a copy of the cookie. */
+    /** Signs in and out, and returns a copy of the cookie. */
     async signedOutCookie(partnerid, userid) {
       const cookie = await node.signIn(partnerid, userid);
       await node.logOut(cookie);
@@ -115,13 +115,13 @@ export async function startNode(http = '', { keys, refreshUrl, server = '', file
       }, { what: 'every worker to answer', interval: 0 });
     },
 
-    /** Opens a single-use link, and gives a function that submits the page's form. */
+    /** Opens a single-use link, and returns a function that submits the page's form. */
     async open(token, client = new Client()) {
       const form = formOf(await client.request(linkTo(url, token)));
       return (more) => client.request(url + form.path, { ...form.options, ...more });
     },
 
-    /** Opens a single-use link and submits the form. Gives $partner_reason. */
+    /** Opens a single-use link and submits the form. Returns $partner_reason. */
     use: async (token, client) => reasonOf(await (await node.open(token, client))()),
 
     /** The value of one partner_store_ series, named with its labels. */

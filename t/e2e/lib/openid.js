@@ -1,4 +1,4 @@
-// OpenID Connect providers besides oidc-provider: a mock that can be made to lie, and Authlib.
+// OpenID Connect providers besides oidc-provider: a mock that can send wrong values, and Authlib.
 import { spawn } from 'node:child_process';
 import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
@@ -18,7 +18,7 @@ export function signingKey(kid = randomUUID()) {
 }
 
 /**
- * A startPartner() that is also a provider, and publishes `key`. What is put in `twist` changes its answers:
+ * A startPartner() that is also a provider, and publishes `key`. `overrides` changes its responses:
  * `discovery` and `claims` (merged in), `iss` (the callback's; null for none), `sign` (claims to an ID token).
  */
 export async function startOpenIdMock(options = {}) {

@@ -5,7 +5,7 @@ const taken = new Set();
 
 /**
  * A loopback port that was just bound and closed: for nginx to listen on, or to stand for a dead server.
- * It is below the kernel's ephemeral range, so no other socket is given it meanwhile.
+ * It is below the kernel's ephemeral range, so the kernel does not assign it to another socket meanwhile.
  */
 export async function freePort() {
   for (;;) {

@@ -1,4 +1,4 @@
-// oidc-provider, a real OAuth server, behind the plainest of login forms.
+// Runs oidc-provider, a real OAuth server, with a minimal login form.
 import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
@@ -23,7 +23,7 @@ async function interact(provider, request, response) {
 
 /**
  * Starts it on `port` of partner.localhost, for the client that returns to `redirectUri`. Any name logs in, as a
- * cardiologist, and an empty one declines. Gives `{ url, close }`.
+ * cardiologist, and an empty one declines. Returns `{ url, close }`.
  */
 export async function startProvider({ port, redirectUri, clientSecret, afterLogout }) {
   const url = `http://partner.localhost:${port}`;

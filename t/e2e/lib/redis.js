@@ -12,7 +12,7 @@ export const JOURNAL = 'partner:v1:journal';
 const running = new Set();
 process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
 
-/** Gives `{ port, url, cli, start, kill, signal }`. `args` are more of redis-server's own. */
+/** Returns `{ port, url, cli, start, kill, signal }`. `args` are more of redis-server's own. */
 export async function startRedis({ password, args = [] } = {}) {
   const port = await freePort();
   const dir = tempDir();
@@ -39,7 +39,7 @@ export async function startRedis({ password, args = [] } = {}) {
       await waitFor(async () => await redis.cli(['PING']) === 'PONG', { what: 'Redis to start' });
     },
 
-    /** SIGSTOP hangs it, and SIGCONT lets it go on. */
+    /** SIGSTOP makes it hang, and SIGCONT resumes it. */
     signal: (name) => child.kill(name),
 
     async kill() {

@@ -1,4 +1,4 @@
-// A scriptable web server that records what it is asked.
+// A scriptable web server that records its requests.
 import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
@@ -8,7 +8,7 @@ import { buffer } from 'node:stream/consumers';
 export const htmlPage = (content) =>
   `<!doctype html><html lang="en"><head><meta charset="utf-8"><title>Test</title></head><body>${content}</body></html>`;
 
-/** A route that promises more than `start`, and hangs up after sending it. */
+/** A route that declares a longer body than `start`, and closes the connection after sending `start`. */
 export const cutShort = (start) => (_request, response) => {
   response.writeHead(200, { 'content-length': Buffer.byteLength(start) + 99 }).write(start, () => response.destroy());
 };
@@ -25,8 +25,8 @@ function send(response, reply) {
 /**
  * Starts a server on loopback, giving `{ url, port, requests, on, seen, reset, close }`.
  *
- * `routes` maps a path, or '*', to a reply: HTML text, `{ status, headers, body | json }`, or a function
- * `(request, response)` that gives one, or gives nothing and uses Node's `response` itself (or never answers).
+ * `routes` maps a path, or '*', to a response: HTML text, `{ status, headers, body | json }`, or a function
+ * `(request, response)` that gives one, or gives nothing and uses Node's `response` itself (or never responds).
  * A request is `{ method, url, path, query, headers, rawHeaders, body, form, socket }`.
  *
  * Options: `host` (the name in `url`), `port`, `tls` (as for https.createServer).
@@ -68,7 +68,7 @@ export async function startServer(routes = {}, { host = '127.0.0.1', port = 0, t
   };
 }
 
-/** The publisher's content: a server that answers any path it has no route for with a page whose <h1> names it. */
+/** The publisher's content: a server that responds to any path without a route with a page whose <h1> names it. */
 export function startOrigin(routes = {}, options = {}) {
   const named = ({ path }) => htmlPage(`<h1>Origin ${path.replace(/[<&]/g, encodeURIComponent)}</h1>`);
   return startServer({ '*': named, ...routes }, options);

@@ -1,4 +1,4 @@
-// Opens a session cookie with the key file, for tests of what nodes tell each other about it.
+// Decrypts a session cookie with the key file, for tests of the data that nodes exchange about it.
 import { createDecipheriv, createHmac } from 'node:crypto';
 
 /** `{ id, expires }` of the session in "partner_NAME=VALUE". */

@@ -1,4 +1,4 @@
-// A publisher for the sign-in suites: nginx and an origin, with a gated location /NAME/ for each partner.
+// A publisher for the sign-in suites: nginx and an origin, with a protected location /NAME/ for each partner.
 import assert from 'node:assert/strict';
 import { Client } from './client.js';
 import { linkTo, newSecret, signedToken } from './links.js';
@@ -15,7 +15,7 @@ export const SECRET = newSecret();
 export const linkSettings = (refreshUrl = 'https://partner.example/go') =>
   `link_secret_file link.secret; link_refresh_url ${refreshUrl};`;
 
-/** Checks that a reply is one of the module's own pages, and that it opened no session. */
+/** Checks that a response is one of the module's own pages, and that it opened no session. */
 export function assertRefusal(reply, status, text = /./) {
   assert.equal(reply.status, status, reply.location ?? reply.text);
   assert.match(reply.headers['content-type'], /^text\/html/);
@@ -66,7 +66,7 @@ export async function startSite(partners, { server = '', http = '', files, ...op
       return { client, callback: location };
     },
 
-    /** Follows a path or URL to the content, and gives the module's variables as the origin saw them. */
+    /** Follows a path or URL to the content, and returns the module's variables as the origin saw them. */
     async profileAt(address, client = new Client()) {
       const reply = await client.follow(address.startsWith('/') ? nginx.url + address : address);
       assert.equal(reply.status, 200, `${reply.text}\n${nginx.log().slice(-600)}`);

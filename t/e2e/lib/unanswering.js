@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import net from 'node:net';
 import { Worker } from 'node:worker_threads';
 
-/** A loopback port where connecting hangs, as it does to a dead host: its queue is full, and nothing accepts. */
+/** A loopback port where connecting hangs, as with an unreachable host: its backlog is full, and nothing accepts. */
 export async function startUnansweringPort(t, { host = '127.0.0.1', port = 0 } = {}) {
   const listener = new Worker(`
     const { parentPort, workerData } = require('node:worker_threads');

@@ -13,7 +13,7 @@ export async function waitFor(probe, { what = String(probe), timeout = 20_000, i
   }
 }
 
-/** A promise with its own `open()`: a mock awaits it to hold a reply until the test lets go. */
+/** A promise with its own `open()`. A mock awaits it to delay a response until the test calls `open()`. */
 export function latch() {
   let open;
   const promise = new Promise((resolve) => { open = resolve; });

@@ -18,7 +18,7 @@ our @EXPORT = qw(fixture secret_of link_partner keys_directive echo_origin jwt l
 
 my $dir = $ENV{TEST_NGINX_FIXTURES} = tempdir('partner-test-XXXXXX', TMPDIR => 1, CLEANUP => 1);
 
-# Writes a file among the fixtures, and gives its path.
+# Writes a file among the fixtures, and returns its path.
 sub fixture ($name, $content) {
     return Test::Partner::Nginx::write_file("$dir/$name", $content);
 }
@@ -39,19 +39,19 @@ sub link_partner ($name, $settings = 'scopes specialty seniority country doctor 
     return "partner $name { link_secret_file $secret; link_refresh_url https://$name.example/go; $settings }\n";
 }
 
-# A server on $TEST_NGINX_ORIGIN_PORT that answers with a text of nginx variables.
+# A server on $TEST_NGINX_ORIGIN_PORT that responds with a text of nginx variables.
 sub echo_origin ($text = 'origin $request_uri', $more = q{}) {
     return qq{server { listen 127.0.0.1:\$TEST_NGINX_ORIGIN_PORT; access_log off; $more location / { return 200 "$text\\n"; } }\n};
 }
 
-# An HMAC-signed JWT. Claims and header are hashes or, to be odd, JSON text.
+# An HMAC-signed JWT. Claims and header are hashes or, for malformed tokens, JSON text.
 sub jwt ($claims, $secret, $header = { alg => 'HS256', typ => 'JWT' }) {
     my $bits   = ref $header && $header->{alg} =~ /\AHS(384|512)\z/ ? $1 : 256;
     my $signed = join q{.}, map { encode_base64url(ref ? JSON::PP->new->utf8->canonical->encode($_) : $_) } $header, $claims;
     return "$signed." . encode_base64url(Digest::SHA->can("hmac_sha$bits")->($signed, $secret));
 }
 
-# A good link of this partner. Claims add to the usual ones, and undef removes one.
+# A valid link of this partner. Claims are added to the default ones, and undef removes one.
 sub link_token ($partner, %claims) {
     my %all = (partnerid => $partner, userid => 'raw-id-4711', iat => time, exp => time + 1800, %claims);
     delete @all{ grep { !defined $all{$_} } keys %all };

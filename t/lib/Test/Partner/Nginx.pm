@@ -39,7 +39,7 @@ sub write_file ($path, $content) {
     return $path;
 }
 
-# Below the kernel's ephemeral range, so that no other socket is given it meanwhile.
+# The port is below the kernel's ephemeral range, so the kernel does not assign it to another socket meanwhile.
 sub free_port () {
     state %taken;
     my $port;
@@ -133,7 +133,7 @@ sub stop ($self) {
     return;
 }
 
-# Sends bytes, and gives all that comes back until nginx closes the connection.
+# Sends bytes, and returns all that comes back until nginx closes the connection.
 sub exchange ($self, $bytes) {
     my $socket = IO::Socket::INET->new("127.0.0.1:$self->{port}") or croak "cannot connect to nginx: $!";
     local $SIG{PIPE} = 'IGNORE';
