@@ -6,7 +6,7 @@ import { NGINX_ENV, metric, startPartner, startServer, tempDir, waitFor } from '
 import { onceToken, startNode } from './lib/node.js';
 import { startRedis } from './lib/redis.js';
 import { startSite } from './lib/site.js';
-import { startUnansweringPort } from './lib/unanswering.js';
+import { startUnansweringPort } from './lib/unresponsive-port.js';
 
 const HOST = 'several.test';
 

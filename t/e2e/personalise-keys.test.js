@@ -8,7 +8,7 @@ import { ISSUER_SETTINGS, keySet, makeKey, signedIn, startKeyServer } from './li
 import {
   XHR, cutShort, freePort, metric, partnerctl, request, sleep, startNginx, tempDir, testConfig, waitFor,
 } from './lib/index.js';
-import { startUnansweringPort } from './lib/unanswering.js';
+import { startUnansweringPort } from './lib/unresponsive-port.js';
 
 const [first, second, third] = await Promise.all([makeKey(), makeKey(), makeKey()]);
 const tokens = new Map(await Promise.all([first, second, third].map(async (key) => [key, await key.sign()])));

@@ -1,5 +1,5 @@
 // Runs one configuration for each seed, and describes the failures.
-import { Chance } from './chance.js';
+import { Chance } from './random.js';
 import { compose } from './compose.js';
 import { judge } from './oracle.js';
 import { someCaching } from './origin.js';

@@ -6,7 +6,7 @@ import { Client, partnerctlOk, tempDir, waitFor } from '../e2e/lib/index.js';
 import { onceToken, reasonOf } from '../e2e/lib/node.js';
 import { WORKERS } from './fleet.js';
 import { assertShutOut } from './pages.js';
-import { LOGS } from './upheavals.js';
+import { LOGS } from './disruptions.js';
 
 const filesOf = ({ nodes }, log) => nodes.flatMap((node) => (
   fs.readdirSync(node.dir).filter((name) => name.startsWith(log)).map((name) => node.path(name))));

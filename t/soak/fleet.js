@@ -3,8 +3,8 @@ import { listen, startNginx } from '../e2e/lib/index.js';
 import { newKeys } from '../e2e/lib/node.js';
 import { startRedis } from '../e2e/lib/redis.js';
 import { SECRET, linkSettings } from '../e2e/lib/site.js';
-import { oneIn, pick } from './chance.js';
-import { snippet } from './others.js';
+import { oneIn, pick } from './random.js';
+import { snippet } from './mocks.js';
 
 export const SITE = 'http://publisher.localhost';
 export const WORKERS = 2;

@@ -5,11 +5,11 @@
 import assert from 'node:assert/strict';
 import { sleep } from '../e2e/lib/index.js';
 import { eventsAddUp, logsKeepSecrets, nothingForgotten, oldWorkersExit } from './audits.js';
-import { pick } from './chance.js';
+import { pick } from './random.js';
 import { CALL_TIMEOUT, startFleet } from './fleet.js';
-import { startOthers } from './others.js';
+import { startOthers } from './mocks.js';
 import { assertFlat, measure } from './resources.js';
-import { mildUpheavals, roughUpheavals } from './upheavals.js';
+import { mildUpheavals, roughUpheavals } from './disruptions.js';
 import { MIX, Visits } from './visits.js';
 
 const VISITORS = 24;

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { gunzipSync } from 'node:zlib';
 import { htmlPage } from '../e2e/lib/index.js';
-import { article, snippet } from './others.js';
+import { article, snippet } from './mocks.js';
 
 const MARKS = /<!--\/?partner-(header|footer)-->/g;
 const SCRIPT = /<script [^>]*data-page="([^"]+)"[^>]*><\/script>/;

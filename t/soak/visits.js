@@ -5,9 +5,9 @@ import { Client, NAVIGATION, XHR, encryptedToken, linkTo, newSecret, nowSeconds,
   from '../e2e/lib/index.js';
 import { formOf, reasonOf } from '../e2e/lib/node.js';
 import { SECRET } from '../e2e/lib/site.js';
-import { oneIn, pick } from './chance.js';
+import { oneIn, pick } from './random.js';
 import { CALL_TIMEOUT } from './fleet.js';
-import { SABOTAGE } from './others.js';
+import { SABOTAGE } from './mocks.js';
 import { assertBare, assertShutOut, assertWrapped } from './pages.js';
 
 // Few enough that the per-member caches fill early, so that later growth is a leak.

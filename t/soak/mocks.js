@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import jsonwebtoken from 'jsonwebtoken';
 import { htmlPage, startPartner, startServer } from '../e2e/lib/index.js';
 import { SECRET } from '../e2e/lib/site.js';
-import { oneIn, pick } from './chance.js';
+import { oneIn, pick } from './random.js';
 
 const FILLER = '<p>Some words about the heart.</p>\n'.repeat(600);
 

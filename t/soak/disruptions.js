@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { partnerctlOk, sleep, tempDir, waitFor } from '../e2e/lib/index.js';
-import { pick } from './chance.js';
+import { pick } from './random.js';
 import { WORKERS } from './fleet.js';
 
 export const LOGS = ['events.log', 'access.log', 'requests.log'];
