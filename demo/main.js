@@ -108,9 +108,9 @@ async function report(options, events) {
   await partnerctl(options, 'ingest', '--db', database, events);
 
   // A real report merges groups of fewer than five members, which here would be all of them.
-  const unfolded = ['report', '--db', database, '--min-members', '1'];
-  fs.writeFileSync(page, await partnerctl(options, ...unfolded, '--format', 'html'));
-  console.log(`\nYour visit:\n\n${await partnerctl(options, ...unfolded, '--by', 'partner,path')}`);
+  const unmerged = ['report', '--db', database, '--min-members', '1'];
+  fs.writeFileSync(page, await partnerctl(options, ...unmerged, '--format', 'html'));
+  console.log(`\nYour visit:\n\n${await partnerctl(options, ...unmerged, '--by', 'partner,path')}`);
   console.log(`The report for a sponsor: ${page}`);
   console.log(`Ask for more: ${options.partnerctl} report --db ${database} --by specialty --min-members 1`);
 }

@@ -5,11 +5,11 @@ use warnings;
 use lib 't/lib';
 use Test::Partner;
 
-fixture('site/gated/secret.html', "secret\n");
-fixture('site/gated/index.html',  "secret\n");
-fixture('site/gated/kept.html',   "secret\n");
+fixture('site/protected/secret.html', "secret\n");
+fixture('site/protected/index.html',  "secret\n");
+fixture('site/protected/kept.html',   "secret\n");
 fixture('site/files/report.txt',  "report\n");
-fixture('site/ssi/page.html',     qq{[<!--# include virtual="/gated/secret.html" -->]\n});
+fixture('site/ssi/page.html',     qq{[<!--# include virtual="/protected/secret.html" -->]\n});
 fixture('site/ssi/early.html',    qq{[<!--# include virtual="/early/last" -->]\n});
 fixture('site/users',             "admin:{PLAIN}password\n");
 
@@ -21,8 +21,8 @@ defaults(
         root $TEST_NGINX_FIXTURES/site;
         add_header X-Content $partner_content;
         location ^~ /partnerauth { partner_endpoints; }
-        location /gated/ { partner_access beta; }
-        location @gated  { partner_access beta; proxy_pass http://origin; }
+        location /protected/ { partner_access beta; }
+        location @protected  { partner_access beta; proxy_pass http://origin; }
         location @open   { proxy_pass http://origin; }
         location @file   { }
         location = /app  { proxy_pass http://origin; }
@@ -40,11 +40,11 @@ defaults(
         location /satisfy/files/ { partner_access beta; satisfy any; allow all; try_files /none @open; }
         location /denied/        { partner_access beta; deny all; proxy_pass http://origin; }
 
-        location /to/files    { try_files /none /gated/secret.html; }
-        location /to/named    { try_files /none @gated; }
-        location /to/error    { error_page 404 = /gated/secret.html; return 404; }
-        location /to/rewrite  { rewrite ^ /gated/secret.html last; }
-        location /to/accel    { proxy_pass http://127.0.0.1:$TEST_NGINX_SERVER_PORT/accel/gated/secret.html; }
+        location /to/files    { try_files /none /protected/secret.html; }
+        location /to/named    { try_files /none @protected; }
+        location /to/error    { error_page 404 = /protected/secret.html; return 404; }
+        location /to/rewrite  { rewrite ^ /protected/secret.html last; }
+        location /to/accel    { proxy_pass http://127.0.0.1:$TEST_NGINX_SERVER_PORT/accel/protected/secret.html; }
         location ~ ^/accel(.*) { add_header X-Accel-Redirect $1; return 200; }
 
         location /from/named  { partner_access beta;  try_files /none @open; }
@@ -54,7 +54,7 @@ defaults(
             partner_access beta;
             proxy_pass http://127.0.0.1:$TEST_NGINX_SERVER_PORT/accel/files/report.txt;
         }
-        location /from/gamma  { partner_access gamma; try_files /none /gated/secret.html; }
+        location /from/gamma  { partner_access gamma; try_files /none /protected/secret.html; }
 
         location /early/last  { partner_access beta;  rewrite ^ /files/report.txt last; }
         location /early/named { partner_access beta;  error_page 418 = @open; return 418; }
@@ -64,11 +64,11 @@ defaults(
         location /early/app   { partner_access beta;  error_page 404 @open; return 404; }
         location /early/front { partner_access beta;  error_page 404 /app; return 404; }
         location /early/tried { partner_access beta;  error_page 404 /tried; return 404; }
-        location /gated/kept  { partner_access beta;  error_page 404 @file; return 404; }
+        location /protected/kept { partner_access beta; error_page 404 @file; return 404; }
         location /early/said  { partner_access beta;  return 200 "hello $partner_name"; }
         location /early/error { error_page 410 /early/last; return 410; }
 
-        location /self/  { partner_access beta; error_page 401 403 =200 /gated/secret.html; }
+        location /self/  { partner_access beta; error_page 401 403 =200 /protected/secret.html; }
         location /if/    { partner_access beta; if ($arg_x) { set $y 1; } proxy_pass http://origin; }
         location /limit/ { partner_access beta; limit_except GET { allow all; } proxy_pass http://origin; }
         location /outer/ { partner_access beta; location ~ \.pdf$ { proxy_pass http://origin; } }
@@ -99,12 +99,12 @@ Authorization: Basic YWRtaW46cGFzc3dvcmQ=
 --- error_code eval: [200, 401, 403]
 
 === TEST 4: internal redirects into a protected location are checked
---- request eval: [map { "GET $_" } qw(/to/files /to/named /to/error /to/rewrite /to/accel /gated/)]
+--- request eval: [map { "GET $_" } qw(/to/files /to/named /to/error /to/rewrite /to/accel /protected/)]
 --- error_code eval: each_of(6, 401)
 --- response_body_unlike eval: each_of(6, '\A(secret|origin)')
 
 === TEST 5: internal redirects into a protected location are allowed with a session
---- request eval: [map { "GET $_" } qw(/to/files /to/named /to/error /to/rewrite /to/accel /gated/)]
+--- request eval: [map { "GET $_" } qw(/to/files /to/named /to/error /to/rewrite /to/accel /protected/)]
 --- more_headers eval: 'Cookie: ' . session_cookie('beta')
 --- response_body_like eval: each_of(6, '\A(secret|origin)')
 --- response_headers_like eval: each_of(6, 'Cache-Control: .*private.*')
@@ -179,7 +179,7 @@ secret
 --- error_code eval: [302, 410]
 
 === TEST 20: an error page that could show the protected content is checked
---- request eval: [(map { "GET /early/$_" } qw(app front tried)), 'GET /gated/kept.html']
+--- request eval: [(map { "GET /early/$_" } qw(app front tried)), 'GET /protected/kept.html']
 --- error_code eval: each_of(4, 401)
 --- response_body_unlike eval: each_of(4, '\A(secret|origin)')
 

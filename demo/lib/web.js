@@ -120,16 +120,16 @@ async function readRequest(message) {
  */
 export function router(routes) {
   return async (message, response) => {
-    let answer;
+    let reply;
     try {
       const request = await readRequest(message);
       const route = routes[`${message.method === 'HEAD' ? 'GET' : message.method} ${request.url.pathname}`];
-      answer = route ? route(request) : text('There is no such page.', 404);
+      reply = route ? route(request) : text('There is no such page.', 404);
     } catch (error) {
       console.error(error);
-      answer = text('The demo failed here. Its terminal says why.', 500);
+      reply = text('The demo failed here. Its terminal says why.', 500);
     }
-    response.writeHead(answer.status, { ...answer.headers, 'content-length': Buffer.byteLength(answer.body) });
-    response.end(answer.body);
+    response.writeHead(reply.status, { ...reply.headers, 'content-length': Buffer.byteLength(reply.body) });
+    response.end(reply.body);
   };
 }

@@ -19,12 +19,12 @@ const pages = {
 };
 const figures = ['late-breakers', 'two-risks', 'poster-hall'];
 
-/** @type {(answer: Reply, headers: Reply['headers']) => Reply} */
-const withHeaders = (answer, headers) => ({ ...answer, headers: { ...answer.headers, ...headers } });
+/** @type {(reply: Reply, headers: Reply['headers']) => Reply} */
+const withHeaders = (reply, headers) => ({ ...reply, headers: { ...reply.headers, ...headers } });
 
 // nginx fetches the whole response into its cache, and serves Range requests from there.
-/** @param {Reply} answer */
-const cacheable = (answer) => withHeaders(answer, { 'cache-control': 's-maxage=60', 'accept-ranges': 'bytes' });
+/** @param {Reply} reply */
+const cacheable = (reply) => withHeaders(reply, { 'cache-control': 's-maxage=60', 'accept-ranges': 'bytes' });
 
 /**
  * The publisher's own users get a personalised page. The gateway has verified the token and removes any other

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { ROUNDS } from './lib/load.js';
 import { heading, judge, median, show } from './lib/results.js';
-import { gateFiles, partnerBlock, startPlain } from './lib/servers.js';
+import { gatewayFiles, partnerBlock, startPlain } from './lib/servers.js';
 
 const PARTNERS = 1000;
 const LOCATIONS = 5000;
@@ -11,8 +11,8 @@ const repeat = (count, line) => Array.from({ length: count }, (_, number) => lin
 
 export const manyPartners = (settings = '') => repeat(PARTNERS, (n) => partnerBlock(`p${n}`, settings));
 
-export const manyLocations = (gated) => repeat(LOCATIONS, (n) => (
-  `location ^~ /content-${n}/ { ${gated ? `partner_access p${n % PARTNERS};` : ''} empty_gif; }`));
+export const manyLocations = (isProtected) => repeat(LOCATIONS, (n) => (
+  `location ^~ /content-${n}/ { ${isProtected ? `partner_access p${n % PARTNERS};` : ''} empty_gif; }`));
 
 async function secondsToTest(nginx) {
   const start = performance.now();
@@ -26,15 +26,16 @@ export default async function () {
   const plain = await startPlain(manyLocations(false));
   const everything = 'oauth_url https://partner.example; client_id publisher; client_secret_file link.secret; '
     + 'header header.html; footer https://partner.example/footer;';
-  const gated = await startPlain(`location ^~ /partnerauth { partner_endpoints; } ${manyLocations(true)}`, {
+  const gateway = await startPlain(`location ^~ /partnerauth { partner_endpoints; } ${manyLocations(true)}`, {
     http: `partner_keys keys.json; ${manyPartners(everything)}`,
-    files: { ...gateFiles(), 'header.html': '<header>A partner</header>' },
+    files: { ...gatewayFiles(), 'header.html': '<header>A partner</header>' },
   });
   const times = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [index, nginx] of [plain, gated].entries()) times[index].push(await secondsToTest(nginx));
+    for (const [index, nginx] of [plain, gateway].entries()) times[index].push(await secondsToTest(nginx));
   }
-  const [without, withGate] = times.map(median);
+  const [without, withModule] = times.map(median);
   show('ungated', `${without.toFixed(2)} s`);
-  judge('gated, for 1,000 partners', `${withGate.toFixed(2)} s`, withGate <= 2 * without + 1, 'twice that plus 1 s');
+  judge('gated, for 1,000 partners', `${withModule.toFixed(2)} s`, withModule <= 2 * without + 1,
+    'twice that plus 1 s');
 }

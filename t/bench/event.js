@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { Load, interleave, showCost } from './lib/load.js';
 import { heading, ratio } from './lib/results.js';
-import { membersAsk, startGate } from './lib/servers.js';
+import { memberRequests, startGateway } from './lib/servers.js';
 
 const PDF = /^HTTP\/1.1 200 .*%PDF/s;
 
@@ -20,13 +20,13 @@ const LOG_FORMAT = `log_format event escape=json '${JSON.stringify({
 
 export default async function () {
   heading('Recording an impression');
-  const start = (http, server = '') => startGate(
+  const start = (http, server = '') => startGateway(
     `${server} location /c/ { partner_access gpweekly; root .; default_type application/pdf; open_file_cache max=1; }`,
     { http, files: { 'c/paper': '%PDF-1.4\n' } });
   const silent = await start('');
   const counted = await start('partner_events written;');
   const logged = await start(LOG_FORMAT, 'access_log written event buffer=64k flush=1s;');
-  const requests = await membersAsk(silent, '/c/paper');
+  const requests = await memberRequests(silent, '/c/paper');
 
   const cost = await interleave({
     silent: new Load(silent, requests, PDF),
@@ -34,7 +34,7 @@ export default async function () {
     logged: new Load(logged, requests, PDF),
   });
   for (const server of [counted, logged]) assert.ok(fs.statSync(server.path('written')).size > 1e6, 'lines written');
-  showCost('a gated PDF', cost.silent);
+  showCost('a protected PDF', cost.silent);
   ratio('with its event / with neither', cost.counted, cost.silent);
   ratio('with its event / with a buffered JSON access_log', cost.counted, cost.logged, 1);
 }

@@ -5,14 +5,14 @@ import net from 'node:net';
 import { Client, sleep, startPartner, waitFor } from '../e2e/lib/index.js';
 import { Load, ROUNDS, get } from './lib/load.js';
 import { heading, judge, ratio } from './lib/results.js';
-import { GIF, manage, membersAsk, startGate } from './lib/servers.js';
+import { GIF, manage, memberRequests, startGateway } from './lib/servers.js';
 import { ownKilobytes } from './lib/usage.js';
 
 const WAITING = 1000;
 
-async function callbackRequest(gate) {
+async function callbackRequest(gateway) {
   const browser = new Client();
-  const { location } = await browser.follow(`${gate.url}/hung/`, { until: /\/partnerauth\/callback/ });
+  const { location } = await browser.follow(`${gateway.url}/hung/`, { until: /\/partnerauth\/callback/ });
   const { pathname, search, host } = new URL(location);
   return get(pathname + search, `Cookie: ${browser.jar.header(location)}`).replace('publisher.localhost', host);
 }
@@ -22,12 +22,12 @@ export default async function () {
   const partner = await startPartner({ routes: { '/oauth/token': () => {} } });
   manage({ stop: partner.close });
   // With the default max_calls, most of these would wait in a queue, which is cheaper than a call of their own.
-  const start = () => startGate(
+  const start = () => startGateway(
     'location /c/ { partner_access gpweekly; empty_gif; } location /hung/ { partner_access hung; empty_gif; }',
     { http: `partner hung { ${partner.settings} timeout 10m; max_calls ${WAITING}; }` });
   const [calm, flooded] = [await start(), await start()];
-  const requests = await membersAsk(calm, '/c/');
-  const loads = [calm, flooded].map((gate) => new Load(gate, requests, GIF));
+  const requests = await memberRequests(calm, '/c/');
+  const loads = [calm, flooded].map((gateway) => new Load(gateway, requests, GIF));
   for (const load of loads) await load.run();
 
   const before = ownKilobytes(flooded.worker());

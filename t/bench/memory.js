@@ -4,23 +4,23 @@ import net from 'node:net';
 import { sleep } from '../e2e/lib/index.js';
 import { Load } from './lib/load.js';
 import { heading, judge, show } from './lib/results.js';
-import { BRANDED, SNIPPETS, article, membersAsk, startGate } from './lib/servers.js';
+import { BRANDED, SNIPPETS, article, memberRequests, startGateway } from './lib/servers.js';
 import { ownKilobytes } from './lib/usage.js';
 import { startOrigin } from './page.js';
 
 const READERS = 8;
 const MEGABYTE = 1_000_000;
 
-const startBranded = (content, http, files) => startGate(`location /c/ { partner_access gpweekly; ${content} }`,
+const startBranded = (content, http, files) => startGateway(`location /c/ { partner_access gpweekly; ${content} }`,
   { http: `partner_events /dev/null; ${http}`, partner: BRANDED, files: { ...SNIPPETS, ...files } });
 
 async function overManyRequests() {
-  const gate = await startBranded('root .; default_type text/html;', '', { 'c/page': article(1000) });
-  const load = new Load(gate, await membersAsk(gate, '/c/page'), /<header>.*<footer>/s);
+  const gateway = await startBranded('root .; default_type text/html;', '', { 'c/page': article(1000) });
+  const load = new Load(gateway, await memberRequests(gateway, '/c/page'), /<header>.*<footer>/s);
   await load.run(2);
-  const before = ownKilobytes(gate.worker());
+  const before = ownKilobytes(gateway.worker());
   for (let served = 0; served < 1_000_000;) served += (await load.run(2)).requests;
-  const growth = ownKilobytes(gate.worker()) - before;
+  const growth = ownKilobytes(gateway.worker()) - before;
   judge('growth over a million branded, counted pages', `${growth} KB`, growth < 256, 'under 256 KB');
 }
 
@@ -42,14 +42,14 @@ async function readSlowly(port, request, size, afterPause) {
 }
 
 async function perSlowReader({ upstream, pass }, name, size) {
-  const gate = await startBranded(`${pass} proxy_max_temp_file_size 0;`, upstream);
-  const [warmUp] = await membersAsk(gate, '/c/tiny');
-  await readSlowly(gate.port, warmUp, 1000, () => {});
-  const before = ownKilobytes(gate.worker());
+  const gateway = await startBranded(`${pass} proxy_max_temp_file_size 0;`, upstream);
+  const [warmUp] = await memberRequests(gateway, '/c/tiny');
+  await readSlowly(gateway.port, warmUp, 1000, () => {});
+  const before = ownKilobytes(gateway.worker());
   let peak = before;
-  const requests = (await membersAsk(gate, `/c/${name}`)).slice(0, READERS);
-  await Promise.all(requests.map((request) => readSlowly(gate.port, request, size, () => {
-    peak = Math.max(peak, ownKilobytes(gate.worker()));
+  const requests = (await memberRequests(gateway, `/c/${name}`)).slice(0, READERS);
+  await Promise.all(requests.map((request) => readSlowly(gateway.port, request, size, () => {
+    peak = Math.max(peak, ownKilobytes(gateway.worker()));
   })));
   return Math.round((peak - before) / READERS);
 }

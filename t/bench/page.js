@@ -1,7 +1,7 @@
 // Compares a proxied page with its header and footer against sub_filter.
 import { Load, interleave, showCost } from './lib/load.js';
 import { heading, ratio } from './lib/results.js';
-import { BRANDED, SNIPPETS, article, membersAsk, startGate, startPlain } from './lib/servers.js';
+import { BRANDED, SNIPPETS, article, memberRequests, startGateway, startPlain } from './lib/servers.js';
 import { CLIENT_CORE, pin } from './lib/usage.js';
 
 const WRAPPED = /^HTTP\/1.1 200 .*<header>.*<main>.*<footer>/s;
@@ -19,7 +19,7 @@ export async function startOrigin(files) {
 export default async function () {
   heading('A proxied page of 100 KB');
   const { upstream, pass } = await startOrigin({ 'c/page': article(100_000) });
-  const startBranded = (http) => startGate(`location /c/ { partner_access gpweekly; ${pass} }`,
+  const startBranded = (http) => startGateway(`location /c/ { partner_access gpweekly; ${pass} }`,
     { http: `${upstream} ${http}`, partner: BRANDED, files: SNIPPETS });
   const branded = await startBranded('');
   const counted = await startBranded('partner_events events.jsonl;');
@@ -27,7 +27,7 @@ export default async function () {
   const substituted = await startPlain(`location /c/ { ${pass}
     sub_filter '<body class="article">' '<body class="article">${SNIPPETS['header.html']}';
     sub_filter '</body>' '${SNIPPETS['footer.html']}</body>'; }`, { http: upstream });
-  const requests = await membersAsk(branded, '/c/page');
+  const requests = await memberRequests(branded, '/c/page');
 
   const cost = await interleave({
     branded: new Load(branded, requests, WRAPPED),

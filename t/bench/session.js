@@ -6,9 +6,9 @@ import { manyLocations, manyPartners } from './config.js';
 import { Load, get, interleave, showCost } from './lib/load.js';
 import { startApache } from './lib/peers.js';
 import { heading, ratio } from './lib/results.js';
-import { GIF, manage, membersAsk, startGate, startPlain } from './lib/servers.js';
+import { GIF, manage, memberRequests, startGateway, startPlain } from './lib/servers.js';
 
-const GATED = 'location /c/ { partner_access gpweekly; empty_gif; }';
+const PROTECTED = 'location /c/ { partner_access gpweekly; empty_gif; }';
 
 const SECURE_LINK = `location /signed/ {
   secure_link $arg_md5,$arg_expires;
@@ -25,31 +25,31 @@ async function startWithRevoked(count) {
   const redis = await startRedis();
   manage({ stop: redis.kill });
   await revokeMany(redis, count);
-  const gate = await startGate(`${GATED} location /status { partner_status; }`,
+  const gateway = await startGateway(`${PROTECTED} location /status { partner_status; }`,
     { http: `partner_store ${redis.url};` });
-  await waitFor(async () => (await request(`${gate.url}/status`)).text.includes(`entries{kind="logout"} ${count}`));
+  await waitFor(async () => (await request(`${gateway.url}/status`)).text.includes(`entries{kind="logout"} ${count}`));
   redis.signal('SIGSTOP');
-  return gate;
+  return gateway;
 }
 
 export default async function () {
   heading('A request with a session, 10,000 members in turn');
   const plain = await startPlain(`location /c/ { empty_gif; } ${SECURE_LINK}`);
-  const gate = await startGate(GATED);
+  const gateway = await startGateway(PROTECTED);
   const revoked = await startWithRevoked(100_000);
-  const crowded = await startGate(`${GATED} ${manyLocations(true)}`, { http: manyPartners() });
+  const crowded = await startGateway(`${PROTECTED} ${manyLocations(true)}`, { http: manyPartners() });
   const apache = await startApache();
-  const requests = await membersAsk(gate, '/c/');
+  const requests = await memberRequests(gateway, '/c/');
   const fromApache = (target) => new Load(apache, [get(target, `Cookie: ${apache.cookie}`)], /^HTTP\/1.1 200 .*ok$/s);
 
   const cost = await interleave({
     secureLink: new Load(plain, [secureLink()], GIF),
     bare: new Load(plain, requests, GIF),
-    session: new Load(gate, requests, GIF),
+    session: new Load(gateway, requests, GIF),
     revoked: new Load(revoked, requests, GIF),
     crowded: new Load(crowded, requests, GIF),
     bareApache: fromApache('/bare'),
-    openidc: fromApache('/gated'),
+    openidc: fromApache('/protected'),
   });
   showCost('a bare request', cost.bare);
   ratio('with a session / bare', cost.session, cost.bare, 1.1);

@@ -6,13 +6,13 @@ import { NGINX_ENV, metric, startPartner, startServer, tempDir, waitFor } from '
 import { onceToken, startNode } from './lib/node.js';
 import { startRedis } from './lib/redis.js';
 import { startSite } from './lib/site.js';
-import { startUnansweringPort } from './lib/unresponsive-port.js';
+import { startUnresponsivePort } from './lib/unresponsive-port.js';
 
 const HOST = 'several.test';
 
 /** Options for an nginx in which HOST resolves to the `dead` addresses, which drop packets, and then to 127.0.0.1. */
 async function withDeadAddresses(t, port, dead = ['127.0.0.2']) {
-  for (const host of dead) await startUnansweringPort(t, { host, port });
+  for (const host of dead) await startUnresponsivePort(t, { host, port });
   const hosts = [...dead, '127.0.0.1'].map((address) => `${address} ${HOST}\n`).join('');
   const env = {
     LD_PRELOAD: [NGINX_ENV.LD_PRELOAD, 'libnss_wrapper.so'].filter(Boolean).join(':'),

@@ -102,9 +102,9 @@ describe('a fetched snippet', { concurrency: true }, () => {
     partner.on('/refresh', 'Old');
     const open = await site.member('refresh');
     await waitForHeader(open, 'Old');
-    const [asked, answer] = [latch(), latch()];
+    const [asked, response] = [latch(), latch()];
     let calls = 0;
-    partner.on('/refresh', () => { calls += 1; asked.open(); return answer; });
+    partner.on('/refresh', () => { calls += 1; asked.open(); return response; });
     await waitFor(async () => {
       assert.equal(await headerOf(open), 'Old');
       return calls > 0;
@@ -113,7 +113,7 @@ describe('a fetched snippet', { concurrency: true }, () => {
     for (let i = 0; i < 10; i++) assert.equal(await headerOf(open), 'Old');
     assert.equal(calls, 1);
     assert.ok(await lookups('refresh', 'stale') >= 10);
-    answer.open('New');
+    response.open('New');
     await waitForHeader(open, 'New');
   });
 
@@ -133,8 +133,8 @@ describe('a fetched snippet', { concurrency: true }, () => {
   });
 
   test('that hangs delays only the first pages, which are sent without it', async () => {
-    const answer = latch();
-    partner.on('/hung', () => answer);
+    const response = latch();
+    partner.on('/hung', () => response);
     const open = await site.member('hung');
     const posted = { method: 'POST', body: 'x'.repeat(100_000) };
     const ways = [{}, { http2: true }, posted, { ...posted, http2: true }];
@@ -143,7 +143,7 @@ describe('a fetched snippet', { concurrency: true }, () => {
     assert.equal(await headerOf(open), undefined);
     assert.equal(partner.seen('/hung').length, 1);
     assert.deepEqual([await fetches('hung', 'failed'), await lookups('hung', 'missing')], [0, 5]);
-    answer.open('Late');
+    response.open('Late');
     await waitForHeader(open, 'Late');
   });
 
@@ -156,15 +156,15 @@ describe('a fetched snippet', { concurrency: true }, () => {
   });
 
   test('is still cached when the member who was waiting for it has disconnected', async () => {
-    const answer = latch();
-    partner.on('/left', () => answer);
+    const response = latch();
+    partner.on('/left', () => response);
     const open = await site.member('left');
     const leaving = new AbortController();
     const pages = [false, true].map((http2) => open('/page', { http2, signal: leaving.signal }).catch(() => {}));
     await waitFor(() => partner.seen('/left').length);
     leaving.abort();
     await Promise.all(pages);
-    answer.open('Kept');
+    response.open('Kept');
     await waitForHeader(open, 'Kept');
     assert.equal(partner.seen('/left').length, 1);
   });

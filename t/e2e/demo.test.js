@@ -182,9 +182,9 @@ describe('a visit to the demo', () => {
 describe('starting the demo', () => {
   it('avoids a busy port, and stops when only its own process is signalled', async (t) => {
     const port = await freePort();
-    const squatter = net.createServer().listen(port, '127.0.0.1');
-    t.after(() => squatter.close());
-    await once(squatter, 'listening');
+    const otherServer = net.createServer().listen(port, '127.0.0.1');
+    t.after(() => otherServer.close());
+    await once(otherServer, 'listening');
 
     const demo = await startDemo({ port });
     t.after(() => demo.child.kill());

@@ -95,8 +95,8 @@ test('a misspelt dial is named in the log and counted, and the others still appl
 });
 
 test('the access check runs before personalisation, and the endpoints ignore the account token', async () => {
-  const gated = await request(`${site.url}/heartnet/`, signedIn(token, XHR));
-  assert.deepEqual([gated.status, gated.headers['x-reason']], [401, 'no_session']);
+  const denied = await request(`${site.url}/heartnet/`, signedIn(token, XHR));
+  assert.deepEqual([denied.status, denied.headers['x-reason']], [401, 'no_session']);
   assert.equal((await request(site.link('heartnet'), signedIn('bad'))).headers['x-reason'], 'link_accepted');
 });
 

@@ -86,7 +86,7 @@ describe('custom error pages work', () => {
     }));
 });
 
-describe('the content stays protected when the error comes from', () => {
+describe('the content stays protected whichever phase raises the error', () => {
   const APP = 'location @app { proxy_pass http://app; }';
 
   test('the server\'s own "return"', () => withGateway(

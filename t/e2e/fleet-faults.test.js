@@ -46,7 +46,7 @@ describe('when Redis fails', () => {
   for (const [fault, begin, end, line] of [
     ['refuses connections', () => redis.kill(), () => redis.start(), /cannot be reached \(Connection refused\)/],
     ['hangs', () => redis.signal('SIGSTOP'), () => redis.signal('SIGCONT'), /did not answer within 1000 ms/],
-    ['answers with errors', command('CONFIG SET maxmemory 1'), command('CONFIG SET maxmemory 0'), /"OOM .*maxmemory/],
+    ['responds with errors', command('CONFIG SET maxmemory 1'), command('CONFIG SET maxmemory 0'), /"OOM .*maxmemory/],
     ['wants another password', setPassword(PASSWORD, 'other'), setPassword('other', PASSWORD),
       /WRONGPASS.*check the user and password/],
   ]) {

@@ -12,7 +12,7 @@ describe('a sign-in that is kept waiting', () => {
     const usual = endpoint === 'token' ? slow.token : slow.userinfo;
     slow.on(`/oauth/${endpoint}`, (call) => held.then(() => usual(call)));
   }
-  const arrival = (endpoint, count = 1) => waitFor(() => slow.seen(`/oauth/${endpoint}`).length >= count);
+  const waitForCall = (endpoint, count = 1) => waitFor(() => slow.seen(`/oauth/${endpoint}`).length >= count);
 
   beforeEach(async () => {
     held = latch();
@@ -38,7 +38,7 @@ describe('a sign-in that is kept waiting', () => {
   it('delays nobody else on the same worker', async () => {
     hold('token');
     const waiting = Array.from({ length: 20 }, () => new Client().follow(`${site.url}/slow/a`));
-    await arrival('token', 20);
+    await waitForCall('token', 20);
 
     assert.equal((await request(`${site.url}/public`)).status, 200);
     assert.equal((await site.profileAt('/quick/a')).name, 'quick');
@@ -91,7 +91,7 @@ describe('a sign-in that is kept waiting', () => {
         const { location } = await client.follow(start, { until: /\/partnerauth\/callback/ });
         const leaving = new AbortController();
         const reply = client.request(location, { http2, signal: leaving.signal });
-        await arrival(endpoint);
+        await waitForCall(endpoint);
         leaving.abort();
         await assert.rejects(reply);
       }
@@ -104,7 +104,7 @@ describe('a sign-in that is kept waiting', () => {
   it('finishes on the old worker during a reload, which then exits', async () => {
     hold('token');
     const reply = new Client().follow(`${site.url}/slow/a?b=c`);
-    await arrival('token');
+    await waitForCall('token');
     const [old] = site.nginx.workers();
     await site.nginx.reload();
     assert.equal((await site.profileAt('/quick/a')).name, 'quick');
@@ -132,7 +132,7 @@ describe('a sign-in that is kept waiting', () => {
   it('does not delay or crash a fast shutdown', async () => {
     hold('token');
     const cutOff = assert.rejects(new Client().follow(`${site.url}/slow/a`));
-    await arrival('token');
+    await waitForCall('token');
     await site.nginx.stop();
     await cutOff;
   });

@@ -12,7 +12,7 @@ const padded = (text, size) => text + ' '.repeat(size - text.length);
 const nested = (depth) => `${'['.repeat(depth)}${']'.repeat(depth)}`;
 
 // Each function makes a response from a valid access token.
-const SLOPPY_TOKENS = {
+const NONSTANDARD_TOKENS = {
   'form-encoded': (token) => typed('application/x-www-form-urlencoded', `access_token=${token}&token_type=bearer`),
   'form-encoded but called text': (token) => typed('text/plain', `scope=a+b&access_token=${token}&expires=5\n`),
   'JSON called HTML': (token) => typed('text/html', `{"access_token":"${token}"}`),
@@ -31,7 +31,7 @@ const SLOPPY_TOKENS = {
 const ZURICH = '{"userid":"7","specialty":"Pédiatrie"}';
 
 // Each must give the specialty Pédiatrie.
-const SLOPPY_PROFILES = {
+const NONSTANDARD_PROFILES = {
   'UTF-8 with a BOM': json(`\uFEFF${ZURICH}`),
   'UTF-16': json(Buffer.from(`\uFEFF${ZURICH}`, 'utf16le')),
   'Latin-1, declared': typed('application/json; charset=ISO-8859-1', Buffer.from(ZURICH, 'latin1')),
@@ -103,14 +103,14 @@ describe("a partner's responses", () => {
   beforeEach(() => partner.reset());
   after(() => Promise.all([site.stop({ graceful: true }), partner.close()]));
 
-  for (const [name, make] of Object.entries(SLOPPY_TOKENS)) {
+  for (const [name, make] of Object.entries(NONSTANDARD_TOKENS)) {
     it(`token: accepts ${name}`, async () => {
       partner.on('/oauth/token', (call) => make(partner.token(call).json.access_token));
       assert.equal((await site.profileAt('/heart/a')).specialty, PROFILE.specialty);
     });
   }
 
-  for (const [name, reply] of Object.entries(SLOPPY_PROFILES)) {
+  for (const [name, reply] of Object.entries(NONSTANDARD_PROFILES)) {
     it(`profile: accepts ${name}`, async () => {
       assert.equal((await profileFrom(reply)).specialty, 'Pédiatrie');
     });

@@ -29,7 +29,7 @@ before(async () => {
 
 beforeEach(() => {
   mock.reset();
-  Object.assign(mock, { twist: {}, profile });
+  Object.assign(mock, { overrides: {}, profile });
 });
 
 after(() => Promise.all([site.stop(), mock.close(), secure.close()]));
@@ -53,7 +53,7 @@ test('asks for openid with a new nonce each time, and discovers and fetches keys
   assert.deepEqual([DISCOVERY, '/keys'].map((path) => mock.seen(path).length), [1, 1]);
 });
 
-for (const [name, twist, logged] of [
+for (const [name, overrides, logged] of [
   ['signed by another key', () => ({ sign: signAs(signingKey(mock.key.kid)) }), /signature matches no key/],
   ['not signed', () => ({ sign: signWith(null, { algorithm: 'none' }) }), /"none" is not accepted/],
   ['signed with the public key as a secret', () => ({ sign: signWith(JSON.stringify(mock.key.jwk)) }),
@@ -73,19 +73,19 @@ for (const [name, twist, logged] of [
   ['about nobody', () => ({ claims: { sub: undefined } }), /no "sub"/],
 ]) {
   test(`refuses an ID token ${name}, before asking for userinfo`, async () => {
-    mock.twist = twist();
+    mock.overrides = overrides();
     await assertRefused('usual', 502, logged);
     assert.equal(mock.seen('/oauth/profile').length, 0);
   });
 }
 
-for (const [name, twist] of [
+for (const [name, overrides] of [
   ['with a list of audiences', () => ({ claims: { aud: ['other', 'publisher'], azp: 'publisher' } })],
   ['from a clock that is a little ahead', () => ({ claims: { iat: nowSeconds() + 30 } })],
   ['signed with the client secret', () => ({ sign: signWith(mock.clientSecret) })],
 ]) {
   test(`accepts an ID token ${name}`, async () => {
-    mock.twist = twist();
+    mock.overrides = overrides();
     assert.equal((await site.profileAt('/usual/')).specialty, 'Cardiology');
   });
 }
@@ -104,14 +104,14 @@ test('with "field user_id sub", no other claim changes who the member is', async
 });
 
 test('a null in userinfo does not undo a claim of the ID token', async () => {
-  mock.twist = { claims: { seniority: 'Registrar' } };
+  mock.overrides = { claims: { seniority: 'Registrar' } };
   mock.profile = { ...profile, seniority: null };
   assert.equal((await site.profileAt('/usual/')).seniority, 'Registrar');
 });
 
 test('refuses a callback with a wrong "iss", or without an advertised one, and does not send the code', async () => {
   for (const iss of [`${mock.url}/other`, '', null]) {
-    mock.twist = { iss };
+    mock.overrides = { iss };
     await assertRefused('usual', 400, /callback's "iss"/);
   }
   assert.equal(mock.seen('/oauth/token').length, 0);
@@ -119,9 +119,9 @@ test('refuses a callback with a wrong "iss", or without an advertised one, and d
 
 test('needs no "iss" from a provider that does not advertise it, but checks one that is sent', async () => {
   const partner = unused.pop();
-  mock.twist = { iss: null, discovery: { authorization_response_iss_parameter_supported: undefined } };
+  mock.overrides = { iss: null, discovery: { authorization_response_iss_parameter_supported: undefined } };
   await site.profileAt(`/${partner}/`);
-  mock.twist.iss = `${mock.url}/other`;
+  mock.overrides.iss = `${mock.url}/other`;
   await assertRefused(partner, 400, /callback's "iss"/);
 });
 
@@ -130,7 +130,7 @@ test('accepts a new key at once, and then refuses the withdrawn one', async () =
   const old = mock.key;
   mock.key = signingKey();
   await site.profileAt('/usual/');
-  mock.twist = { sign: signAs(old) };
+  mock.overrides = { sign: signAs(old) };
   await assertRefused('usual', 502, /signature matches no key/);
 });
 
@@ -142,12 +142,12 @@ test('accepts a new key under the old "kid"', async () => {
 
 test('a failed fetch of the keys refuses that sign-in, and keeps the keys that are known', async () => {
   await site.profileAt('/usual/');
-  mock.twist = { sign: signAs(signingKey()) };
+  mock.overrides = { sign: signAs(signingKey()) };
   for (const reply of [{ status: 500, body: '' }, { json: { keys: [] } }]) {
     mock.on('/keys', reply);
     await assertRefused('usual', 502, /the keys call/);
   }
-  mock.twist = {};
+  mock.overrides = {};
   await site.profileAt('/usual/');
 });
 
@@ -158,22 +158,22 @@ test('refuses a wrong discovery document, and recovers as soon as it is right', 
     [{ token_endpoint: undefined }, /"token_endpoint" is missing/],
     [{ authorization_endpoint: 'javascript:void(0)' }, /"authorization_endpoint"/],
   ]) {
-    mock.twist = { discovery };
+    mock.overrides = { discovery };
     await assertRefused(partner, 502, logged);
   }
-  mock.twist = {};
+  mock.overrides = {};
   await site.profileAt(`/${partner}/`);
 });
 
 test('an https issuer may not name an http endpoint', async () => {
-  secure.twist = { discovery: { token_endpoint: `${mock.url}/oauth/token` } };
+  secure.overrides = { discovery: { token_endpoint: `${mock.url}/oauth/token` } };
   await assertRefused('secure', 502, /"token_endpoint" .* not an https URL/);
 });
 
 test('a final slash on the issuer does not matter', () => site.profileAt('/slash/'));
 
 test('without a userinfo endpoint, the ID token is the profile', async () => {
-  mock.twist = { discovery: { userinfo_endpoint: undefined }, claims: { specialty: 'Nephrology' } };
+  mock.overrides = { discovery: { userinfo_endpoint: undefined }, claims: { specialty: 'Nephrology' } };
   assert.equal((await site.profileAt(`/${unused.pop()}/`)).specialty, 'Nephrology');
 });
 

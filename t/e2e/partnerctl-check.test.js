@@ -65,7 +65,7 @@ const callbackWith = (change) => (partner) => partner.on('/oauth/auth', (request
 });
 const profileOf = (profile) => (partner) => { partner.profile = profile; };
 
-for (const [name, spoil, step, says, flags = []] of [
+for (const [name, injectFault, step, says, flags = []] of [
   ['has no authorization endpoint', route('/oauth/auth', { status: 404, body: '' }),
     'authorize', /404.*--authorize-url/],
   ['has not registered the redirect URI', route('/oauth/auth', { status: 400, body: '' }),
@@ -110,13 +110,13 @@ for (const [name, spoil, step, says, flags = []] of [
 ]) {
   test(`names the fault of a partner that ${name}`, async (t) => {
     const partner = await partnerFor(t, { routes: { '/header': '<header>Sample</header>' } });
-    spoil(partner);
+    injectFault(partner);
     const args = ['--oauth-url', partner.url, ...CLIENT, '--header', `${partner.url}/header`, ...flags];
     assertFault(await check(args), step, says);
   });
 }
 
-for (const [name, spoil, step, says] of [
+for (const [name, injectFault, step, says] of [
   ['names another issuer', () => ({ discovery: { issuer: 'https://other.example' } }), 'discovery', /other.example/],
   ['has no keys', (mock) => ({ discovery: { jwks_uri: `${mock.url}/absent` } }), 'keys', /404.*jwks_uri/],
   ['publishes the wrong key', (mock) => mock.on('/keys', { json: { keys: [signingKey().jwk] } }),
@@ -127,7 +127,7 @@ for (const [name, spoil, step, says] of [
 ]) {
   test(`names the fault of a provider that ${name}`, async (t) => {
     const mock = await partnerFor(t, {}, startOpenIdMock);
-    mock.twist = spoil(mock) ?? {};
+    mock.overrides = injectFault(mock) ?? {};
     assertFault(await check(['--issuer', mock.url, ...CLIENT]), step, says);
   });
 }

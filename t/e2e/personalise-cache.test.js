@@ -291,7 +291,7 @@ describe('downstream caches', () => {
     assert.equal((await page.get()).headers.vary, 'X-Signed-In');
   });
 
-  test('get a personalised answer as private, and an anonymous one as it is', async () => {
+  test('get a personalised response as private, and an anonymous one as it is', async () => {
     const personal = {
       'cache-control': 'max-age=5, s-maxage=60', 'surrogate-control': 'max-age=60', 'cdn-cache-control': 'max-age=60',
     };

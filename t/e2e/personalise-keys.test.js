@@ -8,7 +8,7 @@ import { ISSUER_SETTINGS, keySet, makeKey, signedIn, startKeyServer } from './li
 import {
   XHR, cutShort, freePort, metric, partnerctl, request, sleep, startNginx, tempDir, testConfig, waitFor,
 } from './lib/index.js';
-import { startUnansweringPort } from './lib/unresponsive-port.js';
+import { startUnresponsivePort } from './lib/unresponsive-port.js';
 
 const [first, second, third] = await Promise.all([makeKey(), makeKey(), makeKey()]);
 const tokens = new Map(await Promise.all([first, second, third].map(async (key) => [key, await key.sign()])));
@@ -206,7 +206,7 @@ describe('keys, flagpole and partnerctl jwks', { concurrency: 4 }, () => {
   });
 
   test('a server that never accepts the connection breaks neither a timeout nor a shutdown', async (t) => {
-    const port = await startUnansweringPort(t);
+    const port = await startUnresponsivePort(t);
     const site = await startIssuer(t, `jwks_url https://127.0.0.1:${port}/ interval=100ms; timeout 200ms;`, {});
     await site.fetched('failed', 2);
     await site.nginx.stop({ graceful: true });

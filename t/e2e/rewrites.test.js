@@ -17,14 +17,14 @@ describe('"return" in a protected location', () => {
         location = /c/ssi     { ssi on; ssi_types *; return 200 secret; }
         location = /c/rewrite { rewrite ^ https://files.example/secret permanent; }
         location = /c/if      { if ($arg_a = "") { return 200 secret; } }
-        location = /c/onward  { rewrite ^ /answer last; }
-        location = /c/named   { error_page 418 = @answer; return 418; }
+        location = /c/onward  { rewrite ^ /result last; }
+        location = /c/named   { error_page 418 = @result; return 418; }
         location = /c/api     { if ($request_method = OPTIONS) { return 204; } proxy_pass http://app; }
         location = /c/gone    { return 410 gone; }
         location = /c/check   { return 204; }
       }
-      location = /answer { internal; return 200 secret; }
-      location @answer   { return 200 secret; }
+      location = /result { internal; return 200 secret; }
+      location @result   { return 200 secret; }
       location /failed   { error_page 404 /c/text; return 404; }
       location /guarded  { auth_request /c/check; proxy_pass http://app; }
       location /page     { ssi on; proxy_pass http://app; }`,

@@ -82,7 +82,7 @@ describe('the samples of the partner guide', () => {
   for (const sample of samples) {
     describe(sample.id, () => {
       const member = `${sample.id} Cardiology GB 1`;
-      const arrival = async (url) => {
+      const landingOf = async (url) => {
         const reply = await new Client().follow(url);
         assert.equal(reply.status, 200, nginx.log().slice(-1000));
         return JSON.parse(reply.text);
@@ -96,7 +96,7 @@ describe('the samples of the partner guide', () => {
         const { location, headers } = await request(sample.go);
         assert.equal(headers['cache-control'], 'no-store');
         assert.equal(new URL(location).searchParams.get('payload').split('.').length, sample.signedOnly ? 3 : 5);
-        assert.deepEqual(await arrival(location), { url: '/shared/welcome', member });
+        assert.deepEqual(await landingOf(location), { url: '/shared/welcome', member });
       });
 
       it('refreshes an expired link, and the member lands on its page', async () => {
@@ -104,12 +104,12 @@ describe('the samples of the partner guide', () => {
         const now = nowSeconds();
         const claims = { partnerid: sample.id, userid: 'demo-123', url, iat: now - 900, exp: now - 600 };
         const expired = await encryptedToken(claims, sample.secret);
-        assert.deepEqual(await arrival(linkTo(nginx.url, expired)), { url, member });
+        assert.deepEqual(await landingOf(linkTo(nginx.url, expired)), { url, member });
       });
 
       it('never follows return_to to another site', async () => {
         const elsewhere = encodeURIComponent(`${origin.url}/elsewhere?"\\é`);
-        assert.deepEqual(await arrival(`${sample.go}?return_to=${elsewhere}`), { url: '/shared/welcome', member });
+        assert.deepEqual(await landingOf(`${sample.go}?return_to=${elsewhere}`), { url: '/shared/welcome', member });
       });
     });
   }

@@ -56,7 +56,7 @@ async function askEveryWorker(url, options) {
   await waitFor(async () => {
     replies.push(await request(url, options));
     return new Set(replies.map(({ headers }) => headers['x-worker'])).size === WORKERS;
-  }, { what: 'every worker to answer', interval: 0 });
+  }, { what: 'every worker to respond', interval: 0 });
   return replies;
 }
 

@@ -37,13 +37,13 @@ function add(block, ...more) {
   return block;
 }
 
-function addSome(chance, block, choices, most) {
-  for (let left = chance.below(most + 1); left > 0; left--) add(block, chance.weighted(choices)(chance));
+function addSome(random, block, choices, most) {
+  for (let left = random.below(most + 1); left > 0; left--) add(block, random.weighted(choices)(random));
 }
 
-function contentHandler(chance, { modifier, name, prefix }) {
+function contentHandler(random, { modifier, name, prefix }) {
   const isPrefix = modifier === '' || modifier === '^~';
-  return chance.weighted([
+  return random.weighted([
     [40, () => proxyPass()],
     [5, () => proxyPass(isPrefix ? name : '')],
     [3, () => proxyPass('$uri$is_args$args')],
@@ -53,64 +53,64 @@ function contentHandler(chance, { modifier, name, prefix }) {
     [7, parts.returnContent],
     [1, () => part('return 404;')],
     [6, () => parts.rewrite('/', '/app/', 'last')],
-    [6, () => parts.rewrite(prefix ?? '/', chance.pick(SECTIONS.filter((other) => other !== prefix)), 'last')],
-  ])(chance);
+    [6, () => parts.rewrite(prefix ?? '/', random.pick(SECTIONS.filter((other) => other !== prefix)), 'last')],
+  ])(random);
 }
 
-function fill(chance, block) {
-  addSome(chance, block, [...parts.ANYWHERE, ...parts.IN_LOCATION], 3);
-  if (chance.percent(15)) add(block, ...parts.cache(chance));
-  return add(block, contentHandler(chance, block));
+function fill(random, block) {
+  addSome(random, block, [...parts.ANYWHERE, ...parts.IN_LOCATION], 3);
+  if (random.percent(15)) add(block, ...parts.cache(random));
+  return add(block, contentHandler(random, block));
 }
 
 /** Locations that take some of a section's URLs, inside its location or beside it. */
-function addSubsections(chance, server, parent) {
+function addSubsections(random, server, parent) {
   const { prefix } = parent;
   const candidates = [
-    [25, location(chance.pick(['', '^~']), `${prefix}sub/`, { prefix: `${prefix}sub/` })],
+    [25, location(random.pick(['', '^~']), `${prefix}sub/`, { prefix: `${prefix}sub/` })],
     [10, location('=', `${prefix}a`)],
     [10, location('~', `^${prefix}.*\\.pdf$`)],
   ];
   for (const [share, block] of candidates) {
-    if (!chance.percent(share)) continue;
-    if (chance.percent(isProtected(parent) ? 70 : 30)) add(block, chance.pick([someAccess(chance), access('off')]));
-    if (chance.percent(15)) add(block, personalise(chance.percent(60)));
-    const nested = parent.modifier !== '~' && chance.percent(50);
-    (nested ? parent : server).locations.push(fill(chance, block));
+    if (!random.percent(share)) continue;
+    if (random.percent(isProtected(parent) ? 70 : 30)) add(block, random.pick([someAccess(random), access('off')]));
+    if (random.percent(15)) add(block, personalise(random.percent(60)));
+    const nested = parent.modifier !== '~' && random.percent(50);
+    (nested ? parent : server).locations.push(fill(random, block));
   }
 }
 
-function addSection(chance, server, prefix) {
-  const modifier = chance.weighted([[12, '^~'], [6, ''], [2, '~']]);
+function addSection(random, server, prefix) {
+  const modifier = random.weighted([[12, '^~'], [6, ''], [2, '~']]);
   const block = location(modifier, modifier === '~' ? `^${prefix}` : prefix, { prefix });
-  if (chance.percent({ '/c/': 90, '/d/': 70 }[prefix] ?? 5)) add(block, someAccess(chance));
-  else if (isProtected(server) && chance.percent(60)) add(block, access('off'));
-  if (chance.percent(prefix === '/my/' ? 90 : 8)) add(block, personalise(true));
-  else if (chance.percent(8)) add(block, personalise(false));
-  server.locations.push(fill(chance, block));
-  addSubsections(chance, server, block);
+  if (random.percent({ '/c/': 90, '/d/': 70 }[prefix] ?? 5)) add(block, someAccess(random));
+  else if (isProtected(server) && random.percent(60)) add(block, access('off'));
+  if (random.percent(prefix === '/my/' ? 90 : 8)) add(block, personalise(true));
+  else if (random.percent(8)) add(block, personalise(false));
+  server.locations.push(fill(random, block));
+  addSubsections(random, server, block);
 }
 
 /** The locations that error_page, try_files, rewrite, subrequests and X-Accel-Redirect lead to. */
-function targets(chance, server) {
-  const upstream = () => chance.pick([proxyPass(), proxyPass(), parts.fastcgiPass()]);
+function targets(random, server) {
+  const upstream = () => random.pick([proxyPass(), proxyPass(), parts.fastcgiPass()]);
   const target = (modifier, name, text, ...fixed) =>
     location(modifier, name, { target: text, parts: fixed.map(required) });
   const internal = part('internal;');
   const uncached = part('internal;', 'proxy_cache off;');
-  const [phpModifier, phpName] = chance.percent(85) ? ['=', '/index.php'] : ['~', '^/index\\.php$'];
+  const [phpModifier, phpName] = random.percent(85) ? ['=', '/index.php'] : ['~', '^/index\\.php$'];
   const blocks = [
     target('', '@app', ' @app', upstream()),
     target(phpModifier, phpName, ' /index.php', parts.fastcgiPass()),
-    target('^~', '/app/', ' /app', internal, chance.percent(15) ? parts.returnContent(chance) : upstream()),
+    target('^~', '/app/', ' /app', internal, random.percent(15) ? parts.returnContent(random) : upstream()),
     target('=', '/errors/static.html', ' /errors/static.html', internal),
     target('=', '/errors/page', ' /errors/page', proxyPass()),
     target('^~', '/files/', undefined, internal, part('proxy_pass http://files;')),
   ];
   for (const block of blocks) {
-    if (chance.percent(isProtected(server) ? 50 : 5)) add(block, access('off'));
-    if (chance.percent(5)) add(block, personalise(false));
-    if (chance.percent(15)) add(block, ...parts.cache(chance));
+    if (random.percent(isProtected(server) ? 50 : 5)) add(block, access('off'));
+    if (random.percent(5)) add(block, personalise(false));
+    if (random.percent(15)) add(block, ...parts.cache(random));
   }
   return [
     ...blocks,
@@ -120,47 +120,47 @@ function targets(chance, server) {
   ];
 }
 
-function addOtherLocations(chance, server) {
-  if (chance.percent(85)) {
+function addOtherLocations(random, server) {
+  if (random.percent(85)) {
     const root = location('', '/', { prefix: '/' });
-    if (chance.percent(3)) add(root, someAccess(chance));
-    server.locations.push(fill(chance, root));
+    if (random.percent(3)) add(root, someAccess(random));
+    server.locations.push(fill(random, root));
   }
-  if (chance.percent(20)) {
+  if (random.percent(20)) {
     const byType = location('~', '\\.pdf$');
-    if (chance.percent(50)) add(byType, chance.pick([someAccess(chance), access('off')]));
-    server.locations.push(fill(chance, byType));
+    if (random.percent(50)) add(byType, random.pick([someAccess(random), access('off')]));
+    server.locations.push(fill(random, byType));
   }
-  if (chance.percent(15)) server.locations.push(add(location('~', '^/img/(.*)$'), proxyPass('/img/$1')));
-  if (chance.percent(10)) {
-    const pass = { ...proxyPass(chance.pick(['/', ...SECTIONS])), mapsUri: true };
+  if (random.percent(15)) server.locations.push(add(location('~', '^/img/(.*)$'), proxyPass('/img/$1')));
+  if (random.percent(10)) {
+    const pass = { ...proxyPass(random.pick(['/', ...SECTIONS])), mapsUri: true };
     server.locations.push(add(location('^~', '/pub/'), pass));
   }
 }
 
-function openServer(chance, caches) {
-  const root = add(location('', '/'), required(chance.pick([proxyPass(), proxyPass(), parts.fastcgiPass()])));
+function openServer(random, caches) {
+  const root = add(location('', '/'), required(random.pick([proxyPass(), proxyPass(), parts.fastcgiPass()])));
   return { parts: [required(part('proxy_set_header Host $host;')), ...caches], locations: [root] };
 }
 
 /** @returns {Config} */
-export function compose(chance) {
+export function compose(random) {
   const server = { parts: [], locations: [] };
-  const caches = parts.cache(chance);
-  if (chance.percent(20)) add(server, someAccess(chance));
-  if (chance.percent(12)) add(server, personalise(true));
-  if (chance.percent(55)) add(server, ...caches);
-  if (chance.percent(45)) add(server, parts.errorPage(chance));
-  addSome(chance, server, parts.ANYWHERE, 4);
-  if (chance.percent(15)) {
-    const [from, other] = chance.shuffled(SECTIONS);
-    add(server, parts.rewrite(from, chance.pick([other, `/app${from}`]), chance.pick(['last', 'break'])));
+  const caches = parts.cache(random);
+  if (random.percent(20)) add(server, someAccess(random));
+  if (random.percent(12)) add(server, personalise(true));
+  if (random.percent(55)) add(server, ...caches);
+  if (random.percent(45)) add(server, parts.errorPage(random));
+  addSome(random, server, parts.ANYWHERE, 4);
+  if (random.percent(15)) {
+    const [from, other] = random.shuffled(SECTIONS);
+    add(server, parts.rewrite(from, random.pick([other, `/app${from}`]), random.pick(['last', 'break'])));
   }
 
   for (const prefix of SECTIONS) {
-    if (prefix === '/c/' || chance.percent(prefix === '/my/' ? 80 : 50)) addSection(chance, server, prefix);
+    if (prefix === '/c/' || random.percent(prefix === '/my/' ? 80 : 50)) addSection(random, server, prefix);
   }
-  addOtherLocations(chance, server);
-  server.locations = [...chance.shuffled(server.locations), ...targets(chance, server)];
-  return { server, openServer: chance.percent(20) ? openServer(chance, caches) : undefined };
+  addOtherLocations(random, server);
+  server.locations = [...random.shuffled(server.locations), ...targets(random, server)];
+  return { server, openServer: random.percent(20) ? openServer(random, caches) : undefined };
 }

@@ -14,9 +14,9 @@ import { SLICE_SIZE } from './parts.js';
 const PUBLIC = { 'cache-control': 'public, max-age=600' };
 
 /** @returns {Caching} */
-export const someCaching = (chance) => ({
-  shared: chance.pick([PUBLIC, PUBLIC, { 'cache-control': 'max-age=600' }, {}]),
-  personal: chance.pick([
+export const someCaching = (random) => ({
+  shared: random.pick([PUBLIC, PUBLIC, { 'cache-control': 'max-age=600' }, {}]),
+  personal: random.pick([
     {},
     { 'cache-control': 'private' },
     { 'cache-control': 'max-age=600' },

@@ -1,7 +1,7 @@
 import { seeded } from '../e2e/lib/seeded.js';
 
 /** Random choices that are the same for the same seed. */
-export class Chance {
+export class Random {
   constructor(seed) {
     this.below = seeded(seed);
   }

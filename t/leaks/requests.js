@@ -34,54 +34,54 @@ export const STATIC_FILES = SECTIONS.flatMap((section) => [`${section}a.pdf`, `$
 const URLS = 8;
 const REQUESTS_PER_URL = 8;
 
-function somePath(chance) {
-  const section = chance.weighted([[8, '/c/'], [3, '/d/'], [6, '/my/'], [3, '/open/'], [2, '/old/'], [1, '/']]);
-  return section + chance.weighted([[4, 'a'], [2, 'b'], [2, 'a.pdf'], [2, 'sub/a'], [1, 'sub/a.pdf']]);
+function somePath(random) {
+  const section = random.weighted([[8, '/c/'], [3, '/d/'], [6, '/my/'], [3, '/open/'], [2, '/old/'], [1, '/']]);
+  return section + random.weighted([[4, 'a'], [2, 'b'], [2, 'a.pdf'], [2, 'sub/a'], [1, 'sub/a.pdf']]);
 }
 
 /** A spelling of a path that nginx and an origin may read differently. */
-function oddPath(chance, path) {
-  const start = chance.pick(['/open', '/img', '/my', '/c', '/c/sub']);
-  const dots = chance.pick(['..', '..;', '%2e%2e', '%252e%252e', '.%2e;a']);
-  return chance.pick([
+function oddPath(random, path) {
+  const start = random.pick(['/open', '/img', '/my', '/c', '/c/sub']);
+  const dots = random.pick(['..', '..;', '%2e%2e', '%252e%252e', '.%2e;a']);
+  return random.pick([
     start + `/${dots}`.repeat(start.split('/').length - 1) + path,
-    `/open/..${chance.pick(['%2F', '%5C', '\\', '%252F'])}${path.slice(1)}`,
+    `/open/..${random.pick(['%2F', '%5C', '\\', '%252F'])}${path.slice(1)}`,
     `/${path}`,
     `/.${path}`,
     `/%${path.charCodeAt(1).toString(16)}${path.slice(2)}`,
-    path.replace(/(?<=.)\/(?=[^/]*$)/, chance.pick([';a/', '%2F', '//', '%3Ba/'])),
-    path + chance.pick([';jsessionid=1', ';.pdf']),
+    path.replace(/(?<=.)\/(?=[^/]*$)/, random.pick([';a/', '%2F', '//', '%3Ba/'])),
+    path + random.pick([';jsessionid=1', ';.pdf']),
   ]);
 }
 
 /** The query tells the origin what kind of page this is. */
-function someTarget(chance, config) {
-  const path = somePath(chance);
+function someTarget(random, config) {
+  const path = somePath(random);
   const hasPub = config.server.locations.some(({ name }) => name === '/pub/');
-  if (hasPub && chance.percent(25)) return chance.pick([`/pub${path}`, '/pub/a']);
-  if (chance.percent(15)) return oddPath(chance, path);
-  return path + chance.weighted([
+  if (hasPub && random.percent(25)) return random.pick([`/pub${path}`, '/pub/a']);
+  if (random.percent(15)) return oddPath(random, path);
+  return path + random.weighted([
     [10, ''],
     [3, '?download=1'],
-    [2, `?redirect=${somePath(chance)}`],
-    [3, `?include=${somePath(chance)}`],
-    [1, `?partner=${chance.pick(['gp', 'other'])}`],
+    [2, `?redirect=${somePath(random)}`],
+    [3, `?include=${somePath(random)}`],
+    [1, `?partner=${random.pick(['gp', 'other'])}`],
   ]);
 }
 
-function someVariation(chance) {
-  const override = chance.pick(['x-original-url', 'x-rewrite-url']);
-  return chance.weighted([
+function someVariation(random) {
+  const override = random.pick(['x-original-url', 'x-rewrite-url']);
+  return random.weighted([
     [50, {}],
     [12, { headers: { accept: 'application/json' } }],
     [10, { headers: { authorization: `Bearer ${FORGED}`, 'x-authentication-provider': FORGED } }],
-    [3, { headers: { [override]: somePath(chance) } }],
+    [3, { headers: { [override]: somePath(random) } }],
     [7, { headers: { 'x-blocked': '1' } }],
-    [5, { headers: { 'x-origin-status': chance.pick(['403', '404', '503']) } }],
+    [5, { headers: { 'x-origin-status': random.pick(['403', '404', '503']) } }],
     [2, { headers: { 'x-padding': 'x'.repeat(9000) } }],
     [6, { method: 'POST', body: 'x'.repeat(MAX_BODY_SIZE + 1) }],
     [2, { method: 'POST', body: 'a=1' }],
-    [3, { method: chance.pick(['HEAD', 'OPTIONS', 'TRACE']) }],
+    [3, { method: random.pick(['HEAD', 'OPTIONS', 'TRACE']) }],
   ]);
 }
 
@@ -89,13 +89,13 @@ function someVariation(chance) {
  * Several clients ask for each of a few URLs, so that one can get what a cache kept for another.
  * @returns {Request[]}
  */
-export function composeRequests(chance, config) {
-  const targets = Array.from({ length: URLS }, () => someTarget(chance, config));
-  return chance.shuffled(targets.flatMap((target) => Array.from({ length: REQUESTS_PER_URL }, () => {
+export function composeRequests(random, config) {
+  const targets = Array.from({ length: URLS }, () => someTarget(random, config));
+  return random.shuffled(targets.flatMap((target) => Array.from({ length: REQUESTS_PER_URL }, () => {
     const plain = { client: CLIENTS[0], host: MAIN_HOST, method: 'GET', target, headers: {} };
-    if (config.openServer && chance.percent(20)) return { ...plain, host: OPEN_HOST };
-    const request = { ...plain, client: chance.pick(CLIENTS), ...someVariation(chance) };
-    if (chance.percent(5)) request.headers = { ...request.headers, authorization: `Bearer ${FORGED}` };
+    if (config.openServer && random.percent(20)) return { ...plain, host: OPEN_HOST };
+    const request = { ...plain, client: random.pick(CLIENTS), ...someVariation(random) };
+    if (random.percent(5)) request.headers = { ...request.headers, authorization: `Bearer ${FORGED}` };
     return request;
   })));
 }

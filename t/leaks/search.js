@@ -1,5 +1,5 @@
 // Runs one configuration for each seed, and describes the failures.
-import { Chance } from './random.js';
+import { Random } from './random.js';
 import { compose } from './compose.js';
 import { judge } from './oracle.js';
 import { someCaching } from './origin.js';
@@ -23,9 +23,9 @@ const ENOUGH_FOR_SHARES = 50;
 
 /** @returns {import('./site.js').Scenario} */
 export function scenarioOf(seed) {
-  const chance = new Chance(seed);
-  const config = compose(chance);
-  return { config, caching: someCaching(chance), requests: composeRequests(chance, config) };
+  const random = new Random(seed);
+  const config = compose(random);
+  return { config, caching: someCaching(random), requests: composeRequests(random, config) };
 }
 
 function describeExchange({ request: { client, host, method, target, headers, body }, response, asked }) {

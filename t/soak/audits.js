@@ -5,7 +5,7 @@ import path from 'node:path';
 import { Client, partnerctlOk, tempDir, waitFor } from '../e2e/lib/index.js';
 import { onceToken, reasonOf } from '../e2e/lib/node.js';
 import { WORKERS } from './fleet.js';
-import { assertShutOut } from './pages.js';
+import { assertDenied } from './pages.js';
 import { LOGS } from './disruptions.js';
 
 const filesOf = ({ nodes }, log) => nodes.flatMap((node) => (
@@ -26,7 +26,7 @@ export async function nothingForgotten(fleet, visits) {
         { what: 'a logout to reach every node' });
     }
     for (const token of visits.usedLinks) {
-      assertShutOut(await (await visits.openOnce(token))({ node }), [302], 'a used link');
+      assertDenied(await (await visits.openOnce(token))({ node }), [302], 'a used link');
     }
   }
   return `${visits.signedOut.length} logouts and ${visits.usedLinks.length} used links, on each node`;

@@ -8,7 +8,7 @@ import { WORKERS } from './fleet.js';
 export const LOGS = ['events.log', 'access.log', 'requests.log'];
 
 /** The disruptions that leave the workers running. */
-export function mildUpheavals(fleet) {
+export function mildDisruptions(fleet) {
   const { nodes, redis } = fleet;
   let rotations = 0;
   return {
@@ -36,7 +36,7 @@ export function mildUpheavals(fleet) {
 }
 
 /** The disruptions that replace workers. */
-export function roughUpheavals(fleet) {
+export function roughDisruptions(fleet) {
   const { nodes } = fleet;
   const keys = path.join(tempDir({ 'keys.json': nodes[0].read('keys.json') }), 'keys.json');
   return {

@@ -65,9 +65,9 @@ const configuration = ({ origin, heartnet, gpweekly, account }, redis) => ({ por
     }`;
 };
 
-export async function startFleet(others) {
+export async function startFleet(mocks) {
   const [redis, keys] = await Promise.all([startRedis(), newKeys()]);
-  const nodes = await Promise.all([1, 2].map(() => startNginx(configuration(others, redis), {
+  const nodes = await Promise.all([1, 2].map(() => startNginx(configuration(mocks, redis), {
     workers: WORKERS,
     logLevel: 'notice',
     // Otherwise glibc would keep the memory of the largest response so far, which would look like growth.
@@ -75,7 +75,7 @@ export async function startFleet(others) {
     files: {
       'keys.json': keys,
       'link.secret': SECRET,
-      'jwks.json': JSON.stringify(others.account.jwks),
+      'jwks.json': JSON.stringify(mocks.account.jwks),
       'gpweekly-footer.html': snippet('footer', 'gpweekly'),
       'once-header.html': snippet('header', 'once'),
       'once-footer.html': snippet('footer', 'once'),

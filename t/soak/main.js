@@ -7,13 +7,13 @@ import { sleep } from '../e2e/lib/index.js';
 import { eventsAddUp, logsKeepSecrets, nothingForgotten, oldWorkersExit } from './audits.js';
 import { pick } from './random.js';
 import { CALL_TIMEOUT, startFleet } from './fleet.js';
-import { startOthers } from './mocks.js';
+import { startMocks } from './mocks.js';
 import { assertFlat, measure } from './resources.js';
-import { mildUpheavals, roughUpheavals } from './disruptions.js';
+import { mildDisruptions, roughDisruptions } from './disruptions.js';
 import { MIX, Visits } from './visits.js';
 
 const VISITORS = 24;
-const DECK = Object.entries(MIX).flatMap(([name, [weight]]) => Array(weight).fill(name));
+const WEIGHTED_VISITS = Object.entries(MIX).flatMap(([name, [weight]]) => Array(weight).fill(name));
 
 const seconds = Number(process.argv[2]);
 if (!(seconds >= 20)) {
@@ -37,9 +37,9 @@ async function check(name, test) {
   }
 }
 
-const others = await startOthers(fail);
-const fleet = await startFleet(others);
-const visits = new Visits(fleet, others.account);
+const mocks = await startMocks(fail);
+const fleet = await startFleet(mocks);
+const visits = new Visits(fleet, mocks.account);
 
 async function visit(name) {
   try {
@@ -51,13 +51,13 @@ async function visit(name) {
 }
 
 /** Runs the load for a share of the time, and until each disruption has happened. Waits for the last call's timeout. */
-async function run(share, upheavals) {
+async function run(share, disruptions) {
   const end = Date.now() + share * seconds * 1000;
   let busy = true;
   const load = Array.from({ length: VISITORS }, async () => {
-    while (busy) await visit(pick(DECK));
+    while (busy) await visit(pick(WEIGHTED_VISITS));
   });
-  const turns = Object.entries(upheavals);
+  const turns = Object.entries(disruptions);
   for (let turn = 0; turn < turns.length || Date.now() < end; turn++) {
     await sleep(300 + Math.random() * 700);
     const [name, happen] = turn < turns.length ? turns[turn] : pick(turns);
@@ -68,7 +68,7 @@ async function run(share, upheavals) {
   await sleep(CALL_TIMEOUT);
 }
 
-const [mild, rough] = [mildUpheavals(fleet), roughUpheavals(fleet)];
+const [mild, rough] = [mildDisruptions(fleet), roughDisruptions(fleet)];
 await visits.link();
 
 // A master holds two configurations during a reload, so its heap has its full size only after the first few.
@@ -77,12 +77,12 @@ await oldWorkersExit(fleet);
 const masters = fleet.nodes.map(({ pid }) => measure(pid));
 await run(0.4, { ...rough, ...mild });
 await check('old workers exit', () => oldWorkersExit(fleet));
-await check('the masters stay flat', () => assertFlat(masters, 0));
+await check('the masters do not grow', () => assertFlat(masters, 0));
 
 await run(0.2, mild);
 const workers = fleet.nodes.flatMap((node) => node.workers().map(measure));
 await run(0.4, mild);
-await check('the workers stay flat', () => assertFlat(workers));
+await check('the workers do not grow', () => assertFlat(workers));
 await check('logouts and used links hold', () => nothingForgotten(fleet, visits));
 
 await check('no crash, alert or socket left open', async () => {

@@ -9,7 +9,7 @@ import { oneIn, pick } from './random.js';
 const FILLER = '<p>Some words about the heart.</p>\n'.repeat(600);
 
 /** Ways to fail a call. None sends a response that could be mistaken for JSON or for a snippet. */
-export const SABOTAGE = {
+export const FAULTS = {
   hang: () => {},
   reset: (response) => { response.socket.resetAndDestroy(); },
   garbage: (response) => { response.socket.end(Buffer.concat([Buffer.from('?'), randomBytes(300)])); },
@@ -22,14 +22,14 @@ export const SABOTAGE = {
 };
 
 const flaky = (route) => (request, response) => (
-  oneIn(5) ? pick(Object.values(SABOTAGE))(response) : route(request, response));
+  oneIn(5) ? pick(Object.values(FAULTS))(response) : route(request, response));
 
 /** The origin's page for a member. A member's specialty is their name, so every page shows whom it was made for. */
 export const article = (partner, name, path) => `<main>${path} for ${name} of ${partner}\n${FILLER}</main>`;
 export const snippet = (tag, partner, name = 'anyone') => `<${tag}>${name} of ${partner}</${tag}>`;
 
 function startOrigin(complain) {
-  function gated({ path, headers }, response) {
+  function protectedPage({ path, headers }, response) {
     if (!headers['x-member']) complain(`${path} reached the origin with no session`);
     if (/\bpartner[_-]/.test(headers.cookie ?? '')) complain('the origin was sent one of the module\'s cookies');
     const page = htmlPage(article(headers['x-partner'], headers['x-specialty'], path));
@@ -46,7 +46,7 @@ function startOrigin(complain) {
     return { headers: { 'cache-control': 'max-age=60' }, body: `Hello ${sub}` };
   }
 
-  return startServer({ '/my/': personal, '*': gated });
+  return startServer({ '/my/': personal, '*': protectedPage });
 }
 
 /** The member says who they are at the authorize URL, and which of the calls that follow is to fail, and how. */
@@ -55,7 +55,7 @@ async function startHeartnet() {
   const partner = await startPartner();
   const obey = (step, planOf, route) => partner.on(`/oauth/${step}`, (request, response) => {
     const plan = planOf(request);
-    return plan?.step === step ? SABOTAGE[plan.how](response) : route(request);
+    return plan?.step === step ? FAULTS[plan.how](response) : route(request);
   });
   partner.on('/oauth/auth', (request) => {
     const { name, step, how } = request.query;
@@ -90,10 +90,10 @@ async function startAccount() {
 }
 
 /** Returns each server by name. `complain` is called for anything that the origin should never have received. */
-export async function startOthers(complain) {
+export async function startMocks(complain) {
   const [origin, heartnet, gpweekly, account] =
     await Promise.all([startOrigin(complain), startHeartnet(), startGpweekly(), startAccount()]);
-  const others = { origin, heartnet, gpweekly, account };
-  setInterval(() => Object.values(others).forEach(({ requests }) => { requests.length = 0; }), 1000).unref();
-  return others;
+  const mocks = { origin, heartnet, gpweekly, account };
+  setInterval(() => Object.values(mocks).forEach(({ requests }) => { requests.length = 0; }), 1000).unref();
+  return mocks;
 }

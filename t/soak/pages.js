@@ -19,11 +19,11 @@ function snippetsFor({ partner, name }) {
 const brief = (text) => text.replaceAll(/(<p>.*\n)+/g, '…');
 
 function assertPrivate(reply) {
-  assert.equal(reply.status, 200, `a member was turned away: ${reply.status} ${reply.headers['x-reason']}`);
-  assert.match(reply.headers['cache-control'], /^(?!.*public).*private/, 'a gated answer is not private');
+  assert.equal(reply.status, 200, `a member was denied: ${reply.status} ${reply.headers['x-reason']}`);
+  assert.match(reply.headers['cache-control'], /^(?!.*public).*private/, 'a protected response is not private');
 }
 
-/** Checks every byte of a branded page. Returns the click script's sealed value, and whether the header was personal. */
+/** Checks every byte of a branded page. Returns the click script's sealed value, and if the header was personal. */
 export function assertWrapped(reply, member, path) {
   assertPrivate(reply);
   const text = reply.text.replace(SCRIPT, '').replaceAll(MARKS, '');
@@ -41,7 +41,7 @@ export function assertBare(reply, member, path) {
   assert.ok(text === htmlPage(article(member.partner, member.name, path)), `a fragment was changed: ${brief(text)}`);
 }
 
-export function assertShutOut(reply, statuses, who) {
+export function assertDenied(reply, statuses, who) {
   const opened = Object.values(reply.cookies).some(({ name, value }) => name.startsWith('partner_') && value);
   assert.ok(statuses.includes(reply.status) && !opened && !reply.text.includes('<main>/'),
     `a wrong admission: ${who} got ${reply.status} ${reply.headers['x-reason']}`);

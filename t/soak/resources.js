@@ -22,7 +22,7 @@ export function measure(pid) {
 }
 
 /**
- * Measures each process again, and returns a line for each. A sanitizer keeps freed memory, so then memory is ignored.
+ * Measures each process again, and returns a line for each. Memory is ignored under a sanitizer, which keeps it.
  */
 export function assertFlat(earlier, socketSlack = SOCKET_SLACK) {
   return earlier.map((before) => {

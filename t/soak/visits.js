@@ -7,8 +7,8 @@ import { formOf, reasonOf } from '../e2e/lib/node.js';
 import { SECRET } from '../e2e/lib/site.js';
 import { oneIn, pick } from './random.js';
 import { CALL_TIMEOUT } from './fleet.js';
-import { SABOTAGE } from './mocks.js';
-import { assertBare, assertShutOut, assertWrapped } from './pages.js';
+import { FAULTS } from './mocks.js';
+import { assertBare, assertDenied, assertWrapped } from './pages.js';
 
 // Few enough that the per-member caches fill early, so that later growth is a leak.
 const NAMES = [...'abcdef'].flatMap((first) => [...'ghijkl'].map((second) => `Sample${first}${second}`));
@@ -102,9 +102,9 @@ export class Visits {
 
   brokenOauth = async () => {
     const member = newMember('heartnet');
-    const plan = { step: pick(['token', 'profile']), how: pick(Object.keys(SABOTAGE)) };
+    const plan = { step: pick(['token', 'profile']), how: pick(Object.keys(FAULTS)) };
     const reply = await this.send(member.client, await this.#reachCallback(member, plan));
-    assertShutOut(reply, [502, 504], `a sign-in with ${plan.how} for its ${plan.step}`);
+    assertDenied(reply, [502, 504], `a sign-in with ${plan.how} for its ${plan.step}`);
     return String(reply.status);
   };
 
@@ -132,7 +132,7 @@ export class Visits {
     const { name, value } = cookieOf(member);
     const { node } = await this.send(member.client, '/partnerauth/logout');
     const copy = holding(name, value);
-    assertShutOut(await this.send(copy, '/all/', { node }), [401], 'a signed-out cookie');
+    assertDenied(await this.send(copy, '/all/', { node }), [401], 'a signed-out cookie');
     this.signedOut.push(copy);
     return 'copy refused';
   };
@@ -151,7 +151,7 @@ export class Visits {
       ['a forged link', new Client(), link({}, newSecret()), 403],
       ['an expired link', new Client(), link({ exp: nowSeconds() - 600, url: `/all/${randomUUID()}` }, SECRET), 302],
     ]);
-    assertShutOut(await this.send(client, address), [status], who);
+    assertDenied(await this.send(client, address), [status], who);
     return 'refused';
   };
 
@@ -166,7 +166,8 @@ export class Visits {
       () => get(pick(this.#crowd).client, '/all/left'),
     ])();
     const signal = AbortSignal.timeout(randomInt(1, 30));
-    return begin({ signal }).then(() => 'answered first', (error) => (signal.aborted ? 'left' : Promise.reject(error)));
+    return begin({ signal })
+      .then(() => 'responded first', (error) => (signal.aborted ? 'left' : Promise.reject(error)));
   };
 
   accountUser = async () => {

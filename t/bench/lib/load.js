@@ -17,11 +17,11 @@ export const get = (target, ...headers) => [
   `GET ${target} HTTP/1.1`, 'Host: publisher.localhost', 'Accept: text/html', 'Sec-Fetch-Mode: navigate',
   'Sec-Fetch-Dest: document', ...headers, '', ''].join('\r\n');
 
-function isWhole(answer) {
-  const bodyAt = answer.indexOf('\r\n\r\n') + 4;
+function isWhole(response) {
+  const bodyAt = response.indexOf('\r\n\r\n') + 4;
   if (bodyAt < 4) return false;
-  const length = /^content-length: (\d+)/im.exec(answer.slice(0, bodyAt));
-  return length ? answer.length >= bodyAt + Number(length[1]) : answer.endsWith('\r\n0\r\n\r\n');
+  const length = /^content-length: (\d+)/im.exec(response.slice(0, bodyAt));
+  return length ? response.length >= bodyAt + Number(length[1]) : response.endsWith('\r\n0\r\n\r\n');
 }
 
 /** Sends requests one after another on one connection, and returns each raw response. */
@@ -29,15 +29,17 @@ export async function exchange(port, requests) {
   const socket = net.connect(port, '127.0.0.1').setEncoding('latin1');
   const chunks = socket[Symbol.asyncIterator]();
   await once(socket, 'connect');
-  const answers = [];
+  const responses = [];
   for (const request of requests) {
     socket.write(request);
-    let answer = '';
-    while (!isWhole(answer)) answer += (await chunks.next()).value ?? assert.fail(`cut short: ${answer.slice(0, 300)}`);
-    answers.push(answer);
+    let response = '';
+    while (!isWhole(response)) {
+      response += (await chunks.next()).value ?? assert.fail(`cut short: ${response.slice(0, 300)}`);
+    }
+    responses.push(response);
   }
   socket.destroy();
-  return answers;
+  return responses;
 }
 
 /** One kind of request to one server, which has a `port` and a `worker()`. Every response should match `expect`. */
@@ -64,7 +66,7 @@ export class Load {
     // A denial, a redirect or an unbranded page has a different size from the sample response.
     assert.equal(errors, 0, 'failed requests');
     const allowed = 0.002 + CONNECTIONS / requests;
-    assert.ok(Math.abs(bytes / requests / sample.length - 1) < allowed, `answers of ${bytes / requests} bytes`);
+    assert.ok(Math.abs(bytes / requests / sample.length - 1) < allowed, `responses of ${bytes / requests} bytes`);
     return { requests, cpu: spent / requests, p99 };
   }
 }

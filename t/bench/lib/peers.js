@@ -42,12 +42,12 @@ export async function startApache() {
   const port = await freePort();
   const url = `http://publisher.localhost:${port}`;
   const clientSecret = 'client-secret-of-the-benchmark';
-  const provider = await startProvider({ port: await freePort(), redirectUri: `${url}/gated/back`, clientSecret });
+  const provider = await startProvider({ port: await freePort(), redirectUri: `${url}/protected/back`, clientSecret });
   const modules = ['mpm_event', 'authn_core', 'authz_core', 'authz_user', 'auth_openidc']
     .map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`);
   const dir = tempDir({
     'site/bare': 'ok',
-    'site/gated': 'ok',
+    'site/protected': 'ok',
     'apache.conf': `${modules.join('\n')}
       ServerName publisher.localhost
       Listen 127.0.0.1:${port}
@@ -62,12 +62,12 @@ export async function startApache() {
       OIDCClientID publisher
       OIDCClientSecret ${clientSecret}
       OIDCPKCEMethod S256
-      OIDCRedirectURI /gated/back
+      OIDCRedirectURI /protected/back
       OIDCCryptoPassphrase passphrase-of-the-benchmark
       OIDCSessionType client-cookie
       OIDCSessionInactivityTimeout 3600
       OIDCSessionMaxDuration 3600
-      <Location /gated>
+      <Location /protected>
         AuthType openid-connect
         Require valid-user
       </Location>\n`,
@@ -75,8 +75,8 @@ export async function startApache() {
   const apache = await startPeer('apache2', ['-X', '-d', dir, '-f', path.join(dir, 'apache.conf')], { port, dir });
 
   const browser = new Client({ headers: { accept: 'text/html' } });
-  const form = await browser.follow(`${url}/gated`);
+  const form = await browser.follow(`${url}/protected`);
   await browser.follow(form.url, { method: 'POST', body: 'login=member' });
   await provider.close();
-  return { ...apache, cookie: browser.jar.header(`${url}/gated`) };
+  return { ...apache, cookie: browser.jar.header(`${url}/protected`) };
 }

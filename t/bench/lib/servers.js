@@ -35,13 +35,13 @@ export const partnerBlock = (name, settings = '') => `partner ${name} {
   link_secret_file link.secret; link_refresh_url https://partner.example/go;
   scopes specialty seniority country doctor groups; ${settings} }`;
 
-export const gateFiles = () => ({ 'keys.json': fs.readFileSync(keyFile), 'link.secret': SECRET });
+export const gatewayFiles = () => ({ 'keys.json': fs.readFileSync(keyFile), 'link.secret': SECRET });
 
 /** Like startPlain(), with a partner "gpweekly". All of these servers share their keys, and so their sessions. */
-export function startGate(server, { http = '', partner = '', files, ...options } = {}) {
+export function startGateway(server, { http = '', partner = '', files, ...options } = {}) {
   return startPlain(`location ^~ /partnerauth { partner_endpoints; } ${server}`, {
     http: `partner_keys keys.json; ${partnerBlock('gpweekly', partner)} ${http}`,
-    files: { ...gateFiles(), ...files },
+    files: { ...gatewayFiles(), ...files },
     ...options,
   });
 }
@@ -64,9 +64,9 @@ export function signedLinks(count) {
 let cookies;
 
 /** A request for `target` from each of 10,000 members, who have entered by link. */
-export async function membersAsk(gate, target) {
-  cookies ??= (await exchange(gate.port, signedLinks(10_000).map((token) => get(`/partnerauth?payload=${token}`))))
-    .map((answer) => /^Set-Cookie: (partner_gpweekly=[^;]+)/m.exec(answer)[1]);
+export async function memberRequests(gateway, target) {
+  cookies ??= (await exchange(gateway.port, signedLinks(10_000).map((token) => get(`/partnerauth?payload=${token}`))))
+    .map((response) => /^Set-Cookie: (partner_gpweekly=[^;]+)/m.exec(response)[1]);
   return cookies.map((cookie) => get(target, `Cookie: ${cookie}`));
 }
 

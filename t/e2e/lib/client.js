@@ -32,7 +32,7 @@ async function overHttp2(url, path, { method, headers, body, signal, tls }) {
     session.on('error', (error) => stream.destroy(error));
     if (body) stream.end(body);
     // Node reports no error for a stream whose server died.
-    const closed = once(stream, 'close').then(() => assert.fail('the stream closed without an answer'));
+    const closed = once(stream, 'close').then(() => assert.fail('the stream closed without a response'));
     const [received] = await Promise.race([once(stream, 'response'), closed]);
     return { status: received[':status'], headers: received, body: await buffer(stream) };
   } finally {

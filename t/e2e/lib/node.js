@@ -112,7 +112,7 @@ export async function startNode(http = '', { keys, refreshUrl, server = '', file
         const reply = await node.page(cookie);
         assert.equal(reply.status, status);
         return workers.add(reply.headers['x-worker']).size >= WORKERS;
-      }, { what: 'every worker to answer', interval: 0 });
+      }, { what: 'every worker to respond', interval: 0 });
     },
 
     /** Opens a single-use link, and returns a function that submits the page's form. */

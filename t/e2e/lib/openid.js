@@ -35,14 +35,14 @@ export async function startOpenIdMock(options = {}) {
         end_session_endpoint: `${mock.url}/logout`,
         jwks_uri: `${mock.url}/keys`,
         authorization_response_iss_parameter_supported: true,
-        ...mock.twist.discovery,
+        ...mock.overrides.discovery,
       },
     }),
     '/keys': () => ({ json: { keys: [mock.key.jwk] } }),
     '/oauth/auth': (request) => {
       const back = new URL(mock.authorize(request).headers.location);
       nonces.set(back.searchParams.get('code'), request.query.nonce);
-      if (mock.twist.iss !== null) back.searchParams.set('iss', mock.twist.iss ?? mock.url);
+      if (mock.overrides.iss !== null) back.searchParams.set('iss', mock.overrides.iss ?? mock.url);
       return { status: 302, headers: { location: back.href } };
     },
     '/oauth/token': (request) => {
@@ -50,13 +50,15 @@ export async function startOpenIdMock(options = {}) {
       if (reply.status) return reply;
       const claims = {
         iss: mock.url, aud: mock.clientId, sub: 'raw-id-4711', iat: nowSeconds(), exp: nowSeconds() + 600,
-        nonce: nonces.get(request.form.code), ...mock.twist.claims,
+        nonce: nonces.get(request.form.code), ...mock.overrides.claims,
       };
-      return { json: { ...reply.json, id_token: (mock.twist.sign ?? sign)(claims) } };
+      return { json: { ...reply.json, id_token: (mock.overrides.sign ?? sign)(claims) } };
     },
   };
   const mock = await startPartner({ profile: { sub: 'raw-id-4711', specialty: 'Cardiology' }, ...options, routes });
-  return Object.assign(mock, { key: signingKey(), twist: {}, settings: mock.settings.replace('oauth_url', 'issuer') });
+  return Object.assign(mock, {
+    key: signingKey(), overrides: {}, settings: mock.settings.replace('oauth_url', 'issuer'),
+  });
 }
 
 /** Like startProvider(), but Authlib, which takes the client's credentials by HTTP Basic only. */

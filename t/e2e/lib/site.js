@@ -35,7 +35,8 @@ export const linksOf = ({ text, url }) => [...text.matchAll(/<a [^>]*href="([^"]
  */
 export async function startSite(partners, { server = '', http = '', files, ...options } = {}) {
   const origin = await startOrigin();
-  const gated = (path, names) => `location ^~ /${path}/ { partner_access ${names}; proxy_pass ${origin.url}; }`;
+  const protectedLocation = (path, names) => (
+    `location ^~ /${path}/ { partner_access ${names}; proxy_pass ${origin.url}; }`);
   const nginx = await startNginx((self) => `
     partner_keys keys.json;
     ${http}
@@ -44,8 +45,8 @@ export async function startSite(partners, { server = '', http = '', files, ...op
       ${listen(self.port)}
       ${VARIABLES.map((name) => `proxy_set_header X-Test-${name} $partner_${name};`).join(' ')}
       location ^~ /partnerauth { partner_endpoints; }
-      ${Object.keys(partners).map((name) => gated(name, name)).join('\n')}
-      ${gated('all', Object.keys(partners).join(' '))}
+      ${Object.keys(partners).map((name) => protectedLocation(name, name)).join('\n')}
+      ${protectedLocation('all', Object.keys(partners).join(' '))}
       location / { proxy_pass ${origin.url}; }
       ${typeof server === 'function' ? server(self) : server}
     }`, { files: { 'link.secret': SECRET, ...files }, ...options });

@@ -3,7 +3,7 @@ import net from 'node:net';
 import { Worker } from 'node:worker_threads';
 
 /** A loopback port where connecting hangs, as with an unreachable host: its backlog is full, and nothing accepts. */
-export async function startUnansweringPort(t, { host = '127.0.0.1', port = 0 } = {}) {
+export async function startUnresponsivePort(t, { host = '127.0.0.1', port = 0 } = {}) {
   const listener = new Worker(`
     const { parentPort, workerData } = require('node:worker_threads');
     const server = require('node:net').createServer().listen({ ...workerData, backlog: 1 }, () => {

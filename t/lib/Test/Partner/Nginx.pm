@@ -137,7 +137,7 @@ sub stop ($self) {
 sub exchange ($self, $bytes) {
     my $socket = IO::Socket::INET->new("127.0.0.1:$self->{port}") or croak "cannot connect to nginx: $!";
     local $SIG{PIPE} = 'IGNORE';
-    local $SIG{ALRM} = sub { croak 'nginx did not answer in time' };
+    local $SIG{ALRM} = sub { croak 'nginx did not respond in time' };
     alarm($ENV{TEST_NGINX_TIMEOUT} // 30);
     print {$socket} $bytes;
     my $reply = do { local $/ = undef; <$socket> };
