@@ -4,7 +4,7 @@
 #include "nginx/cache/conf.h"
 
 #include "nginx/cache/key.h"
-#include "nginx/cache/sharing.h"
+#include "nginx/cache/private_responses.h"
 #include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/log.h"

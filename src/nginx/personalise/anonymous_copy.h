@@ -1,6 +1,6 @@
 #pragma once
 
-#include "nginx/personalise/service.h"
+#include "nginx/personalise/account_service.h"
 
 namespace partner::nginx::personalise {
 

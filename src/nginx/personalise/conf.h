@@ -3,7 +3,7 @@
 #include "nginx/runtime/module.h"
 
 #include "nginx/internals/locations.h"
-#include "nginx/personalise/service.h"
+#include "nginx/personalise/account_service.h"
 
 PARTNER_MODULE(ngx_http_partner_personalise_module);
 

@@ -2,7 +2,7 @@
 
 #include "nginx/dials/dials.h"
 #include "nginx/gateway/request_ctx.h"
-#include "nginx/personalise/refresh.h"
+#include "nginx/personalise/token_renewal.h"
 #include "nginx/personalise/request_headers.h"
 #include "nginx/personalise/state.h"
 

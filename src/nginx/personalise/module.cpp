@@ -4,7 +4,7 @@
 
 #include "nginx/cache/conf.h"
 #include "nginx/gateway/request_ctx.h"
-#include "nginx/personalise/fallback.h"
+#include "nginx/internals/stale_fallback.h"
 #include "nginx/personalise/handler.h"
 #include "nginx/personalise/request_headers.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "nginx/personalise/service.h"
+#include "nginx/personalise/account_service.h"
 
 // What the origin is sent.
 namespace partner::nginx::personalise {

@@ -1,4 +1,4 @@
-#include "nginx/cache/sharing.h"
+#include "nginx/cache/private_responses.h"
 
 #include <algorithm>
 

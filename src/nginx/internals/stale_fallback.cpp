@@ -3,7 +3,7 @@
 // and is handed the anonymous entry at the last moment. Three of the upstream's callbacks are wrapped for
 // that.
 
-#include "nginx/personalise/fallback.h"
+#include "nginx/internals/stale_fallback.h"
 
 #include "nginx/gateway/request_ctx.h"
 #include "nginx/personalise/anonymous_copy.h"

@@ -1,4 +1,4 @@
-#include "nginx/personalise/refresh.h"
+#include "nginx/personalise/token_renewal.h"
 
 #include "base/url.h"
 #include "nginx/gateway/request_ctx.h"

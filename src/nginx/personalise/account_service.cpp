@@ -1,4 +1,4 @@
-#include "nginx/personalise/service.h"
+#include "nginx/personalise/account_service.h"
 
 #include "nginx/runtime/shared.h"
 
