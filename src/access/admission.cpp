@@ -4,8 +4,8 @@
 
 namespace partner {
 
-bool is_wanted(const SessionCookie& held, const Access& access, const Partner* only) {
-    return (only == nullptr || held.partner == only) && access.includes(*held.partner);
+bool is_wanted(const SessionCookie& cookie, const Access& access, const Partner* only) {
+    return (only == nullptr || cookie.partner == only) && access.includes(*cookie.partner);
 }
 
 const Partner* named_partner(std::string_view query, const Partners& partners) {
@@ -19,8 +19,8 @@ bool is_usable(const Partner& partner, const Session& session, const Dials& dial
 
 const SessionCookie* find_session(const SessionCookies& cookies, const Access& access, const Partner* only,
                                   const Dials& dials) {
-    return cookies.newest([&](const SessionCookie& held) {
-        return is_wanted(held, access, only) && is_usable(*held.partner, *held.session, dials);
+    return cookies.newest([&](const SessionCookie& cookie) {
+        return is_wanted(cookie, access, only) && is_usable(*cookie.partner, *cookie.session, dials);
     });
 }
 

@@ -39,18 +39,15 @@ bool has_disguised_dot_segment(std::string_view segment) {
 // nginx resolves the plain dot segments of the path that it has decoded. It sees no others.
 bool hides_dot_segment(std::string path) {
     for (int decodings = 0; decodings <= max_decodings; ++decodings) {
-        for (const std::string_view segment : split(path, '/')) {
-            const bool resolved = decodings == 0 && is_dot_segment(segment);
-            if (!resolved && has_disguised_dot_segment(segment)) {
-                return true;
-            }
-        }
-        // Those that nginx has resolved must not count in the next round.
         std::string rest;
         for (const std::string_view segment : split(path, '/')) {
-            if (!is_dot_segment(segment)) {
-                rest.append("/").append(segment);
+            if (decodings == 0 && is_dot_segment(segment)) {
+                continue;
             }
+            if (has_disguised_dot_segment(segment)) {
+                return true;
+            }
+            rest.append("/").append(segment);
         }
         path = percent_decode(rest);
         if (path == rest) {
@@ -111,16 +108,20 @@ PathRisk assess_path(std::string_view raw_path) {
     }
     const std::string path = percent_decode(raw_path);
     if (hides_dot_segment(path)) {
-        return PathRisk::hostile;
+        return PathRisk::hidden_dot_segment;
     }
     if (has_dot_segment(path)) {
-        return PathRisk::climbs;
+        return PathRisk::dot_segment;
     }
     if (find_nocase(raw_path, "%2f") != std::string_view::npos || contains(path, "//") ||
         contains(path, "\\") || contains(raw_path, "#")) {
         return PathRisk::ambiguous;
     }
     return PathRisk::none;
+}
+
+std::string encode_target(std::string_view path, std::string_view query) {
+    return concat({percent_encode(path, "/:@!$&'()*+,;="), query.empty() ? "" : "?", query});
 }
 
 std::string strict_reading(std::string_view raw_path) {

@@ -9,12 +9,16 @@ namespace partner {
 
 enum class PathRisk {
     none,
-    ambiguous, // "//" or an escaped separator: an origin may not read it as nginx did
-    climbs,    // a dot segment, which nginx has resolved and an origin may not
-    hostile,   // a dot segment that nginx does not see and some origins do: "..;", "..\" and "%252e%252e"
+    ambiguous,          // "//" or an escaped separator: an origin may not read it as nginx did
+    dot_segment,        // a dot segment, which nginx has resolved and an origin may not
+    hidden_dot_segment, // a dot segment that nginx does not see and some origins do: "..;", "..\" and
+                        // "%252e%252e"
 };
 
 PathRisk assess_path(std::string_view raw_path);
+
+// A request target from a decoded path and a query that is encoded already.
+std::string encode_target(std::string_view path, std::string_view query);
 
 // The path as read by an origin that takes "%2F" for a part of a segment, and does not merge slashes.
 std::string strict_reading(std::string_view raw_path);

@@ -8,14 +8,14 @@
 
 namespace partner {
 
-// What the gate knows of one server.
+// The settings of one server that sign-in needs.
 struct Site {
     std::string endpoints; // "/partnerauth"; empty if the server has none
     CookiePolicy cookie_policy;
     std::vector<const Partner*> partners; // all that its locations name
 };
 
-// Whom one location is agreed with.
+// The partners whose members may read one location.
 struct Access {
     bool any = false;
     std::vector<const Partner*> partners;

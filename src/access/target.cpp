@@ -31,7 +31,10 @@ std::optional<std::string> token_in(std::string_view parameter, bool any_shape) 
         return std::nullopt;
     }
     std::string token = clean_token(parameter);
-    return any_shape || is_token_shaped(token) ? std::optional(std::move(token)) : std::nullopt;
+    if (!any_shape && !is_token_shaped(token)) {
+        return std::nullopt;
+    }
+    return token;
 }
 
 } // namespace

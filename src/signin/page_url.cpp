@@ -36,7 +36,7 @@ std::string local_page(const Context& context, std::string_view url) {
     const bool could_name_a_host =
         path.size() > 1 && (path[1] == '/' || path[1] == '\\' || is_control(path[1]));
     if (!page.starts_with('/') || could_name_a_host || is_endpoint(context.site, path) ||
-        assess_path(without_query(page)) >= PathRisk::climbs) {
+        assess_path(without_query(page)) >= PathRisk::dot_segment) {
         return {};
     }
     std::string_view query = std::string_view(page).substr(0, page.find('#'));

@@ -30,6 +30,14 @@ describe('a personalised response', () => {
     }));
   }
 
+  test('a path that looks like the token cookie keeps its own key', () => withGateway(
+    `${CACHE} set $key $request_uri;
+     location /my/ { partner_personalise account; proxy_cache_key $key; proxy_pass http://app; }`,
+    {}, async (gateway) => {
+      await gateway.get('/my/a;atkn=1', 'atkn=1');
+      assert.equal((await gateway.get('/my/a')).text, '/my/a for anonymous');
+    }));
+
   test('is stored, and sent as public, only if its headers let anyone reuse it', async () => {
     let headers;
     await withGateway(MY, { respond: () => ({ headers }) }, async (gateway) => {

@@ -6,6 +6,7 @@
 #include "nginx/cache/conf.h"
 #include "nginx/gateway/request_ctx.h"
 #include "nginx/gateway/steps.h"
+#include "nginx/runtime/log.h"
 
 namespace partner::nginx::cache {
 namespace {
@@ -28,7 +29,7 @@ MemberKey* member_key(const ngx_http_request_t* r) {
 }
 
 bool key_contains(const ngx_http_request_t* r, std::string_view text) {
-    const std::span pieces(static_cast<const ngx_str_t*>(r->cache->keys.elts), r->cache->keys.nelts);
+    const auto pieces = elements_of<ngx_str_t>(&r->cache->keys);
     return std::any_of(pieces.begin(), pieces.end(),
                        [text](const ngx_str_t& piece) { return contains(view(piece), text); });
 }
@@ -85,11 +86,15 @@ ngx_int_t create_request(ngx_http_request_t* r) noexcept {
     const ngx_int_t rc = member_key(r)->create_request(r);
     if (variables.take_extent() > member_key(r)->variables_in_suffix) {
         r->upstream->cacheable = 0;
+        guarded(r->connection->log, [r] {
+            debug_log(r->connection->log,
+                      "not stored: the request has a member's variable that the key lacks");
+        });
     }
     return rc;
 }
 
-// For proxy_cache_background_update, which must refresh the entry that its parent found.
+// The subrequest of proxy_cache_background_update must refresh the entry that its parent found.
 const MemberKey* key_being_updated(const ngx_http_request_t* r) {
     if (r->background == 0 || r->loc_conf != r->parent->loc_conf) {
         return nullptr;
@@ -106,6 +111,7 @@ bool separate_key(ngx_http_request_t* r) {
 
     // A key that is made of $uri lets a client write a suffix.
     if (key_contains(r, suffix_start)) {
+        debug_log(r->connection->log, "the cache is bypassed, because the key imitates a protected one");
         return true;
     }
     const RequestCtx* ctx = find_request_ctx(r);
@@ -122,12 +128,13 @@ bool separate_key(ngx_http_request_t* r) {
         }
         key.create_key = std::exchange(upstream.create_key, create_key);
         key.create_request = std::exchange(upstream.create_request, create_request);
-        ngx_http_set_ctx(r, &(*zeroed<MemberKey>(r->pool) = key), ngx_http_partner_cache_module);
+        ngx_http_set_ctx(r, &make_in<MemberKey>(r->pool, key), ngx_http_partner_cache_module);
         if (!key.suffix.empty()) {
             if (append_suffix(r) != NGX_OK) {
                 throw std::bad_alloc();
             }
             ngx_http_file_cache_create_key(r);
+            debug_log(r->connection->log, "the response has a separate cache key");
         }
     }
     upstream.cacheable = cacheable ? 1 : 0;

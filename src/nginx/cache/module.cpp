@@ -60,28 +60,23 @@ void push_condition(ngx_conf_t* cf, ngx_array_t* conditions, std::string_view re
 // A copy, because locations that inherit the conditions share one array. nginx stops at the first that holds.
 ngx_array_t* surround(ngx_conf_t* cf, std::string_view first, const ngx_array_t* conditions,
                       std::string_view last) {
-    const ngx_uint_t count = conditions != nullptr ? conditions->nelts : 0;
-    ngx_array_t* all = allocated(ngx_array_create(cf->pool, count + 2, sizeof(ngx_http_complex_value_t)));
+    const auto own = elements_of<ngx_http_complex_value_t>(conditions);
+    ngx_array_t* all =
+        allocated(ngx_array_create(cf->pool, own.size() + 2, sizeof(ngx_http_complex_value_t)));
     if (!first.empty()) {
         push_condition(cf, all, first);
     }
-    if (count > 0) {
-        std::copy_n(static_cast<const ngx_http_complex_value_t*>(conditions->elts), count,
-                    static_cast<ngx_http_complex_value_t*>(allocated(ngx_array_push_n(all, count))));
-    }
+    std::copy(own.begin(), own.end(),
+              static_cast<ngx_http_complex_value_t*>(allocated(ngx_array_push_n(all, own.size()))));
     push_condition(cf, all, last);
     return all;
-}
-
-bool is_in_use(ngx_conf_t* cf) {
-    return gateway_conf(cf).partners.size() > 0 || gateway_conf(cf).wanted;
 }
 
 // Every location needs the conditions, as internal redirects and subrequests can lead to any. The upstream
 // modules come before ours, so they have merged all their locations already.
 char* merge_location(ngx_conf_t* cf, void* /*parent*/, void* /*child*/) noexcept {
     const bool merged = try_config(cf, [cf] {
-        if (!is_in_use(cf)) {
+        if (!gateway_conf(cf).is_in_use()) {
             return;
         }
         const Location location(static_cast<ngx_http_conf_ctx_t*>(cf->ctx)->loc_conf);
@@ -100,7 +95,7 @@ char* merge_location(ngx_conf_t* cf, void* /*parent*/, void* /*child*/) noexcept
 }
 
 void finish_configuration(ngx_conf_t* cf) {
-    if (is_in_use(cf)) {
+    if (gateway_conf(cf).is_in_use()) {
         install_cache_header_filter();
     }
 }

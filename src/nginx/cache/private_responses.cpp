@@ -63,11 +63,7 @@ bool allows_reuse(const ngx_list_t& headers, const Issuer& issuer) {
 // second one's "public" speaks of its own URL. nginx separates their states by an empty one.
 bool follows_another_upstream(const ngx_http_request_t* r) {
     for (; r != nullptr; r = r->parent) {
-        if (r->upstream_states == nullptr) {
-            continue;
-        }
-        const std::span states(static_cast<const ngx_http_upstream_state_t*>(r->upstream_states->elts),
-                               r->upstream_states->nelts);
+        const auto states = elements_of<ngx_http_upstream_state_t>(r->upstream_states);
         if (std::any_of(states.begin(), states.end(),
                         [](const auto& state) { return state.peer == nullptr; })) {
             return true;
@@ -109,10 +105,10 @@ void vary_on(ngx_http_request_t* r, std::string_view name) {
 void mark_personalised(ngx_http_request_t* r, const Account& account) {
     const Issuer& issuer = *account.issuer;
     vary_on(r, issuer.signed_in_header.empty() ? std::string_view("Cookie") : issuer.signed_in_header);
-    if (account.stands_as_anonymous) {
-        make_private(r, true);
-    } else if (account.sends_token ? !may_be_shared(r, issuer) : account.singled_out) {
-        make_private(r, false);
+    if (account.uses_anonymous_copy || account.is_anonymous_exception ||
+        (account.sends_token && !may_be_shared(r, issuer))) {
+        debug_log(r->connection->log, "the personalised response is private");
+        make_private(r, account.uses_anonymous_copy);
     }
 }
 
@@ -129,7 +125,7 @@ void mark_for_caches(ngx_http_request_t* r, const RequestCtx& ctx) {
 
 ngx_int_t header_filter(ngx_http_request_t* r) noexcept {
     const bool marked = guarded(r->connection->log, false, [r] {
-        if (const RequestCtx* ctx = r == r->main ? find_request_ctx(r) : nullptr) {
+        if (const RequestCtx* ctx = find_request_ctx(r); ctx != nullptr && r == r->main) {
             mark_for_caches(r, *ctx);
         }
         return true;
@@ -146,8 +142,11 @@ bool must_not_store(ngx_http_request_t* r) {
     }
     // The token cookie has been removed, so by its cookies this request looks like an anonymous one.
     const ngx_list_t& headers = r->upstream->headers_in.headers;
-    return !origin_allows_reuse(r, *ctx->account.issuer) || !find_header(headers, "Set-Cookie").empty() ||
-           has_directive(joined_header(headers, "Vary"), "Cookie");
+    const bool is_private = !origin_allows_reuse(r, *ctx->account.issuer) ||
+                            !find_header(headers, "Set-Cookie").empty() ||
+                            has_directive(joined_header(headers, "Vary"), "Cookie");
+    debug_log(r->connection->log, "the personalised response {} be stored", is_private ? "may not" : "may");
+    return is_private;
 }
 
 void install_cache_header_filter() {

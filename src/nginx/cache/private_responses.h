@@ -5,10 +5,10 @@
 // Which responses a shared cache may keep.
 namespace partner::nginx::cache {
 
-// For nginx's own cache, once the upstream's headers have come.
+// Whether nginx's own cache must leave the response out. Call it once the upstream's headers have come.
 bool must_not_store(ngx_http_request_t* r);
 
-// For the caches further out: sets Cache-Control and Vary.
+// The filter sets Cache-Control and Vary for CDNs and other caches in front of nginx.
 void install_cache_header_filter();
 
 } // namespace partner::nginx::cache

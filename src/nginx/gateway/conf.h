@@ -48,12 +48,13 @@ struct GatewayConf {
     // Called when a request or a subrequest enters a location, before its "rewrite", "set" and "if". Before
     // that, it is called for each location that the request was bound for and did not reach.
     std::vector<void (*)(ngx_http_request_t*, const LocationMatch&)> on_location;
-    // Set by a feature that needs the jar, or $partner_reason, even without a partner.
-    bool wanted = false;
+    bool has_issuers = false;
 
     Providers providers;                     // each worker fills its own
     std::vector<DecisionCounters*> counters; // by partner index; the last is for no known partner
     RepeatTable* repeats = nullptr;
+
+    bool is_in_use() const { return partners.size() > 0 || has_issuers; }
 };
 
 struct ServerConf {
@@ -108,6 +109,12 @@ inline const LocationConf& location_conf(const ngx_http_request_t* r) {
 }
 inline const LocationConf& location_conf(Location location) {
     return location.conf<LocationConf>(ngx_http_partner_module);
+}
+
+// Null if the location is not protected.
+inline const AccessRule* rule_of(Location location) {
+    const LocationConf& conf = location_conf(location);
+    return conf.access != nullptr ? conf.rule : nullptr;
 }
 
 } // namespace partner::nginx

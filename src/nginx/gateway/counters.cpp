@@ -79,9 +79,9 @@ void write_metrics(const GatewayConf& conf, MetricsWriter& out) {
 void share_counters(ngx_conf_t* cf, GatewayConf& conf) {
     conf.counters.resize(conf.partners.size() + 1);
     for (const Partner& partner : conf.partners) {
-        share(cf, "gate " + partner.name, conf.counters[partner.index]);
+        share(cf, "decisions " + partner.name, conf.counters[partner.index]);
     }
-    share(cf, "gate", conf.counters.back());
+    share(cf, "decisions", conf.counters.back());
     add_metrics(cf, [&conf](MetricsWriter& out) { write_metrics(conf, out); });
 }
 

@@ -39,7 +39,8 @@ void add_once(std::vector<const Partner*>& partners, const Partner& partner) {
     }
 }
 
-// Done when merging, so that a partner or the endpoints may be defined further down the file.
+// This runs when the configuration is merged, so that a partner or the endpoints may be defined further down
+// the file.
 void resolve(ngx_conf_t* cf, AccessRule& rule) {
     const Partners& partners = gateway_conf(cf).partners;
     ServerConf& server = server_conf(cf);
@@ -119,7 +120,8 @@ void read_access(const Directive& d, LocationConf& conf) {
     if (conf.rule != nullptr) {
         d.fail("\"partner_access\" is duplicate; name all the partners in one");
     }
-    AccessRule& rule = *(conf.rule = &make_in<AccessRule>(d.conf()->pool));
+    auto& rule = make_in<AccessRule>(d.conf()->pool);
+    conf.rule = &rule;
     rule.defined_at = d.place();
     rule.in_location = d.conf()->cmd_type != NGX_HTTP_SRV_CONF;
     conf.has_own_rule = true;

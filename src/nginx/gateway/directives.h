@@ -4,7 +4,7 @@
 
 #include "nginx/runtime/directive.h"
 
-// The gate's one-line directives, and how they are inherited.
+// The main module's one-line directives, and how they are inherited.
 namespace partner::nginx {
 
 void read_keys(const Directive& d, GatewayConf& conf);

@@ -41,7 +41,10 @@ Decide decision_at(std::string_view path) {
 
 ngx_int_t decide_with_form(ngx_http_request_t* r, std::string_view form) {
     Context& context = make_context(r);
-    context.query = form.empty() ? view(r->args) : view(copy_to(r->pool, concat({form, "&", view(r->args)})));
+    context.query = view(r->args);
+    if (!form.empty()) {
+        context.query = view(copy_to(r->pool, concat({form, "&", context.query})));
+    }
     Step step = decision_at(endpoint_path(r))(context);
     // One reference for execute to finalize, and one for whoever gets NGX_DONE.
     ++r->main->count;
@@ -50,6 +53,9 @@ ngx_int_t decide_with_form(ngx_http_request_t* r, std::string_view form) {
 }
 
 ngx_int_t serve_continue_script(ngx_http_request_t* r) {
+    if (!is_get_or_head(r)) {
+        return allow_only(r, "GET, HEAD");
+    }
     add_response_header(r, "Cache-Control", "max-age=3600");
     return respond(r, NGX_HTTP_OK, "text/javascript", continue_script());
 }
@@ -63,12 +69,16 @@ ngx_int_t serve_endpoints(ngx_http_request_t* r) {
         return NGX_HTTP_NOT_FOUND;
     }
     if (decision_at(path) != nullptr) {
-        return r->method == NGX_HTTP_POST ? with_body(r, max_form_size, decide_with_form)
-               : is_get_or_head(r)        ? decide_with_form(r, {})
-                                          : allow_only(r, "GET, HEAD, POST");
+        if (r->method == NGX_HTTP_POST) {
+            return with_body(r, max_form_size, decide_with_form);
+        }
+        if (!is_get_or_head(r)) {
+            return allow_only(r, "GET, HEAD, POST");
+        }
+        return decide_with_form(r, {});
     }
     if (path == "/continue.js") {
-        return is_get_or_head(r) ? serve_continue_script(r) : allow_only(r, "GET, HEAD");
+        return serve_continue_script(r);
     }
     const auto added = conf.endpoints.find(path);
     return added != conf.endpoints.end() ? added->second(r) : NGX_HTTP_NOT_FOUND;

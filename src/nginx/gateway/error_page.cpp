@@ -11,7 +11,7 @@ std::string_view own_query(const ngx_http_request_t* r, const RequestCtx& ctx) {
     std::string_view client_query = ctx.hidden_uri.empty() ? view(r->main->unparsed_uri) : ctx.hidden_uri;
     take_until(client_query, '?');
     std::string_view query = view(r->args);
-    if (query.ends_with(client_query)) {
+    if (query == client_query || query.ends_with(concat({"&", client_query}))) {
         query.remove_suffix(client_query.size());
     }
     return query;
@@ -70,8 +70,7 @@ void hide_request_uri(ngx_http_request_t* r) {
     const std::string_view query = own_query(r, ctx);
     r->args = borrow(query);
     r->valid_unparsed_uri = 0;
-    set_request_uri(r, view(copy_to(r->pool, concat({percent_encode(view(r->uri), "/:@!$&'()*+,;="),
-                                                     query.empty() ? "" : "?", query}))));
+    set_request_uri(r, view(copy_to(r->pool, encode_target(view(r->uri), query))));
 
     // "set" and "map" may have made copies.
     const std::string_view raw_path = without_query(ctx.hidden_uri);
@@ -82,8 +81,8 @@ void hide_request_uri(ngx_http_request_t* r) {
 }
 
 ngx_int_t restore_request_uri(ngx_http_request_t* r) {
-    const RequestCtx* ctx = r->internal != 0 && r == r->main ? find_request_ctx(r) : nullptr;
-    if (ctx != nullptr && !ctx->hidden_uri.empty()) {
+    const RequestCtx* ctx = find_request_ctx(r);
+    if (r == r->main && ctx != nullptr && !ctx->hidden_uri.empty()) {
         set_request_uri(r, ctx->hidden_uri);
     }
     return NGX_OK;

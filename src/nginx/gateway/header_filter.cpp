@@ -38,7 +38,7 @@ void complete_headers(ngx_http_request_t* r) {
         add_response_header(r, "Set-Cookie", cookie);
     }
     if (ctx->responded) {
-        // The URL that is being answered may hold a token or a code.
+        // The request's URL may hold a token or a code.
         add_response_header(r, "Referrer-Policy", "no-referrer");
     }
     // A denied auth_request leaves a check behind.

@@ -178,11 +178,7 @@ bool admits_others(const LocationConf& rival, const Access& owner) {
 
 // A named location keeps the client's URI, and an application finds it in REQUEST_URI.
 bool has_error_page_that_sees_url(Location location, const ngx_http_core_srv_conf_t& server) {
-    const ngx_array_t* pages = location.core().error_pages;
-    if (pages == nullptr) {
-        return false;
-    }
-    const std::span all(static_cast<const ngx_http_err_page_t*>(pages->elts), pages->nelts);
+    const auto all = elements_of<ngx_http_err_page_t>(location.core().error_pages);
     return std::any_of(all.begin(), all.end(), [&server](const ngx_http_err_page_t& page) {
         const std::string_view uri = view(page.value.value);
         return page.value.lengths != nullptr || uri.starts_with('@') ||

@@ -1,4 +1,4 @@
-// The gate: partners, sessions, links and sign-in.
+// The main module: partner blocks, the access check, the endpoints and the variables.
 
 #include "nginx/gateway/conf.h"
 
@@ -20,22 +20,30 @@
 namespace partner::nginx {
 namespace {
 
+template <CheckPoint point>
+ngx_int_t check_access_at(ngx_http_request_t* r) {
+    return check_access(r, point);
+}
+
 // A configuration that does not use the gateway pays nothing for it.
 void finish_configuration(ngx_conf_t* cf) {
     GatewayConf& conf = gateway_conf(cf);
     if (conf.partners.size() > 0) {
         share_counters(cf, conf);
-        add_phase_handler(cf, NGX_HTTP_ACCESS_PHASE, request_handler<check_access>);
-        add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<check_access>);
+        add_phase_handler(cf, NGX_HTTP_ACCESS_PHASE, request_handler<check_access_at<CheckPoint::access>>);
+        // Subrequests skip the access phase, and "satisfy any" can end it early.
+        add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE,
+                          request_handler<check_access_at<CheckPoint::access>>);
         warn_of_unprotected_locations(cf);
     }
-    if (conf.partners.size() > 0 || conf.wanted) {
+    if (conf.is_in_use()) {
         share(cf, "repeats", conf.repeats);
         redact_access_logs(cf);
         index_locations(cf);
         add_phase_handler(cf, NGX_HTTP_POST_READ_PHASE, request_handler<post_read>);
         wrap_rewrite_phases(cf);
-        prepend_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<check_before_content>);
+        prepend_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE,
+                              request_handler<check_access_at<CheckPoint::content>>);
         prepend_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<restore_request_uri>);
         install_header_filter();
     }

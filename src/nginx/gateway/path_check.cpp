@@ -7,6 +7,7 @@
 #include "nginx/gateway/request_ctx.h"
 #include "nginx/gateway/send_response.h"
 #include "nginx/gateway/steps.h"
+#include "nginx/runtime/log.h"
 #include "signin/pages.h"
 
 namespace partner::nginx {
@@ -84,6 +85,7 @@ void note_respellings(ngx_http_request_t* r, RequestCtx& ctx, std::string_view p
 }
 
 ngx_int_t refuse_path(ngx_http_request_t* r) {
+    debug_log(r->connection->log, "the path is refused, because an origin could read it as another");
     if (r != r->main) {
         return NGX_HTTP_BAD_REQUEST;
     }
@@ -155,14 +157,14 @@ ngx_int_t check_path(ngx_http_request_t* r) {
     const bool redirected = r->internal != 0;
     ctx.client_path = redirected ? view(copy_to(r->pool, percent_decode(raw_path))) : view(r->uri);
 
-    if (risk == PathRisk::hostile || (redirected && risk == PathRisk::climbs)) {
+    if (risk == PathRisk::hidden_dot_segment || (redirected && risk == PathRisk::dot_segment)) {
         return refuse_path(r);
     }
     if (!redirected && risk != PathRisk::none &&
-        (risk == PathRisk::climbs || !can_pass_as_sent(r, raw_path))) {
+        (risk == PathRisk::dot_segment || !can_pass_as_sent(r, raw_path))) {
         // $request_uri, and so FastCGI's REQUEST_URI, come from this too.
-        r->unparsed_uri = copy_to(r->pool, concat({percent_encode(view(r->uri), "/:@!$&'()*+,;="),
-                                                   query.empty() ? "" : "?", query}));
+        r->unparsed_uri = copy_to(r->pool, encode_target(view(r->uri), query));
+        debug_log(r->connection->log, "the path is normalised for the origin");
     }
     note_respellings(r, ctx, ctx.client_path);
     for (const std::string& reading : loose_readings(ctx.client_path)) {

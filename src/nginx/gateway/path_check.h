@@ -8,11 +8,11 @@ namespace partner::nginx {
 // In postconfiguration: notes what check_path() needs to know of each server's locations.
 void index_locations(ngx_conf_t* cf);
 
-// For the client's path: refuses it, or has the origin sent it as nginx read it. Also notes each protected or
+// Refuses the client's path, or normalises it for the origin. Also notes each protected or
 // personalised location that an origin's reading of the path would belong to.
 ngx_int_t check_path(ngx_http_request_t* r);
 
-// For a request that has just entered a location: refuses a path that this location would pass on as another.
+// Refuses a path that the request's current location would turn into another on its way to the origin.
 ngx_int_t check_path_in_location(ngx_http_request_t* r);
 
 } // namespace partner::nginx

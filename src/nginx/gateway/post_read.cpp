@@ -2,6 +2,7 @@
 
 #include "account/personalisation.h"
 #include "nginx/gateway/conf.h"
+#include "nginx/gateway/cookie_header.h"
 #include "nginx/gateway/path_check.h"
 #include "nginx/gateway/redact.h"
 #include "nginx/gateway/request_ctx.h"
@@ -10,37 +11,16 @@
 namespace partner::nginx {
 namespace {
 
-// Leaves the header with other people's cookies only, in their order and spelling.
-void collect_cookies(ngx_http_request_t* r, ngx_table_elt_t& header) {
-    const CookiePolicy& policy = server_conf(r).site.cookie_policy;
-    if (!contains(view(header.value), policy.name)) {
-        return;
-    }
-    SessionCookies& cookies = request_ctx(r).cookies;
-    // The jar keeps views of the original, so the rest is copied. Each ";" may become "; ".
-    auto* others = static_cast<u_char*>(allocated(ngx_pnalloc(r->pool, header.value.len * 3 / 2 + 1)));
-    u_char* end = others;
-    bool found = false;
-    for (std::string_view rest = view(header.value); !rest.empty();) {
-        const Cookie cookie = take_cookie(rest);
-        if (cookies.collect(cookie, policy, gateway_conf(r).partners)) {
-            found = true;
-        } else if (!cookie.text.empty()) {
-            end = ngx_cpymem(end, "; ", end == others ? 0 : 2);
-            end = ngx_cpymem(end, cookie.text.data(), cookie.text.size());
-        }
-    }
-    if (found) {
-        *end = '\0';
-        header.value = {static_cast<size_t>(end - others), others};
-    }
-}
-
+// Moves the gateway's own cookies from the request's headers to its context.
 void take_cookies(ngx_http_request_t* r) {
+    const CookiePolicy& policy = server_conf(r).site.cookie_policy;
+    const auto collect = [&](const Cookie& cookie) {
+        return request_ctx(r).cookies.collect(cookie, policy, gateway_conf(r).partners);
+    };
     bool emptied = false;
     for_each_header(r->headers_in.headers, [&](ngx_table_elt_t& header) {
-        if (is_named(header, "Cookie")) {
-            collect_cookies(r, header);
+        if (is_named(header, "Cookie") && contains(view(header.value), policy.name)) {
+            header.value = remove_cookies(r->pool, view(header.value), collect).value_or(header.value);
             emptied = emptied || header.value.len == 0;
         }
     });

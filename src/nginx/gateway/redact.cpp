@@ -68,7 +68,7 @@ void redact_cached_variables(ngx_http_request_t* r, bool at_endpoint) {
 
 ngx_int_t redact_before_logging(ngx_http_request_t* r) {
     // nginx rejects some requests before the post-read phase, and may send them on to an error_page.
-    if (r->phase_handler == 0 || r->error_page) {
+    if (r->phase_handler == 0 || r->error_page != 0) {
         redact_tokens(r);
     }
     ngx_table_elt_t* referer = r->headers_in.referer;
@@ -113,14 +113,27 @@ void write_redacted(ngx_log_t* log, ngx_uint_t level, u_char* line, size_t size)
     }
 }
 
+// Redacts a log for as long as it lives. nginx unloads this module before it has finished logging.
+class RedactedLog {
+public:
+    explicit RedactedLog(ngx_log_t& log) : log_(log), configured_(log) {
+        log.wdata = &configured_;
+        log.writer = write_redacted;
+    }
+    RedactedLog(const RedactedLog&) = delete;
+    RedactedLog& operator=(const RedactedLog&) = delete;
+    ~RedactedLog() { log_ = configured_; }
+
+private:
+    ngx_log_t& log_;
+    ngx_log_t configured_;
+};
+
 // A connection copies its writer from these, so the lines about a request that no module saw are covered too.
 void wrap_writers(ngx_pool_t* pool, ngx_log_t* log) {
     for (; log != nullptr; log = log->next) {
         if (log->writer != write_redacted) {
-            auto* configured = zeroed<ngx_log_t>(pool);
-            *configured = *log;
-            log->wdata = configured;
-            log->writer = write_redacted;
+            make_in<RedactedLog>(pool, *log);
         }
     }
 }
@@ -150,7 +163,7 @@ ngx_int_t redact_error_logs(ngx_cycle_t* cycle) noexcept {
     return guarded(cycle->log, NGX_ERROR, [cycle] {
         const auto* conf =
             static_cast<GatewayConf*>(ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_module));
-        if (conf == nullptr || (conf->partners.size() == 0 && !conf->wanted)) {
+        if (conf == nullptr || !conf->is_in_use()) {
             return NGX_OK;
         }
         wrap_writers(cycle->pool, cycle->log);

@@ -12,7 +12,7 @@ void redact_tokens(ngx_http_request_t* r);
 // In postconfiguration. Redacts the URL and the variables made from it, just before access_log reads them.
 void redact_access_logs(ngx_conf_t* cf);
 
-// As a worker starts. Redacts every line that it writes to an error_log.
+// Call this as a worker starts. It redacts every line that the worker writes to an error_log.
 ngx_int_t redact_error_logs(ngx_cycle_t* cycle) noexcept;
 
 } // namespace partner::nginx

@@ -39,12 +39,12 @@ struct Destination {
 struct Account {
     const Issuer* issuer = nullptr; // null: nothing has been decided
     bool sends_token = false;
-    bool singled_out = false; // anonymous, while other signed-in users may not be
+    bool is_anonymous_exception = false; // anonymous, while other signed-in users may not be
     // While the anonymous copy is looked up, and once it has been chosen.
-    bool stands_as_anonymous = false;
+    bool uses_anonymous_copy = false;
 };
 
-// What the gate knows of one request. It belongs to the main request, and survives internal redirects.
+// The state of one request. It belongs to the main request, and survives internal redirects.
 struct RequestCtx {
     explicit RequestCtx(ngx_pool_t* pool) : memory(pool), cookies(memory) {}
 
@@ -54,7 +54,7 @@ struct RequestCtx {
     std::string_view reason; // $partner_reason; a word that outlives the request
     const Partner* partner = nullptr;
 
-    // Set, with `partner`, while the request stands admitted.
+    // Set, with `partner`, while the request is admitted.
     const Session* session = nullptr;
     std::string_view content;
     std::string_view path; // decoded and normalised, as first admitted
@@ -62,7 +62,7 @@ struct RequestCtx {
 
     Account account;
 
-    // The gateway answered, or error_page in its place. Such an answer goes out no-store.
+    // The response is the gateway's own, or an error_page in its place. It is sent with no-store.
     bool responded = false;
     bool must_be_private = false;
     // Set-Cookie values. They wait for the final response, as nginx drops all headers after a 103.
@@ -71,8 +71,8 @@ struct RequestCtx {
     // The client's own URL. These are set only on a server that protects or personalises anything.
     std::string_view client_path;            // decoded
     std::optional<Location> client_location; // known from the first rewrite phase on
-    std::pmr::vector<Location> other_locations{
-        &memory}; // those of the paths that an origin could take it for
+    // The protected or personalised locations of the paths that an origin could read it as.
+    std::pmr::vector<Location> other_locations{&memory};
 
     // The rules that the request and its subrequests have been admitted by, in order.
     std::pmr::vector<const AccessRule*> admitted_by{&memory};
@@ -87,14 +87,14 @@ struct RequestCtx {
     // $request_uri as the client sent it, while an error page's upstream is given another.
     std::string_view hidden_uri;
     // Our own page, in case the error_page that replaces it turns out to be protected.
-    ngx_uint_t refusal_status = 0;
-    std::string_view refusal_page;
+    ngx_uint_t denial_status = 0;
+    std::string_view denial_page;
 };
 
 RequestCtx* find_request_ctx(ngx_http_request_t* r);
 RequestCtx& request_ctx(ngx_http_request_t* r);
 
-// The visit, if the request has passed the gate.
+// The context if the request has been admitted, and otherwise null.
 inline const RequestCtx* admitted_ctx(ngx_http_request_t* r) {
     const RequestCtx* ctx = find_request_ctx(r);
     return ctx != nullptr && ctx->session != nullptr ? ctx : nullptr;
@@ -102,7 +102,7 @@ inline const RequestCtx* admitted_ctx(ngx_http_request_t* r) {
 
 const SessionCookies& opened_cookies(ngx_http_request_t* r);
 
-// The browser's session with this partner, if it would pass the gate; for endpoints, which are not gated.
+// The browser's session with this partner, if it is usable. The endpoints have no access check, and use this.
 const Session* live_session(ngx_http_request_t* r, const Partner& partner);
 
 // The scheme, host and port that browsers see: "https://content.example".

@@ -4,24 +4,17 @@
 #include "nginx/gateway/path_check.h"
 #include "nginx/gateway/post_read.h"
 #include "nginx/gateway/request_ctx.h"
-#include "nginx/runtime/directive.h"
 #include "nginx/runtime/log.h"
 
 namespace partner::nginx {
 namespace {
-
-ngx_http_handler_pt rewrite_module_handler;
-
-ngx_int_t run_rewrite_module(ngx_http_request_t* r) {
-    return rewrite_module_handler != nullptr ? rewrite_module_handler(r) : NGX_DECLINED;
-}
 
 bool is_redirect_status(ngx_int_t rc) {
     return rc >= NGX_HTTP_SPECIAL_RESPONSE && rc < NGX_HTTP_BAD_REQUEST;
 }
 
 // A browser sends a CORS preflight without cookies.
-bool answers_preflight(const ngx_http_request_t* r) {
+bool is_preflight_response(const ngx_http_request_t* r) {
     return r->method == NGX_HTTP_OPTIONS &&
            (r->headers_out.status == NGX_HTTP_NO_CONTENT ||
             (r->headers_out.status == NGX_HTTP_OK && r->headers_out.content_length_n == 0));
@@ -32,7 +25,7 @@ bool returns_error(const ngx_http_request_t* r) {
     return r->headers_out.status >= NGX_HTTP_BAD_REQUEST && r->err_status == 0;
 }
 
-// As ngx_http_filter_finalize_request() does, so that the filters start afresh with our own response.
+// The filters must start afresh for our own response. ngx_http_filter_finalize_request() does the same.
 void discard_response(ngx_http_request_t* r) {
     ngx_http_clean_header(r);
     std::fill_n(r->ctx, ngx_http_max_module, nullptr);
@@ -40,7 +33,7 @@ void discard_response(ngx_http_request_t* r) {
 
 void note_destination(ngx_http_request_t* r, std::string_view path, ngx_uint_t error_status) {
     auto& destinations = request_ctx(r).destinations;
-    // Another request's are left over from a subrequest that failed.
+    // A subrequest that failed may have left its destinations behind.
     std::erase_if(destinations, [r](const Destination& other) { return other.request != r; });
     destinations.push_back({r, path, error_status});
 }
@@ -121,9 +114,13 @@ ngx_int_t enter_location(ngx_http_request_t* r) {
     const ngx_int_t rc = run_rewrite_module(r);
     ctx.rewriting = nullptr;
 
-    if (std::exchange(ctx.response_withheld, false) || (is_redirect_status(rc) && !admit_to_return(r))) {
-        discard_response(r);
-        return deny_return(r);
+    if (std::exchange(ctx.response_withheld, false) || is_redirect_status(rc)) {
+        if (!would_allow(r, CheckPoint::rewrite_response)) {
+            discard_response(r);
+        }
+        if (const ngx_int_t denial = check_access(r, CheckPoint::rewrite_response); denial != NGX_DECLINED) {
+            return denial;
+        }
     }
     if (r->uri_changed != 0) {
         note_destination(r, view(r->uri), r->err_status);
@@ -133,30 +130,23 @@ ngx_int_t enter_location(ngx_http_request_t* r) {
     return rc;
 }
 
-// The rewrite module's handler is the first that is added. It expects to be the first that runs, too.
-void wrap_phase(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) {
-    if (!gateway_conf(cf).other_modules->has_rewrite_module()) {
-        add_phase_handler(cf, phase, handler);
-        return;
-    }
-    auto* handlers = static_cast<ngx_http_handler_pt*>(core_main_conf(cf).phases[phase].handlers.elts);
-    rewrite_module_handler = std::exchange(handlers[0], handler);
-}
-
 } // namespace
 
 void wrap_rewrite_phases(ngx_conf_t* cf) {
-    wrap_phase(cf, NGX_HTTP_SERVER_REWRITE_PHASE, request_handler<enter_server>);
-    wrap_phase(cf, NGX_HTTP_REWRITE_PHASE, request_handler<enter_location>);
+    gateway_conf(cf).other_modules->wrap_rewrite_handler(cf, NGX_HTTP_SERVER_REWRITE_PHASE,
+                                                         request_handler<enter_server>);
+    gateway_conf(cf).other_modules->wrap_rewrite_handler(cf, NGX_HTTP_REWRITE_PHASE,
+                                                         request_handler<enter_location>);
 }
 
 bool withhold_response(ngx_http_request_t* r) {
     RequestCtx* ctx = find_request_ctx(r);
-    if (ctx == nullptr || ctx->rewriting != r || returns_error(r) || answers_preflight(r)) {
+    if (ctx == nullptr || ctx->rewriting != r || returns_error(r) || is_preflight_response(r)) {
         return false;
     }
-    ctx->response_withheld = !admit_to_return(r);
-    return ctx->response_withheld;
+    // A denial cannot be sent from within a filter, so enter_location() sends it.
+    ctx->response_withheld = !would_allow(r, CheckPoint::rewrite_response);
+    return ctx->response_withheld || check_access(r, CheckPoint::rewrite_response) != NGX_DECLINED;
 }
 
 } // namespace partner::nginx

@@ -8,7 +8,7 @@ namespace partner::nginx {
 // In postconfiguration: puts our handlers around the rewrite module's.
 void wrap_rewrite_phases(ngx_conf_t* cf);
 
-// For the header filter: whether this response is one from "return" that the client may not have.
+// The header filter asks this. It is true of a response from "return" that the client may not have.
 bool withhold_response(ngx_http_request_t* r);
 
 } // namespace partner::nginx

@@ -11,16 +11,15 @@ namespace partner::nginx {
 namespace {
 
 bool has_error_page(const ngx_http_request_t* r, int status) {
-    const ngx_array_t* pages = core_location(r).error_pages;
-    if (pages == nullptr || r->error_page != 0 || r->uri_changes == 0) {
+    if (r->error_page != 0 || r->uri_changes == 0) {
         return false;
     }
-    const std::span all(static_cast<const ngx_http_err_page_t*>(pages->elts), pages->nelts);
+    const auto all = elements_of<ngx_http_err_page_t>(core_location(r).error_pages);
     return std::any_of(all.begin(), all.end(), [status](const auto& page) { return page.status == status; });
 }
 
 ngx_int_t send(ngx_http_request_t* r, ngx_uint_t status, std::string_view page) {
-    // Or an error_page that led here would put its own status on our answer.
+    // Otherwise an error_page that led here would put its own status on our response.
     r->err_status = 0;
     return respond(r, status, page.empty() ? "" : "text/html; charset=utf-8", page);
 }
@@ -40,16 +39,16 @@ ngx_int_t send_response(ngx_http_request_t* r, const Response& response) {
     }
     const auto status = static_cast<ngx_uint_t>(response.status);
     if (status >= NGX_HTTP_BAD_REQUEST && has_error_page(r, response.status)) {
-        ctx.refusal_status = status;
-        ctx.refusal_page = view(copy_to(r->pool, response.page));
+        ctx.denial_status = status;
+        ctx.denial_page = view(copy_to(r->pool, response.page));
         return response.status;
     }
     return send(r, status, response.page);
 }
 
-ngx_int_t send_first_refusal(ngx_http_request_t* r) {
+ngx_int_t send_first_denial(ngx_http_request_t* r) {
     const RequestCtx& ctx = request_ctx(r);
-    return send(r, ctx.refusal_status, ctx.refusal_page);
+    return send(r, ctx.denial_status, ctx.denial_page);
 }
 
 } // namespace partner::nginx

@@ -19,7 +19,7 @@ private:
     std::array<std::atomic<uint64_t>, 4096> slots_;
 };
 
-// The gate's view of the dials, the store and the repeat table.
+// Gives the sign-in and access code the dials, the store and the repeat table, which are in shared memory.
 class SharedState final : public Dials, public RevocationStore, public RepeatCounter {
 public:
     explicit SharedState(const GatewayConf& conf) : repeats_(conf.repeats) {}

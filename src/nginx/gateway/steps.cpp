@@ -18,6 +18,7 @@ void record(ngx_http_request_t* r, const Response& response) {
     RequestCtx& ctx = request_ctx(r);
     ctx.reason = word_for(response.reason);
     ctx.partner = response.partner;
+    debug_log(r->connection->log, "the gateway responds with {}: {}", response.status, ctx.reason);
 
     DecisionCounters& counters = counters_of(conf, response.partner);
     counters.count(response.reason);
@@ -26,7 +27,8 @@ void record(ngx_http_request_t* r, const Response& response) {
     }
     if (!response.problem.empty()) {
         const std::string who = response.partner != nullptr ? response.partner->name + ": " : "";
-        write_log(NGX_LOG_ERR, r->connection->log, concat({who, response.problem, " (", ctx.reason, ")"}));
+        write_log(NGX_LOG_ERR, r->connection->log,
+                  fmt::format("{}{} ({})", who, response.problem, ctx.reason));
     }
     if (const auto session = read_session(response.new_session)) {
         for (const auto& observe : conf.on_login) {
@@ -49,13 +51,15 @@ auto resumed(ngx_http_request_t* r, Context& context, Then then) {
     };
 }
 
-// These give what to finalize the request with, or nothing if it waits.
+// Each of these returns the code to finalize the request with, or nothing if the request must wait.
 std::optional<ngx_int_t> start(ngx_http_request_t* r, Context& /*context*/, Response& response) {
     record(r, response);
     return send_response(r, response);
 }
 
 std::optional<ngx_int_t> start(ngx_http_request_t* r, Context& context, OutgoingRequest& call) {
+    debug_log(r->connection->log, "sending the {} request to {}",
+              call_kind_names[static_cast<size_t>(call.kind)], call.partner->name);
     Histogram& latency = counters_of(gateway_conf(r), call.partner).calls[static_cast<size_t>(call.kind)];
     auto timed = [&latency, started = ngx_current_msec,
                   then = std::move(call.then)](const HttpOutcome& outcome) {

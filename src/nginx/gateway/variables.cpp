@@ -18,7 +18,7 @@ Facts facts_of(ngx_http_request_t* r) {
     if (ctx == nullptr) {
         return {};
     }
-    if (const SessionCookie* held = ctx->session == nullptr ? foresee_admission(r, *ctx) : nullptr) {
+    if (const SessionCookie* held = ctx->session == nullptr ? expected_session(r, *ctx) : nullptr) {
         return {held->partner, &*held->session};
     }
     return {ctx->partner, ctx->session, ctx->content, ctx->reason};

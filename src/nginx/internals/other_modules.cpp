@@ -1,8 +1,10 @@
 #include "nginx/internals/other_modules.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/text.h"
+#include "nginx/runtime/directive.h"
 
 namespace partner::nginx {
 namespace {
@@ -20,6 +22,8 @@ struct ProxyFields {
     ngx_str_t location;
     ngx_str_t url;
 };
+
+ngx_http_handler_pt rewrite_module_handler;
 
 // ngx_http_access_rule_t
 struct AddressRule {
@@ -45,8 +49,10 @@ const ProxyFields& proxy_fields(Location location, const ngx_module_t& proxy, si
 // The rewrite and access modules both start their settings with an array of instructions.
 template <class T>
 const T* first_instruction(Location location, const ngx_module_t* module) {
-    const ngx_array_t* all = module != nullptr ? location.conf<ngx_array_t*>(*module) : nullptr;
-    return all != nullptr && all->nelts > 0 ? static_cast<const T*>(all->elts) : nullptr;
+    if (module == nullptr) {
+        return nullptr;
+    }
+    return elements_of<T>(location.conf<ngx_array_t*>(*module)).data();
 }
 
 } // namespace
@@ -119,6 +125,24 @@ bool OtherModules::serves_no_content(Location location) const {
     const auto* rule = first_instruction<AddressRule>(location, access_);
     return rule != nullptr && rule->mask == 0 && rule->deny != 0 &&
            location.core().satisfy == NGX_HTTP_SATISFY_ALL;
+}
+
+// The rewrite module's handler is the first that is added. It expects to be the first that runs, too.
+void OtherModules::wrap_rewrite_handler(ngx_conf_t* cf, ngx_http_phases phase,
+                                        ngx_http_handler_pt handler) const {
+    if (rewrite_ == nullptr) {
+        add_phase_handler(cf, phase, handler);
+        return;
+    }
+    const auto handlers = elements_of<ngx_http_handler_pt>(&core_main_conf(cf).phases[phase].handlers);
+    rewrite_module_handler = std::exchange(handlers.front(), handler);
+}
+
+ngx_int_t run_rewrite_module(ngx_http_request_t* r) {
+    if (rewrite_module_handler == nullptr) {
+        return NGX_DECLINED;
+    }
+    return rewrite_module_handler(r);
 }
 
 } // namespace partner::nginx

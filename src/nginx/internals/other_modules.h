@@ -28,7 +28,9 @@ public:
     // Whether the location starts with "return" or "deny all", and so serves no file and asks no upstream.
     bool serves_no_content(Location location) const;
 
-    bool has_rewrite_module() const { return rewrite_ != nullptr; }
+    // In postconfiguration: puts `handler` in the place of the rewrite module's. It must call
+    // run_rewrite_module().
+    void wrap_rewrite_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) const;
 
 private:
     std::vector<const ngx_module_t*> upstream_modules_;
@@ -37,5 +39,7 @@ private:
     const ngx_module_t* access_ = nullptr;
     size_t proxy_method_offset_ = 0;
 };
+
+ngx_int_t run_rewrite_module(ngx_http_request_t* r);
 
 } // namespace partner::nginx

@@ -1,21 +1,19 @@
-// nginx can answer a failure from the cache already, after any retries and before error_page, but only for a
-// request whose own entry has expired. So a personalised request passes for one while it waits on the origin,
-// and is handed the anonymous entry at the last moment. Three of the upstream's callbacks are wrapped for
-// that.
+// nginx can serve a stale entry when the origin fails, after any retries and before error_page. But it does
+// so only for a request whose own entry has expired. So the request is marked as such while it waits for the
+// origin, and is given the entry at the last moment. Three of the upstream's callbacks are wrapped for that.
 
 #include "nginx/internals/stale_fallback.h"
 
-#include "nginx/gateway/request_ctx.h"
-#include "nginx/personalise/anonymous_copy.h"
-#include "nginx/personalise/state.h"
+#include "nginx/runtime/log.h"
+#include "nginx/runtime/pool.h"
 
-namespace partner::nginx::personalise {
+namespace partner::nginx {
 namespace {
 
 class Fallback {
 public:
-    Fallback(ngx_http_request_t* r, Service& service)
-        : r_(r), upstream_(*r->upstream), service_(service), account_(request_ctx(r).account) {
+    Fallback(ngx_http_request_t* r, std::optional<OtherEntry> other_entry)
+        : r_(r), upstream_(*r->upstream), other_entry_(std::move(other_entry)) {
         create_request_ = std::exchange(upstream_.create_request, callback<&Fallback::create_request>);
     }
 
@@ -28,10 +26,10 @@ private:
                        [r] { return (find_in<Fallback>(r->pool)->*Method)(); });
     }
 
-    // The cache has not answered, and the origin is about to be asked.
+    // The cache has no fresh response, and the origin is about to be asked.
     ngx_int_t create_request() {
         const ngx_int_t rc = create_request_(r_);
-        if (account_.sends_token || upstream_.cache_status == NGX_HTTP_CACHE_EXPIRED) {
+        if (other_entry_ || upstream_.cache_status == NGX_HTTP_CACHE_EXPIRED) {
             true_status_ = upstream_.cache_status;
             reinit_request_ = std::exchange(upstream_.reinit_request, callback<&Fallback::reinit_request>);
             await_origin();
@@ -71,7 +69,7 @@ private:
         if (status < NGX_HTTP_BAD_GATEWAY || status > NGX_HTTP_GATEWAY_TIME_OUT) {
             upstream_.headers_in.status_n = NGX_HTTP_INTERNAL_SERVER_ERROR;
         }
-        upstream_.conf = &(*zeroed<ngx_http_upstream_conf_t>(r_->pool) = *conf_);
+        upstream_.conf = &make_in<ngx_http_upstream_conf_t>(r_->pool, *conf_);
         upstream_.conf->cache_use_stale |= NGX_HTTP_UPSTREAM_FT_HTTP_500 | NGX_HTTP_UPSTREAM_FT_HTTP_502 |
                                            NGX_HTTP_UPSTREAM_FT_HTTP_503 | NGX_HTTP_UPSTREAM_FT_HTTP_504;
     }
@@ -91,26 +89,23 @@ private:
             upstream_.cache_status = true_status_;
             return static_cast<ngx_int_t>(upstream_.state->status);
         }
-        if (account_.sends_token) {
+        if (other_entry_) {
             r_->cache = copy();
-            account_.stands_as_anonymous = true;
-            service_.counters->fallbacks.add();
-            request_ctx(r_).reason = "origin_failed";
+            other_entry_->on_served();
         }
         return NGX_OK;
     }
 
     ngx_http_cache_t* copy() {
         if (!copy_) {
-            copy_ = account_.sends_token ? open_anonymous_copy(r_, service_) : r_->cache;
+            copy_ = other_entry_ ? other_entry_->open() : r_->cache;
         }
         return *copy_;
     }
 
     ngx_http_request_t* r_;
     ngx_http_upstream_t& upstream_;
-    Service& service_;
-    Account& account_;
+    std::optional<OtherEntry> other_entry_;
     ngx_http_upstream_conf_t* conf_ = upstream_.conf;
     ngx_http_handler_pt create_request_ = nullptr;
     ngx_http_handler_pt reinit_request_ = nullptr;
@@ -119,16 +114,42 @@ private:
     std::optional<ngx_http_cache_t*> copy_;
 };
 
+// As ngx_http_upstream_cache() begins, with a new r->cache.
+bool open_entry(ngx_http_request_t* r, ngx_http_file_cache_t* zone) {
+    const ngx_http_upstream_t& upstream = *r->upstream;
+    if (ngx_http_file_cache_new(r) != NGX_OK || upstream.create_key(r) != NGX_OK) {
+        return false;
+    }
+    ngx_http_file_cache_create_key(r);
+    r->cache->body_start = upstream.conf->buffer_size;
+    r->cache->min_uses = upstream.conf->cache_min_uses;
+    r->cache->file_cache = zone;
+
+    // The caller cannot wait, so the entry's header is read without "aio".
+    ngx_flag_t& aio = core_location(r).aio;
+    const ngx_flag_t configured = std::exchange(aio, NGX_HTTP_AIO_OFF);
+    const ngx_int_t rc = ngx_http_file_cache_open(r);
+    aio = configured;
+
+    // Lets go of the right to update a stale entry. The file stays open.
+    ngx_http_file_cache_free(r->cache, nullptr);
+    return rc == NGX_OK || rc == NGX_HTTP_CACHE_STALE || rc == NGX_HTTP_CACHE_UPDATING;
+}
+
 } // namespace
 
-void prepare_fallback(ngx_http_request_t* r) {
-    const RequestState* state = r == r->main ? find_state(r) : nullptr;
-    if (state == nullptr || state->decided == nullptr || r->cache == nullptr) {
-        return;
-    }
+void serve_stale_on_failure(ngx_http_request_t* r, std::optional<OtherEntry> other_entry) {
     if (const Fallback* last = find_in<Fallback>(r->pool); last == nullptr || !last->watches(r->upstream)) {
-        make_in<Fallback>(r->pool, r, *state->decided);
+        make_in<Fallback>(r->pool, r, std::move(other_entry));
     }
 }
 
-} // namespace partner::nginx::personalise
+ngx_http_cache_t* open_cache_entry(ngx_http_request_t* r) {
+    ngx_http_cache_t* bypassed = r->cache;
+    const bool found = open_entry(r, bypassed->file_cache);
+    ngx_http_cache_t* entry = std::exchange(r->cache, bypassed);
+    r->cached = 0;
+    return found ? entry : nullptr;
+}
+
+} // namespace partner::nginx

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "nginx/personalise/account_service.h"
+#include "nginx/runtime/ngx.h"
 
 namespace partner::nginx::personalise {
 
-// For a personalised request that has bypassed the cache: opens the entry, fresh or stale, that an anonymous
-// visitor would have been given. Null if there is none. The request is left as it was.
-ngx_http_cache_t* open_anonymous_copy(ngx_http_request_t* r, const Service& service);
+// If the origin fails, has the request served the cached response that an anonymous visitor would get. Call
+// it when the request's upstream is about to look in the cache.
+void fall_back_to_anonymous_copy(ngx_http_request_t* r);
 
 } // namespace partner::nginx::personalise

@@ -35,7 +35,10 @@ void FlagpoleSource::start() {
 Duration FlagpoleSource::receive(HttpOutcome outcome) {
     const auto reply = body_of(std::move(outcome));
     const auto flag = reply ? read_flagpole(*reply, settings_.key) : reply.error();
-    const State state = !flag ? State::unreadable : *flag == Flag::red ? State::red : State::green;
+    State state = State::unreadable;
+    if (flag) {
+        state = *flag == Flag::red ? State::red : State::green;
+    }
     if (shared_->state.exchange(state) == state) {
         return settings_.interval;
     }

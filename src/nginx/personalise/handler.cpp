@@ -2,9 +2,9 @@
 
 #include "nginx/dials/dials.h"
 #include "nginx/gateway/request_ctx.h"
-#include "nginx/personalise/token_renewal.h"
 #include "nginx/personalise/request_headers.h"
 #include "nginx/personalise/state.h"
+#include "nginx/personalise/token_renewal.h"
 
 namespace partner::nginx::personalise {
 namespace {
@@ -23,7 +23,7 @@ PersonalDecision decide(ngx_http_request_t* r, Service& service) {
             NGX_LOG_WARN, r->connection->log,
             fmt::format("issuer \"{}\": a token was refused: {}", service.issuer.name, decision.fault));
     }
-    if (decision.needs_new_token() && keeps_coming_back(r, decision.token)) {
+    if (decision.needs_new_token() && is_in_renewal_loop(r, decision.token)) {
         service.loop_log.write(
             NGX_LOG_ERR, r->connection->log,
             fmt::format("issuer \"{}\": a browser keeps coming back from sign_in_url without a good token "
@@ -38,8 +38,9 @@ void record(ngx_http_request_t* r, Service& service, PersonalReason reason) {
     RequestCtx& ctx = request_ctx(r);
     ctx.account = {.issuer = &service.issuer,
                    .sends_token = reason == PersonalReason::personalised,
-                   .singled_out = singles_out_user(reason)};
+                   .is_anonymous_exception = singles_out_user(reason)};
     ctx.reason = word_for(reason);
+    debug_log(r->connection->log, "issuer \"{}\": {}", service.issuer.name, ctx.reason);
     service.counters->decisions[static_cast<size_t>(reason)].add();
 }
 
@@ -57,14 +58,13 @@ RequestState& begin_request(ngx_http_request_t* r, const Service* own_service) {
     return state;
 }
 
-// Its response may become part of a page that caches keep, so a subrequest takes no decision of its own.
+// A subrequest is never personalised on its own, because it may become part of a page that caches keep.
 void enter_as_subrequest(ngx_http_request_t* r, const RequestState* state, const Service& service) {
-    const Service* decided = state != nullptr ? state->decided : nullptr;
-    if (decided == &service) {
+    if (state != nullptr && state->decided == &service) {
         return;
     }
-    if (decided != nullptr) {
-        remove_trusted_headers(r, decided->issuer);
+    if (state != nullptr && state->decided != nullptr) {
+        remove_trusted_headers(r, state->decided->issuer);
     }
     make_anonymous(r, service);
 }
@@ -110,15 +110,18 @@ void note_personalised_location(ngx_http_request_t* r, const LocationMatch& matc
 }
 
 ngx_int_t personalise_request(ngx_http_request_t* r) {
-    RequestState* state = r == r->main && !server_services(r).all.empty() ? find_state(r) : nullptr;
-    if (state == nullptr || state->pending == nullptr || location_conf(r).is_endpoints) {
+    if (r != r->main || server_services(r).all.empty() || location_conf(r).is_endpoints) {
+        return NGX_DECLINED;
+    }
+    RequestState* state = find_state(r);
+    if (state == nullptr || state->pending == nullptr) {
         return NGX_DECLINED;
     }
     Service& service = *std::exchange(state->pending, nullptr);
     if (state->decided != nullptr) {
         remove_trusted_headers(r, state->decided->issuer);
     }
-    // An error page elsewhere is no place to send the token, or to ask for a new one.
+    // An error page in another location does not get the token, and does not ask for a new one.
     const bool is_error_page = r->err_status >= NGX_HTTP_BAD_REQUEST || request_ctx(r).responded;
     if (is_error_page && route_conf(Location(r)).service == nullptr) {
         make_anonymous(r, service);
@@ -129,12 +132,12 @@ ngx_int_t personalise_request(ngx_http_request_t* r) {
     state->decided = &service;
     record(r, service, decision.reason);
     if (decision.needs_new_token()) {
-        ngx_http_finalize_request(r, send_for_new_token(r, service.issuer, decision.reason));
+        ngx_http_finalize_request(r, redirect_for_new_token(r, service.issuer, decision.reason));
         return NGX_DONE;
     }
     if (decision.reason == PersonalReason::personalised) {
         add_trusted_headers(r, service.issuer, decision.token);
-        forget_trips(r);
+        reset_renewal_count(r);
     }
     return NGX_DECLINED;
 }

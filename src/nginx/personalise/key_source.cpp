@@ -116,7 +116,7 @@ void KeySource::update(AccountVerifier& verifier) {
 
 void KeySource::refetch() {
     if (poller_) {
-        poller_->hurry(refetch_pause);
+        poller_->call_early(refetch_pause);
     }
 }
 
@@ -138,7 +138,7 @@ bool KeySource::publish(std::string_view text, size_t keys) {
     return true;
 }
 
-bool KeySource::take_up(const Result<std::string>& text, std::string_view source) {
+bool KeySource::use_key_set(const Result<std::string>& text, std::string_view source) {
     const auto keys = keys_in(text);
     if (!keys) {
         write_log(
@@ -158,7 +158,7 @@ bool KeySource::take_up(const Result<std::string>& text, std::string_view source
 }
 
 Duration KeySource::receive(HttpOutcome outcome) {
-    if (take_up(body_of(std::move(outcome)), without_query(settings_.url))) {
+    if (use_key_set(body_of(std::move(outcome)), without_query(settings_.url))) {
         shared_->fetches.add();
         return settings_.interval;
     }
@@ -166,7 +166,7 @@ Duration KeySource::receive(HttpOutcome outcome) {
     return std::min(settings_.interval, shared_->generation != 0 ? retry_with_keys : retry_without_keys);
 }
 
-void KeySource::look_at_file() {
+void KeySource::check_file() {
     if (ngx_exiting != 0) {
         return;
     }
@@ -177,7 +177,7 @@ void KeySource::look_at_file() {
     }
     // A bad file is only logged, so one that is restored to what it was is no change either.
     if (!keys_in(version->text) || is_new_in_file(*version->text)) {
-        take_up(version->text, settings_.file);
+        use_key_set(version->text, settings_.file);
     }
 }
 

@@ -16,7 +16,7 @@ struct KeySettings {
     std::string file_defined_at;
 };
 
-// An issuer's key set: whichever came last of a good fetch and a jwks_file with new content. Its text is in
+// An issuer's key set: the last that was fetched, or read from a changed jwks_file. Its text is in
 // shared memory, and each worker makes its own keys from that.
 class KeySource {
 public:
@@ -35,7 +35,7 @@ public:
 
     // Hands the verifier the present keys, if it does not have them yet.
     void update(AccountVerifier& verifier);
-    // For a token that names a key which the set does not have.
+    // Fetches the set early, because a token names a key that it does not have.
     void refetch();
 
     Status status() const;
@@ -47,9 +47,9 @@ private:
     void attach(ngx_slab_pool_t& slab, const dials::FileVersion& file);
     bool is_new_in_file(std::string_view text);
     bool publish(std::string_view text, size_t keys);
-    bool take_up(const Result<std::string>& text, std::string_view source);
+    bool use_key_set(const Result<std::string>& text, std::string_view source);
     Duration receive(HttpOutcome outcome);
-    void look_at_file();
+    void check_file();
 
     std::string subject_; // for messages
     KeySettings settings_;
@@ -58,7 +58,7 @@ private:
     Shared* shared_ = nullptr;
     uint64_t generation_ = 0;
     std::optional<Poller> poller_;
-    Timer file_timer_{Timer::Kind::background, [this] { look_at_file(); }};
+    Timer file_timer_{Timer::Kind::background, [this] { check_file(); }};
 };
 
 } // namespace partner::nginx::personalise

@@ -4,7 +4,7 @@
 
 #include "nginx/cache/conf.h"
 #include "nginx/gateway/request_ctx.h"
-#include "nginx/internals/stale_fallback.h"
+#include "nginx/personalise/anonymous_copy.h"
 #include "nginx/personalise/handler.h"
 #include "nginx/personalise/request_headers.h"
 
@@ -27,7 +27,7 @@ void read_issuer(const Directive& d, MainConf& conf) {
         d.fail(fmt::format("the issuer {} is duplicate; keep one, or rename it", quote(d[0])));
     }
     conf.services.emplace_back(d.conf(), read_issuer_block(d));
-    gateway_conf(d.conf()).wanted = true;
+    gateway_conf(d.conf()).has_issuers = true;
 }
 
 void read_personalise(const Directive& d, RouteConf& conf) {
@@ -40,10 +40,11 @@ void read_personalise(const Directive& d, RouteConf& conf) {
 
 void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
     MainConf& conf = main_conf(cf);
-    auto& gate = *static_cast<LocationConf*>(ngx_http_conf_get_module_loc_conf(cf, ngx_http_partner_module));
+    auto& gateway =
+        *static_cast<LocationConf*>(ngx_http_conf_get_module_loc_conf(cf, ngx_http_partner_module));
     if (child.defined_at.empty()) {
         // A stale account token must not turn a member away from a link or a callback.
-        child.service = gate.is_endpoints ? nullptr : parent.service;
+        child.service = gateway.is_endpoints ? nullptr : parent.service;
         child.off = parent.off;
         child.in_location = parent.in_location;
     } else if (!child.off) {
@@ -60,7 +61,7 @@ void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
     if (child.service == nullptr) {
         return;
     }
-    gate.is_personalised = true;
+    gateway.is_personalised = true;
     server_conf(cf).checks_paths = true;
     auto& used = static_cast<ServerServices*>(
                      ngx_http_conf_get_module_srv_conf(cf, ngx_http_partner_personalise_module))
@@ -74,7 +75,7 @@ ngx_int_t get_personalised(ngx_http_request_t* r, ngx_http_variable_value_t* val
                            uintptr_t /*data*/) noexcept {
     const RequestCtx* ctx = find_request_ctx(r);
     *value = ngx_http_variable_true_value;
-    if (ctx == nullptr || !ctx->account.sends_token || ctx->account.stands_as_anonymous) {
+    if (ctx == nullptr || !ctx->account.sends_token || ctx->account.uses_anonymous_copy) {
         value->data = borrow("0").data;
     }
     return NGX_OK;
@@ -95,7 +96,7 @@ void finish_configuration(ngx_conf_t* cf) {
     }
     add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE, request_handler<personalise_request>);
     gateway_conf(cf).on_location.push_back(note_personalised_location);
-    cache::main_conf(cf).before_lookup = prepare_fallback;
+    cache::main_conf(cf).before_lookup = fall_back_to_anonymous_copy;
     add_metrics(cf, [&conf](MetricsWriter& writer) { write_metrics(conf.services, writer); });
 }
 

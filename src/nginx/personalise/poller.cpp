@@ -28,8 +28,8 @@ Poller::~Poller() {
     }
 }
 
-void Poller::hurry(Duration pause) {
-    if (monotonic_now() >= schedule_.in_flight_until && schedule_.hurried.take(pause)) {
+void Poller::call_early(Duration pause) {
+    if (monotonic_now() >= schedule_.in_flight_until && schedule_.early_call.take(pause)) {
         schedule_.due = 0;
         tick();
     }

@@ -10,15 +10,15 @@
 
 namespace partner::nginx::personalise {
 
-// Makes a call again and again, once for all the workers: whichever finds it due takes it.
+// Polls a URL once for all the workers. The first worker that finds the request due makes it.
 class Poller {
 public:
     // In shared memory. Times are on nginx's monotonic clock; zeros mean "call at once".
     struct Schedule {
         std::atomic<int64_t> due;
-        // Lapses by itself, so that the call is made again if its worker dies.
+        // This expires by itself, so that the call is made again if its worker dies.
         std::atomic<int64_t> in_flight_until;
-        Lease hurried;
+        Lease early_call;
     };
 
     // Takes what a call brought, and says how long after its start the next is due.
@@ -29,8 +29,8 @@ public:
     Poller& operator=(const Poller&) = delete;
     ~Poller();
 
-    // Calls now, unless a call is in flight or any worker has hurried one within `pause`.
-    void hurry(Duration pause);
+    // Calls now, unless a call is in flight or any worker has early_call one within `pause`.
+    void call_early(Duration pause);
 
 private:
     void tick();

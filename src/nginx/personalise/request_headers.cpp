@@ -1,5 +1,6 @@
 #include "nginx/personalise/request_headers.h"
 
+#include "nginx/gateway/cookie_header.h"
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/pool.h"
 
@@ -8,43 +9,21 @@ namespace {
 
 constexpr std::string_view authorization = "Authorization";
 
-u_char* append(u_char* end, std::string_view text) {
-    return std::copy(text.begin(), text.end(), end);
-}
-
-// The header's value less the token cookie, or nothing if it has none. The credentials keep views of the
-// original, so it is not changed in place.
 std::optional<ngx_str_t> take_token_cookie(ngx_pool_t* pool, std::string_view cookies, const Issuer& issuer,
                                            Credentials& credentials) {
-    constexpr std::string_view separator = "; ";
-    size_t room = 1;
-    bool found = false;
-    for (std::string_view rest = cookies; !rest.empty();) {
-        const Cookie cookie = take_cookie(rest);
+    return remove_cookies(pool, cookies, [&](const Cookie& cookie) {
         credentials.collect(cookie, issuer);
-        if (passes_for(cookie.name, issuer.token_cookie)) {
-            found = true;
-        } else {
-            room += cookie.text.size() + separator.size();
-        }
-    }
-    if (!found) {
-        return {};
-    }
-    auto* start = static_cast<u_char*>(allocated(ngx_pnalloc(pool, room)));
-    u_char* end = start;
-    while (!cookies.empty()) {
-        const Cookie cookie = take_cookie(cookies);
-        if (!cookie.text.empty() && !passes_for(cookie.name, issuer.token_cookie)) {
-            end = append(end == start ? end : append(end, separator), cookie.text);
-        }
-    }
-    *end = '\0';
-    return ngx_str_t{static_cast<size_t>(end - start), start};
+        return passes_for(cookie.name, issuer.token_cookie);
+    });
 }
 
 // "set" and "map" keep their copies of the Cookie header, which nginx does not evaluate again.
 void remove_token_from_variables(ngx_http_request_t* r, const Issuer& issuer) {
+    // A URL can be made to look like cookies, and a copy of it may be the cache key.
+    if (contains(view(r->main->unparsed_uri), issuer.token_cookie) ||
+        contains(view(r->uri), issuer.token_cookie)) {
+        return;
+    }
     for (ngx_http_variable_value_t& value : variables_of(r)) {
         if (value.valid == 0 || !contains(view(value), issuer.token_cookie) || !contains(view(value), "=")) {
             continue;
@@ -83,12 +62,7 @@ void make_anonymous(ngx_http_request_t* r, const Service& service) {
 }
 
 void add_trusted_headers(ngx_http_request_t* r, const Issuer& issuer, std::string_view token) {
-    constexpr std::string_view scheme = "Bearer ";
-    const size_t size = scheme.size() + token.size();
-    auto* value = static_cast<u_char*>(allocated(ngx_pnalloc(r->pool, size + 1)));
-    ngx_memcpy(append(value, scheme), token.data(), token.size());
-    value[size] = '\0';
-    add_request_header(r, authorization, view({size, value}));
+    add_request_header(r, authorization, view(copy_to(r->pool, concat({"Bearer ", token}))));
     for (const UpstreamHeader& header : issuer.upstream_headers) {
         add_request_header(r, header.name, header.value);
     }
@@ -107,14 +81,13 @@ void remove_trusted_headers(ngx_http_request_t* r, const Issuer& issuer) {
 }
 
 std::vector<ngx_uint_t> find_header_variables(ngx_conf_t* cf, const Issuer& issuer) {
-    const ngx_http_core_main_conf_t& core = core_main_conf(cf);
     std::vector<ngx_uint_t> indexes;
     for (const ngx_http_variable_t& variable :
-         std::span(static_cast<const ngx_http_variable_t*>(core.variables.elts), core.variables.nelts)) {
+         elements_of<ngx_http_variable_t>(&core_main_conf(cf).variables)) {
         std::string_view name = view(variable.name);
         const std::string_view kind = take_until(name, '_');
-        if (kind == "cookie" ? passes_for(name, issuer.token_cookie)
-                             : kind == "http" && (name == "cookie" || is_trusted_header(name, issuer))) {
+        if ((kind == "cookie" && passes_for(name, issuer.token_cookie)) ||
+            (kind == "http" && (name == "cookie" || is_trusted_header(name, issuer)))) {
             indexes.push_back(variable.index);
         }
     }

@@ -4,16 +4,16 @@
 
 #include "account/personalisation.h"
 
-// A browser's trips to sign_in_url for a new token. A short-lived cookie counts them.
+// Redirecting a browser to sign_in_url for a new token. A short-lived cookie counts these redirects.
 namespace partner::nginx::personalise {
 
-// Whether another trip would only go on with a loop.
-bool keeps_coming_back(ngx_http_request_t* r, std::string_view token);
+// Whether another redirect would only continue a loop.
+bool is_in_renewal_loop(ngx_http_request_t* r, std::string_view token);
 
-// Redirects a navigation, and answers 401 to the rest. The result is for ngx_http_finalize_request.
-ngx_int_t send_for_new_token(ngx_http_request_t* r, const Issuer& issuer, PersonalReason reason);
+// Redirects a navigation, and sends 401 for any other request. The result is for ngx_http_finalize_request.
+ngx_int_t redirect_for_new_token(ngx_http_request_t* r, const Issuer& issuer, PersonalReason reason);
 
-// For a browser that has a good token.
-void forget_trips(ngx_http_request_t* r);
+// Removes the cookie, once the browser has a good token.
+void reset_renewal_count(ngx_http_request_t* r);
 
 } // namespace partner::nginx::personalise

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "nginx/gateway/request_ctx.h"
+
+// Finding the partner_access rules that apply to a request. Each becomes a PendingCheck.
+namespace partner::nginx {
+
+// The moments at which the checks run.
+enum class CheckPoint {
+    rewrite_response, // "return" or "rewrite ... redirect" has produced a response
+    access,           // the access phase, or the start of the precontent phase
+    content,          // try_files has run, and the URI is final
+};
+
+// Adds the check of a location that the request belongs to. The first is that of the client's own URL.
+void note_location(ngx_http_request_t* r, const LocationMatch& match);
+
+// "rewrite ... break" and try_files change the URI without a search for its location. Adds that one's check.
+void note_changed_uri(ngx_http_request_t* r);
+
+// Whether the request must pass the check now. A check is not due for a harmless error page.
+bool is_due(ngx_http_request_t* r, const PendingCheck& check, CheckPoint point);
+
+} // namespace partner::nginx
