@@ -47,7 +47,8 @@ export async function warningsFor(server) {
 /**
  * `server` is the inside of the server block. `respond({ url, headers })` may give the application's response;
  * by default that is "URL for USER". `seen` lists the application's requests.
- * Other options: `before` and `http` (more of the http block, before and after the server), `partners: false`, `files`.
+ * Other options: `before` and `http` (more of the http block, before and after the server), `partners: false`, `files`,
+ * `logLevel`.
  */
 export async function startGateway(server, { respond = () => undefined, files, ...options } = {}) {
   const seen = [];
@@ -62,7 +63,7 @@ export async function startGateway(server, { respond = () => undefined, files, .
   const php = createFastcgiServer(application).unref();
   await once(php.listen(0, '127.0.0.1'), 'listening');
   const nginx = await startNginx((self) => httpBlock(options, server, self, [app.port, php.address().port]),
-    { files: { ...FILES, ...files } });
+    { files: { ...FILES, ...files }, logLevel: options.logLevel });
 
   return {
     nginx,
