@@ -4,7 +4,7 @@
 #include "access/target.h"
 #include "base/encoding.h"
 #include "base/file.h"
-#include "base/secret_format.h"
+#include "base/secret_file_warning.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/profile_flags.h"

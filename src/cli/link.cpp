@@ -1,5 +1,5 @@
 #include "base/base64.h"
-#include "base/secret_format.h"
+#include "base/secret_file_warning.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/command.h"

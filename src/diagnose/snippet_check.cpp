@@ -5,7 +5,7 @@
 #include "base/url.h"
 #include "diagnose/advice.h"
 #include "fetch/blocking.h"
-#include "html/snippet_reply.h"
+#include "html/snippet_fetch.h"
 
 namespace partner::diagnose {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "access/admission.h"
 #include "base/url.h"
-#include "signin/browser.h"
+#include "signin/browser_cookie.h"
 #include "signin/oauth/provider_requests.h"
 #include "signin/page_url.h"
 #include "signin/pages.h"

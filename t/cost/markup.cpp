@@ -4,7 +4,7 @@
 
 #include "cases.h"
 #include "html/page_rewriter.h"
-#include "html/snippet_source.h"
+#include "html/snippet_cleaning.h"
 
 namespace cost {
 namespace {

@@ -6,9 +6,9 @@
 #include <deque>
 #include <optional>
 
-#include "nginx/branding/conditions.h"
-#include "nginx/branding/part.h"
+#include "nginx/branding/conditional_request.h"
 #include "nginx/branding/snippet_cache.h"
+#include "nginx/branding/snippet_part.h"
 #include "nginx/runtime/module.h"
 
 PARTNER_MODULE(ngx_http_partner_branding_module);

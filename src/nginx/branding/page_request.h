@@ -5,9 +5,9 @@
 #include <array>
 #include <optional>
 
-#include "nginx/branding/codings.h"
-#include "nginx/branding/conditions.h"
-#include "nginx/branding/part.h"
+#include "nginx/branding/accept_encoding.h"
+#include "nginx/branding/conditional_request.h"
+#include "nginx/branding/snippet_part.h"
 #include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/timer.h"
 

@@ -6,7 +6,7 @@
 #include "base/bytes.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "html/snippet_reply.h"
+#include "html/snippet_fetch.h"
 #include "nginx/runtime/worker.h"
 #include "session/snippet_token.h"
 

@@ -8,7 +8,7 @@
 #include <unordered_map>
 
 #include "fetch/client.h"
-#include "nginx/branding/part.h"
+#include "nginx/branding/snippet_part.h"
 #include "nginx/branding/snippet_store.h"
 #include "session/session.h"
 

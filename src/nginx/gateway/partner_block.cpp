@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/secret_format.h"
+#include "base/secret_file_warning.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "nginx/runtime/call_settings.h"

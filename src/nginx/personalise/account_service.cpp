@@ -1,6 +1,6 @@
 #include "nginx/personalise/account_service.h"
 
-#include "nginx/runtime/shared.h"
+#include "nginx/runtime/shared_blocks.h"
 
 namespace partner::nginx::personalise {
 namespace {

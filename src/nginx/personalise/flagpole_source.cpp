@@ -5,7 +5,7 @@
 #include "base/url.h"
 #include "fetch/document.h"
 #include "nginx/runtime/log.h"
-#include "nginx/runtime/shared.h"
+#include "nginx/runtime/shared_blocks.h"
 
 namespace partner::nginx::personalise {
 

@@ -3,7 +3,7 @@
 #include "nginx/runtime/ngx.h"
 
 #include "nginx/runtime/metrics.h"
-#include "nginx/runtime/shared.h"
+#include "nginx/runtime/shared_blocks.h"
 
 // Declares one of the modules that `config` lists. nginx finds them by their plain C names.
 #define PARTNER_MODULE(name) extern "C" ngx_module_t name

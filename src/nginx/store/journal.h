@@ -1,6 +1,6 @@
 #pragma once
 
-#include "nginx/store/memory.h"
+#include "nginx/store/local_store.h"
 #include "nginx/store/redis.h"
 
 namespace partner::nginx::store {

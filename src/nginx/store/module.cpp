@@ -5,7 +5,7 @@
 #include "nginx/runtime/directive.h"
 #include "nginx/runtime/module.h"
 #include "nginx/runtime/timer.h"
-#include "nginx/store/fleet.h"
+#include "nginx/store/redis_sync.h"
 #include "session/revocation.h"
 
 PARTNER_MODULE(ngx_http_partner_store_module);

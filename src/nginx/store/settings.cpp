@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "base/secret_format.h"
+#include "base/secret_file_warning.h"
 #include "base/text.h"
 
 namespace partner::nginx::store {

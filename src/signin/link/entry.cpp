@@ -7,7 +7,7 @@
 #include "base/bytes.h"
 #include "base/url.h"
 #include "jose/claims.h"
-#include "signin/browser.h"
+#include "signin/browser_cookie.h"
 #include "signin/link/link.h"
 #include "signin/new_session.h"
 #include "signin/page_url.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/url.h"
-#include "signin/browser.h"
+#include "signin/browser_cookie.h"
 #include "signin/new_session.h"
 #include "signin/oauth/oidc.h"
 #include "signin/oauth/provider_requests.h"

@@ -3,7 +3,7 @@
 #include "base/encoding.h"
 #include "html/page_rewriter.h"
 #include "html/pieces.h"
-#include "html/snippet_source.h"
+#include "html/snippet_cleaning.h"
 #include "targets.h"
 
 namespace fuzz {

@@ -1,4 +1,4 @@
-#include "html/snippet_source.h"
+#include "html/snippet_cleaning.h"
 #include "rewriting.h"
 
 using namespace unit;

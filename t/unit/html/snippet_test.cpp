@@ -1,6 +1,6 @@
-#include "html/links.h"
 #include "html/references.h"
-#include "html/snippet_source.h"
+#include "html/snippet_cleaning.h"
+#include "html/url_resolver.h"
 #include "html/xhtml.h"
 #include "rewriting.h"
 

@@ -1,4 +1,4 @@
-#include "nginx/branding/conditions.h"
+#include "nginx/branding/conditional_request.h"
 
 #include <algorithm>
 #include <array>

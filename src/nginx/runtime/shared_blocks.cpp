@@ -1,4 +1,4 @@
-#include "nginx/runtime/shared.h"
+#include "nginx/runtime/shared_blocks.h"
 
 #include <bit>
 

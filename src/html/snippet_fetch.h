@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/http.h"
-#include "html/snippet_source.h"
+#include "html/snippet_cleaning.h"
 
 // Fetching a header or footer, for the module and partnerctl alike.
 namespace partner::html {

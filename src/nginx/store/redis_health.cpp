@@ -1,4 +1,4 @@
-#include "nginx/store/health.h"
+#include "nginx/store/redis_health.h"
 
 #include "base/text.h"
 #include "nginx/runtime/log.h"

@@ -1,4 +1,4 @@
-#include "nginx/store/memory.h"
+#include "nginx/store/local_store.h"
 
 #include <stdexcept>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "nginx/store/health.h"
 #include "nginx/store/journal.h"
+#include "nginx/store/redis_health.h"
 
 namespace partner::nginx::store {
 

@@ -1,4 +1,4 @@
-#include "html/snippet_source.h"
+#include "html/snippet_cleaning.h"
 
 #include <algorithm>
 #include <array>
@@ -6,9 +6,9 @@
 #include "base/encoding.h"
 #include "base/text.h"
 #include "html/charset.h"
-#include "html/links.h"
 #include "html/pieces.h"
 #include "html/references.h"
+#include "html/url_resolver.h"
 
 namespace partner::html {
 namespace {

@@ -1,4 +1,4 @@
-#include "base/secret_format.h"
+#include "base/secret_file_warning.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "html/snippet_reply.h"
+#include "html/snippet_fetch.h"
 
 #include "base/text.h"
 

@@ -1,4 +1,4 @@
-#include "html/links.h"
+#include "html/url_resolver.h"
 
 #include <algorithm>
 #include <array>

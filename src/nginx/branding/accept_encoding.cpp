@@ -1,10 +1,10 @@
-#include "nginx/branding/codings.h"
+#include "nginx/branding/accept_encoding.h"
 
 #include <span>
 #include <utility>
 
 #include "base/text.h"
-#include "nginx/branding/conditions.h"
+#include "nginx/branding/conditional_request.h"
 #include "nginx/gateway/conf.h"
 #include "nginx/internals/locations.h"
 #include "nginx/runtime/log.h"

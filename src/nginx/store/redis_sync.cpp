@@ -1,4 +1,4 @@
-#include "nginx/store/fleet.h"
+#include "nginx/store/redis_sync.h"
 
 #include <utility>
 
