@@ -11,7 +11,7 @@ std::map<std::string, TCase*>& cases() {
 
 } // namespace
 
-unit::Enrolment::Enrolment(const TTest* test, const char* file) {
+unit::Registration::Registration(const TTest* test, const char* file) {
     std::string name = file;
     name = name.substr(name.rfind("unit/") + 5);
     const auto [entry, added] = cases().try_emplace(name.substr(0, name.rfind('.')));
