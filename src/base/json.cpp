@@ -8,7 +8,6 @@
 
 #include "base/base64.h"
 #include "base/encoding.h"
-#include "base/plain_json.h"
 #include "base/text.h"
 
 namespace partner {
@@ -64,14 +63,10 @@ json_t* load(std::string_view text, json_error_t& error) {
 } // namespace
 
 Result<Json> Json::parse(std::string_view text) {
-    Json document;
-    document.value_ = load_plain_json(text);
-    if (document.value_ != nullptr) {
-        return document;
-    }
     if (too_deep(text)) {
         return Error{"JSON nested more than 32 levels deep"};
     }
+    Json document;
     json_error_t error;
     document.value_ = load(text, error);
     if (document.value_ == nullptr && json_error_code(&error) == json_error_numeric_overflow) {

@@ -1,12 +1,10 @@
 // What a partner can send: links, key sets, token replies and profiles.
 
-#include <jansson.h>
 
 #include "../../unit/gateway.h"
 #include "access/target.h"
 #include "base/base64.h"
 #include "base/encoding.h"
-#include "base/plain_json.h"
 #include "jose/claims.h"
 #include "jose/compact.h"
 #include "jose/jwe.h"
@@ -61,17 +59,6 @@ void check_as_token(std::string_view text) {
     REQUIRE(link ? link->identity == genuine_claims : is_one_line(link.error().cause));
 }
 
-// Whatever the short cut takes, jansson takes too, and makes the same of.
-void check_as_plain_json(std::string_view text) {
-    if (json_t* quick = load_plain_json(text)) {
-        json_t* general = json_loadb(text.data(), text.size(), 0, nullptr);
-        const bool same = json_equal(quick, general) == 1;
-        json_decref(quick);
-        json_decref(general);
-        REQUIRE(same);
-    }
-}
-
 // A right HS256 signature must count under no header that says anything else.
 void check_as_header(std::string_view text) {
     static const crypto::Hmac hmac(link_secret("gp").reveal());
@@ -112,7 +99,6 @@ void check_as_claims(std::string_view text) {
 // No fuzzer finds a signature, so the input is also signed and encrypted, as a header and as claims.
 void links(std::string_view input) {
     check_as_token(input);
-    check_as_plain_json(input);
     check_as_header(input);
     check_as_claims(input);
 }

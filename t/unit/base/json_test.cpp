@@ -1,7 +1,5 @@
-#include <jansson.h>
 
 #include "base/json.h"
-#include "base/plain_json.h"
 #include "unit.h"
 
 using namespace partner;
@@ -15,21 +13,35 @@ TEST(long_numbers_keep_their_digits) {
     EXPECT_TEXT((*json)["d"].text().value(), "12");
 }
 
-TEST(the_short_cut_makes_what_jansson_does) {
-    const std::string_view text = R"({"a":"x y","b":0,"c":[true,false,"",17],"d":[],"":1,"b":2})";
-    json_t* quick = load_plain_json(text);
-    json_t* general = json_loadb(text.data(), text.size(), 0, nullptr);
-    EXPECT(json_equal(quick, general) == 1);
-    json_decref(quick);
-    json_decref(general);
+TEST(an_object_of_scalars_and_lists_is_read_and_the_last_duplicate_wins) {
+    const Json json = *Json::parse(R"({"a":"x y","b":0,"c":[true,false,"",17],"d":[],"":1,"b":2})");
+    EXPECT(json.members().size() == 5);
+    EXPECT(json["a"].string() == "x y");
+    EXPECT(json["b"].number() == 2);
+    EXPECT(json[""].number() == 1);
+    const std::vector<Json> items = json["c"].items();
+    EXPECT(items.size() == 4);
+    EXPECT(items[0].boolean() == true);
+    EXPECT(items[1].boolean() == false);
+    EXPECT(items[2].string() == "");
+    EXPECT(items[3].number() == 17);
+    EXPECT(json["d"].is_array() && json["d"].items().empty());
 }
 
-TEST(the_short_cut_leaves_the_rest_to_jansson) {
+TEST(escapes_fractions_and_nested_lists_are_read) {
+    const Json json = *Json::parse(R"({"a":"\u0041","b\"":1.5,"c":1e3,"d":9223372036854775808,"e":[[1]]})");
+    EXPECT(json["a"].string() == "A");
+    EXPECT(json["b\""].number() == 1.5);
+    EXPECT(json["c"].number() == 1000);
+    EXPECT(json["d"].text() == "9223372036854775808");
+    EXPECT(json["e"].items().at(0).items().at(0).number() == 1);
+}
+
+TEST(malformed_json_is_rejected) {
     for (const char* text :
-         {R"({"a":"\u0041"})", R"({"a\"":1})", "{\"a\":\"\xff\"}", "{\"a\":\"\n\"}", R"({"a":01})",
-          R"({"a":1.5})", R"({"a":1e3})", R"({"a":9223372036854775808})", R"({"a":[[1]]})", R"({"a":[1,]})",
-          R"({"a":1,})", R"({"a":1}x)", R"({"a":truer})", R"({"a":})", R"({"a":"b)", "{", ""}) {
-        EXPECT(load_plain_json(text) == nullptr);
+         {"{\"a\":\"\xff\"}", "{\"a\":\"\n\"}", R"({"a":01})", R"({"a":[1,]})", R"({"a":1,})", R"({"a":1}x)",
+          R"({"a":truer})", R"({"a":})", R"({"a":"b)", "{", ""}) {
+        EXPECT(!Json::parse(text));
     }
 }
 
