@@ -56,7 +56,7 @@ constexpr std::string_view word_for(PersonalReason reason) {
 
 // Whether this user is anonymous while other signed-in users may not be. A cache further out cannot tell them
 // apart, so it must not keep the answer.
-constexpr bool singles_out_user(PersonalReason reason) {
+constexpr bool is_user_specific(PersonalReason reason) {
     return reason >= PersonalReason::no_credentials && reason <= PersonalReason::refresh_loop;
 }
 
@@ -79,7 +79,7 @@ PersonalDecision decide_personal(const Credentials& credentials, Switches switch
 
 // Whether an origin could take one header's or cookie's name for the other: CGI, for one, reads "-" and "_"
 // alike.
-constexpr bool passes_for(std::string_view name, std::string_view trusted) {
+constexpr bool is_confusable_with(std::string_view name, std::string_view trusted) {
     return std::equal(name.begin(), name.end(), trusted.begin(), trusted.end(), [](char a, char b) {
         return to_lower(a) == to_lower(b) || (!is_alnum(a) && !is_alnum(b));
     });
@@ -88,8 +88,9 @@ constexpr bool passes_for(std::string_view name, std::string_view trusted) {
 // Whether the origin takes this header as the gateway's word.
 inline bool is_trusted_header(std::string_view name, const Issuer& issuer) {
     return equal_nocase(name, "Authorization") ||
-           std::any_of(issuer.upstream_headers.begin(), issuer.upstream_headers.end(),
-                       [name](const UpstreamHeader& trusted) { return passes_for(name, trusted.name); });
+           std::any_of(
+               issuer.upstream_headers.begin(), issuer.upstream_headers.end(),
+               [name](const UpstreamHeader& trusted) { return is_confusable_with(name, trusted.name); });
 }
 
 } // namespace partner

@@ -38,7 +38,7 @@ Result<TokenCache::Verified> read_claims(std::string_view payload, const Issuer&
     for (const RequiredClaim& required : issuer.claims) {
         const Json claim = (*claims)[required.name];
         if (std::none_of(required.values.begin(), required.values.end(),
-                         [&](const std::string& value) { return jose::holds(claim, value); })) {
+                         [&](const std::string& value) { return jose::claim_contains(claim, value); })) {
             return Error{fmt::format("the claim {} is {}", quote(required.name),
                                      claim ? "not what the configuration asks for" : "missing")};
         }

@@ -47,7 +47,7 @@ ExpiringTable::Place ExpiringTable::place_of(const Key& key) const {
             std::max<Tag>(static_cast<Tag>(more >> 48), 1)};
 }
 
-bool ExpiringTable::may_hold(const Key& key) const {
+bool ExpiringTable::may_contain(const Key& key) const {
     const Place place = place_of(key);
     for (size_t i = 0; i < bucket_slots; ++i) {
         if (tag_at(place.buckets[0] * bucket_slots + i) == place.tag ||
@@ -99,7 +99,7 @@ std::optional<size_t> ExpiringTable::free_slot(const Place& place, Time now) {
     return best;
 }
 
-bool ExpiringTable::has_room_for(const Key& key, Time now) {
+bool ExpiringTable::has_capacity_for(const Key& key, Time now) {
     return free_slot(place_of(key), now).has_value();
 }
 

@@ -42,13 +42,13 @@ public:
     void clear();
 
     // False means absent. True is right for all but one absent key in 2,000, or fewer.
-    bool may_hold(const Key& key) const;
+    bool may_contain(const Key& key) const;
     const Entry* find(const Key& key, Time now) const;
 
     // False if there is no room: a live entry never gives way. One with the same key keeps its holder, and
     // the later expiry.
     [[nodiscard]] bool put(const Entry& entry, Time now, Copy copy = Copy::pending);
-    bool has_room_for(const Key& key, Time now);
+    bool has_capacity_for(const Key& key, Time now);
     // Gives the number of live entries that found no room.
     [[nodiscard]] size_t put_all(const ExpiringTable& other, Time now);
 

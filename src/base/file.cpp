@@ -92,7 +92,7 @@ Result<std::string> read_file(const std::string& path, size_t limit) {
     return content;
 }
 
-Result<std::string> read_saved_text(const std::string& path, size_t limit) {
+Result<std::string> read_text_file(const std::string& path, size_t limit) {
     auto bytes = read_file(path, limit);
     if (!bytes) {
         return bytes;
@@ -112,7 +112,7 @@ Result<std::string> read_saved_text(const std::string& path, size_t limit) {
 }
 
 Result<Secret> read_secret(const std::string& path) {
-    auto text = read_saved_text(path, secret_limit);
+    auto text = read_text_file(path, secret_limit);
     if (!text) {
         return text.error();
     }

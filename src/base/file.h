@@ -12,7 +12,7 @@ namespace partner {
 Result<std::string> read_file(const std::string& path, size_t limit);
 
 // A file that a person saved: the same text with a BOM, as UTF-16, with CRLF or with trailing newlines.
-Result<std::string> read_saved_text(const std::string& path, size_t limit);
+Result<std::string> read_text_file(const std::string& path, size_t limit);
 
 // Likewise, without the white space around it. An empty file is an error.
 Result<Secret> read_secret(const std::string& path);

@@ -23,15 +23,15 @@ struct HttpRequest {
     std::vector<std::string> headers{}; // "Name: value"
     std::string form{};                 // a form-encoded body; with one, the call is a POST
     Duration timeout = 5s;              // for the whole call, waiting in its lane included
-    size_t max_reply_size = size_t{256} * 1024;
+    size_t max_response_size = size_t{256} * 1024;
     std::shared_ptr<const TlsSettings> tls{};
     // Calls in one lane share a bound on how many are in flight; the rest wait their turn.
-    std::string lane{};
-    size_t lane_width = 64;
+    std::string queue{};
+    size_t max_concurrent = 64;
 };
 
 // A complete answer of any status, decompressed. Redirects are not followed.
-struct HttpReply {
+struct HttpResponse {
     int status = 0;
     std::string content_type{};
     std::string location{};
@@ -47,6 +47,6 @@ struct HttpFailure {
     std::string message;
 };
 
-using HttpOutcome = Result<HttpReply, HttpFailure>;
+using HttpOutcome = Result<HttpResponse, HttpFailure>;
 
 } // namespace partner

@@ -150,7 +150,8 @@ class Check final : public Command {
     }
 
     Result<> read_oauth_flags() {
-        oauth_.endpoints = oauth_url_.empty() ? endpoints_ : fill_in(endpoints_, endpoints_below(oauth_url_));
+        oauth_.endpoints =
+            oauth_url_.empty() ? endpoints_ : with_fallback(endpoints_, default_endpoints(oauth_url_));
         const auto& [authorize, token, profile] = oauth_.endpoints;
         if (oauth_.issuer.empty() && (authorize.empty() || token.empty() || profile.empty())) {
             return Error{

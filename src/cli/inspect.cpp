@@ -98,7 +98,7 @@ class Inspect final : public Command {
             links.secrets.emplace_back(secrets_.emplace_back(std::move(*secret)));
         }
         for (const std::string& path : key_files_) {
-            const auto text = read_saved_text(path, jose::max_key_set_size);
+            const auto text = read_text_file(path, jose::max_key_set_size);
             if (!text) {
                 return text.error();
             }

@@ -22,7 +22,7 @@ std::string mend_call(const HttpFailure& failure) {
     }
 }
 
-std::string mend_reply(const HttpReply& reply, std::string_view flag) {
+std::string mend_reply(const HttpResponse& reply, std::string_view flag) {
     if (reply.status / 100 == 3) {
         return fmt::format(
             "it leads to {}; if that is the endpoint, give it as {}, and if it is a login page, "
@@ -64,7 +64,7 @@ std::string mend_authorize_error(std::string_view error) {
     return "look in the server's log for why it refused";
 }
 
-std::string mend_token_reply(const HttpReply& reply, const OAuthSettings& oauth) {
+std::string mend_token_reply(const HttpResponse& reply, const OAuthSettings& oauth) {
     if (reply.status == 405 || reply.status == 415 || contains(reply.body, "unsupported_grant_type") ||
         contains(reply.body, "invalid_request")) {
         return "take a POST with a form-encoded body, not JSON, and allow grant_type=authorization_code";
@@ -87,7 +87,7 @@ std::string mend_token_reply(const HttpReply& reply, const OAuthSettings& oauth)
     return mend_reply(reply, "--token-url");
 }
 
-bool refuses_client(const HttpReply& reply) {
+bool refuses_client(const HttpResponse& reply) {
     return reply.status == 401 || contains(reply.body, "invalid_client") ||
            contains(reply.body, "unauthorized_client");
 }

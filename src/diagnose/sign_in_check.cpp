@@ -55,7 +55,7 @@ private:
         return fail(step, {concat({without_query(url), ": ", cause}), std::move(mend)});
     }
 
-    std::optional<HttpReply> call(std::string_view step, const HttpRequest& request) {
+    std::optional<HttpResponse> call(std::string_view step, const HttpRequest& request) {
         if (const auto url = Url::parse(request.url); url && !url->is_https() && !url->is_loopback()) {
             out_.warn(step, {"plain http lets others read and change this call", "use https"});
         }
@@ -76,7 +76,7 @@ private:
         auto provider = read_discovery(partner_, *reply);
         if (!provider) {
             return fail_at("discovery", request.url, provider.error().message,
-                           read_json_reply(*reply)
+                           read_json_response(*reply)
                                ? "the document must name --issuer as its issuer, and give each endpoint's URL"
                                : mend_reply(*reply, "--issuer, less /.well-known/openid-configuration"));
         }
@@ -93,7 +93,7 @@ private:
         const Attempt trial{attempt_.redirect_uri, random_text(32), random_text(32)};
         request.url = authorize_url(partner_, endpoints_, trial, random_text(state_bytes));
         request.headers.emplace_back("Accept: text/html");
-        request.max_reply_size *= 16;
+        request.max_response_size *= 16;
         const auto reply = call("authorize", request);
         if (!reply) {
             return false;
@@ -183,14 +183,15 @@ private:
     HttpRequest code_request() const { return token_request(partner_, endpoints_, attempt_, code_); }
 
     // A server that does not know the client has not looked at the code, so the code can be offered again.
-    std::optional<HttpReply> try_other_client_auth() {
+    std::optional<HttpResponse> try_other_client_auth() {
         const ClientAuth given = oauth_.client_auth;
         for (size_t i = 0; i < client_auth_names.size(); ++i) {
             oauth_.client_auth = static_cast<ClientAuth>(i);
             if (oauth_.client_auth == given) {
                 continue;
             }
-            if (auto outcome = fetch::call_and_wait(code_request()); outcome && read_token_reply(*outcome)) {
+            if (auto outcome = fetch::call_and_wait(code_request());
+                outcome && read_token_response(*outcome)) {
                 out_.warn("token",
                           {fmt::format("the server refuses client_auth {} but takes {}",
                                        client_auth_names[static_cast<size_t>(given)], client_auth_names[i]),
@@ -207,10 +208,10 @@ private:
         if (!reply) {
             return false;
         }
-        if (!read_token_reply(*reply) && refuses_client(*reply)) {
+        if (!read_token_response(*reply) && refuses_client(*reply)) {
             reply = try_other_client_auth().value_or(*reply);
         }
-        auto tokens = read_token_reply(*reply);
+        auto tokens = read_token_response(*reply);
         if (!tokens) {
             return fail_at("token", endpoints_.token, tokens.error().message,
                            mend_token_reply(*reply, oauth_));
@@ -256,7 +257,7 @@ private:
         if (!reply) {
             return std::nullopt;
         }
-        auto document = read_json_reply(*reply);
+        auto document = read_json_response(*reply);
         if (!document) {
             fail_at(
                 "profile", endpoints_.profile, document.error().message,
@@ -295,7 +296,7 @@ private:
     // Behind a cache, or with a member written into the code, everyone would be the same person.
     bool gives_away(std::string_view user_id) const {
         const auto outcome = fetch::call_and_wait(json_request(partner_, endpoints_.profile));
-        const auto document = outcome ? read_json_reply(*outcome) : Error{};
+        const auto document = outcome ? read_json_response(*outcome) : Error{};
         const auto profile = document ? read_profile(*document, partner_.profile, Source::reply) : Error{};
         return profile && profile->user_id == user_id;
     }

@@ -33,15 +33,15 @@ public:
 
     uint64_t start(HttpRequest request, Client::Callback done) {
         const uint64_t id = ++last_id_;
-        Lane& lane = lanes_[request.lane];
+        Lane& queue = lanes_[request.queue];
         const Clock::time_point deadline = Clock::now() + request.timeout;
         Job& job =
-            jobs_.emplace(id, Job{id, std::move(request), std::move(done), lane, deadline}).first->second;
-        if (lane.waiting.size() >= Client::max_waiting) {
+            jobs_.emplace(id, Job{id, std::move(request), std::move(done), queue, deadline}).first->second;
+        if (queue.waiting.size() >= Client::max_waiting) {
             finish(job, HttpFailure{HttpFailure::Kind::overloaded, "too many calls are waiting already"});
         } else {
-            lane.waiting.insert(id);
-            advance(lane);
+            queue.waiting.insert(id);
+            advance(queue);
         }
         schedule();
         return id;
@@ -49,11 +49,11 @@ public:
 
     void cancel(uint64_t id) {
         if (const auto found = jobs_.find(id); found != jobs_.end()) {
-            Lane& lane = found->second.lane;
+            Lane& queue = found->second.queue;
             leave_lane(found->second);
             // Destroyed last, because a callback may own further calls.
             const auto cancelled = jobs_.extract(found);
-            advance(lane);
+            advance(queue);
             schedule();
         }
     }
@@ -68,7 +68,7 @@ public:
             curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &owner);
             Job& job = *static_cast<Job*>(owner);
             finish(job, job.transfer->finish(message->data.result));
-            advance(job.lane);
+            advance(job.queue);
         }
         send_response();
         schedule();
@@ -91,7 +91,7 @@ private:
         uint64_t id;
         HttpRequest request;
         Client::Callback done;
-        Lane& lane;
+        Lane& queue;
         Clock::time_point deadline;
         std::unique_ptr<Transfer> transfer{};
     };
@@ -144,10 +144,10 @@ private:
     }
 
     // A waiting call needs no timer: the calls ahead of it began earlier, and so end before its deadline.
-    void advance(Lane& lane) {
-        while (!lane.waiting.empty()) {
-            Job& job = jobs_.at(*lane.waiting.begin());
-            if (lane.in_flight >= job.request.lane_width) {
+    void advance(Lane& queue) {
+        while (!queue.waiting.empty()) {
+            Job& job = jobs_.at(*queue.waiting.begin());
+            if (queue.in_flight >= job.request.max_concurrent) {
                 return;
             }
             const auto time_left = std::chrono::ceil<Duration>(job.deadline - Clock::now());
@@ -167,8 +167,8 @@ private:
                 throw std::runtime_error(curl_multi_strerror(code));
             }
             job.transfer = std::move(transfer);
-            job.lane.waiting.erase(job.id);
-            ++job.lane.in_flight;
+            job.queue.waiting.erase(job.id);
+            ++job.queue.in_flight;
             if (!resume_at_ && stalls_between_addresses()) {
                 resume_at_ = Clock::now() + resume_interval;
             }
@@ -178,12 +178,12 @@ private:
     }
 
     void leave_lane(Job& job) {
-        job.lane.waiting.erase(job.id);
+        job.queue.waiting.erase(job.id);
         if (job.transfer) {
             curl_multi_remove_handle(multi_.get(), job.transfer->handle());
             job.transfer.reset();
             forget_tls_errors();
-            --job.lane.in_flight;
+            --job.queue.in_flight;
         }
     }
 

@@ -23,7 +23,7 @@ Result<std::string> body_of(HttpOutcome outcome) {
 HttpRequest key_set_request(HttpRequest call, std::string_view url) {
     call.url = url;
     call.headers = {"Accept: application/jwk-set+json, application/json"};
-    call.max_reply_size = jose::max_key_set_size;
+    call.max_response_size = jose::max_key_set_size;
     return call;
 }
 

@@ -121,7 +121,7 @@ void Transfer::set_tls() {
 
 size_t Transfer::receive(char* data, size_t size, size_t count, void* transfer) noexcept {
     auto& self = *static_cast<Transfer*>(transfer);
-    self.too_large_ = size * count > self.request_.max_reply_size - self.body_.size();
+    self.too_large_ = size * count > self.request_.max_response_size - self.body_.size();
     if (self.too_large_) {
         return 0;
     }
@@ -153,7 +153,7 @@ HttpOutcome Transfer::finish(CURLcode code) {
     }
     if (too_large_) {
         return HttpFailure{HttpFailure::Kind::too_large, fmt::format("the reply is over the limit of {} KB",
-                                                                     request_.max_reply_size / 1024)};
+                                                                     request_.max_response_size / 1024)};
     }
     if (code == CURLE_OPERATION_TIMEDOUT) {
         return timed_out(request_);
@@ -165,8 +165,8 @@ HttpOutcome Transfer::finish(CURLcode code) {
     }
     long status = 0;
     curl_easy_getinfo(handle(), CURLINFO_RESPONSE_CODE, &status);
-    return HttpReply{static_cast<int>(status), text_info(handle(), CURLINFO_CONTENT_TYPE),
-                     text_info(handle(), CURLINFO_REDIRECT_URL), std::move(body_)};
+    return HttpResponse{static_cast<int>(status), text_info(handle(), CURLINFO_CONTENT_TYPE),
+                        text_info(handle(), CURLINFO_REDIRECT_URL), std::move(body_)};
 }
 
 HttpFailure timed_out(const HttpRequest& request) {

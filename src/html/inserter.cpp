@@ -135,11 +135,11 @@ void Inserter::pass_up_to(uint64_t offset) {
     passed_ += size;
 }
 
-Spelling Inserter::spelling() const {
+OutputFormat Inserter::spelling() const {
     const PageFacts& facts = head_.facts();
-    return facts.syntax == Syntax::xml ? Spelling::xhtml
-           : facts.charset == utf8     ? Spelling::utf8
-                                       : Spelling::ascii;
+    return facts.syntax == Syntax::xml ? OutputFormat::xhtml
+           : facts.charset == utf8     ? OutputFormat::utf8
+                                       : OutputFormat::ascii;
 }
 
 } // namespace partner::html

@@ -38,7 +38,7 @@ private:
     void write_header(Output& out) const;
     void begin_body();
     void pass_up_to(uint64_t offset);
-    Spelling spelling() const;
+    OutputFormat spelling() const;
 
     Additions additions_;
     Output& out_;

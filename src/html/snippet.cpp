@@ -85,7 +85,7 @@ std::string_view Snippet::end_mark() const {
     return role_ == Role::header ? "<!--/partner-header-->" : "<!--/partner-footer-->";
 }
 
-const Snippet::Form& Snippet::form(Spelling spelling) const {
+const Snippet::Form& Snippet::form(OutputFormat spelling) const {
     std::optional<Form>& made = forms_[static_cast<size_t>(spelling)];
     if (made) {
         return *made;
@@ -96,13 +96,13 @@ const Snippet::Form& Snippet::form(Spelling spelling) const {
             form.slots.push_back({form.text.size() + offset + 1 + piece.name.size(), piece.is("script")});
         }
     };
-    if (spelling == Spelling::xhtml) {
+    if (spelling == OutputFormat::xhtml) {
         form.text += to_xhtml(markup_, add_slot); // XML parsers know no declarative shadow roots
     } else {
         Language inside = Language::markup;
         for_each_piece(isolate_ ? in_shadow_root(markup_, role_) : markup_, [&](const Piece& piece) {
             add_slot(piece, 0);
-            if (spelling == Spelling::utf8) {
+            if (spelling == OutputFormat::utf8) {
                 form.text += piece.text;
                 return;
             }
@@ -115,7 +115,7 @@ const Snippet::Form& Snippet::form(Spelling spelling) const {
     return made.emplace(std::move(form));
 }
 
-void Snippet::write(Output& out, Spelling spelling, const Nonces& nonces, bool left_open) const {
+void Snippet::write(Output& out, OutputFormat spelling, const Nonces& nonces, bool left_open) const {
     const Form& chosen = form(spelling);
     const std::string_view text = chosen.text;
     size_t written = 0;
@@ -127,7 +127,7 @@ void Snippet::write(Output& out, Spelling spelling, const Nonces& nonces, bool l
             written = offset;
         }
     }
-    if (left_open && spelling != Spelling::xhtml) {
+    if (left_open && spelling != OutputFormat::xhtml) {
         out.refer(text.substr(written, text.size() - end_mark().size() - closers_size_ - written));
         out.refer(end_mark());
     } else {

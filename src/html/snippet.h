@@ -15,7 +15,7 @@ namespace partner::html {
 enum class Role : uint8_t { header, footer };
 
 // ASCII, with every other character escaped, reads the same in each legacy encoding and in an unknown one.
-enum class Spelling : uint8_t { utf8, ascii, xhtml };
+enum class OutputFormat : uint8_t { utf8, ascii, xhtml };
 
 // A header or footer, ready to go into any page. Each spelling is made once, when a page first needs it.
 class Snippet {
@@ -29,7 +29,7 @@ public:
     }
 
     // Unless it is to be left open, what the snippet did not close is closed after it.
-    void write(Output& out, Spelling spelling, const Nonces& nonces, bool left_open) const;
+    void write(Output& out, OutputFormat spelling, const Nonces& nonces, bool left_open) const;
 
     // Roughly, with one spelling made.
     size_t memory_size() const { return sizeof(Snippet) + 2 * markup_.size(); }
@@ -44,7 +44,7 @@ private:
         std::vector<NonceSlot> slots;
     };
 
-    const Form& form(Spelling spelling) const;
+    const Form& form(OutputFormat spelling) const;
     std::string_view start_mark() const;
     std::string_view end_mark() const;
 

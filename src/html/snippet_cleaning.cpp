@@ -84,15 +84,15 @@ bool speaks_for_document(const Piece& piece) {
                document_elements.end();
 }
 
-LinkResolver resolver_for(std::optional<std::string_view> base_href, std::string_view url) {
+UrlResolver resolver_for(std::optional<std::string_view> base_href, std::string_view url) {
     if (!base_href) {
-        return LinkResolver(url);
+        return UrlResolver(url);
     }
-    const std::string base = LinkResolver(url).url(decode_references(trim(*base_href)));
-    return LinkResolver(starts_with_nocase(base, "http") ? base : url);
+    const std::string base = UrlResolver(url).url(decode_references(trim(*base_href)));
+    return UrlResolver(starts_with_nocase(base, "http") ? base : url);
 }
 
-void append_start_tag(std::string& out, const Piece& piece, const LinkResolver& links) {
+void append_start_tag(std::string& out, const Piece& piece, const UrlResolver& links) {
     const char* copied = piece.text.data();
     for (const Attribute& attribute : Tag(piece.text).attributes) {
         if (out.size() > max_resolved_size) {
@@ -110,7 +110,7 @@ void append_start_tag(std::string& out, const Piece& piece, const LinkResolver& 
 }
 
 // <noscript> is raw text only to a browser that will not show it.
-void append_pieces(std::string& out, std::string_view markup, const LinkResolver& links) {
+void append_pieces(std::string& out, std::string_view markup, const UrlResolver& links) {
     for_each_piece(markup, [&](const Piece& piece) {
         if (out.size() > max_resolved_size || speaks_for_document(piece)) {
             return;

@@ -6,7 +6,7 @@ namespace partner::html {
 
 HttpRequest snippet_request(HttpRequest call, std::string_view url, std::string_view token) {
     call.url = url;
-    call.max_reply_size = max_snippet_size;
+    call.max_response_size = max_snippet_size;
     call.headers.emplace_back("Accept: text/html");
     if (!token.empty()) {
         call.headers.push_back(concat({"Authorization: Bearer ", token}));

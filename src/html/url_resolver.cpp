@@ -41,7 +41,7 @@ size_t css_span(std::string_view text, std::string_view ends) {
 
 } // namespace
 
-LinkResolver::LinkResolver(std::string_view base) {
+UrlResolver::UrlResolver(std::string_view base) {
     if (const auto parsed = Url::parse(without_query(base))) {
         origin_ = parsed->origin();
         // So that it can stand in CSS, quoted or not, and in a srcset.
@@ -53,7 +53,7 @@ LinkResolver::LinkResolver(std::string_view base) {
 }
 
 // Merges a path with the base's and removes dot segments, as in RFC 3986, section 5.2.
-std::string LinkResolver::resolve_path(std::string_view path) const {
+std::string UrlResolver::resolve_path(std::string_view path) const {
     size_t base_segments = 0;
     if (path.starts_with('/')) {
         path.remove_prefix(1);
@@ -81,7 +81,7 @@ std::string LinkResolver::resolve_path(std::string_view path) const {
     return path_.substr(0, slashes_[base_segments]) + added;
 }
 
-std::string LinkResolver::url(std::string_view reference) const {
+std::string UrlResolver::url(std::string_view reference) const {
     std::string_view rest = trim(reference);
     if (origin_.empty() || rest.empty() || rest.starts_with('#') || has_scheme(rest)) {
         return std::string(reference);
@@ -96,7 +96,7 @@ std::string LinkResolver::url(std::string_view reference) const {
     return concat({origin_, resolve_path(path), rest});
 }
 
-std::string LinkResolver::srcset(std::string_view candidates) const {
+std::string UrlResolver::srcset(std::string_view candidates) const {
     std::string result;
     while (!candidates.empty() && result.size() <= max_resolved_size) {
         result += take(candidates, candidates.find_first_not_of(", \t\n\r\f"));
@@ -108,7 +108,7 @@ std::string LinkResolver::srcset(std::string_view candidates) const {
     return result;
 }
 
-std::string LinkResolver::css(std::string_view style) const {
+std::string UrlResolver::css(std::string_view style) const {
     std::string result;
     std::vector<bool> strings_are_urls{false}; // outside all brackets, and in each that is open
     while (!style.empty() && result.size() <= max_resolved_size) {
@@ -142,8 +142,8 @@ std::string LinkResolver::css(std::string_view style) const {
     return result;
 }
 
-std::optional<std::string> LinkResolver::attribute(std::string_view element,
-                                                   const Attribute& attribute) const {
+std::optional<std::string> UrlResolver::attribute(std::string_view element,
+                                                  const Attribute& attribute) const {
     const std::string name = lowercase(attribute.name);
     const bool is_url =
         std::find(url_attributes.begin(), url_attributes.end(), name) != url_attributes.end() ||

@@ -13,11 +13,11 @@ namespace partner::html {
 constexpr size_t max_resolved_size = size_t{1024} * 1024;
 
 // Makes a snippet's relative URLs absolute. A bare "#fragment" stays: it names something in the snippet.
-class LinkResolver {
+class UrlResolver {
 public:
     // Without an http or https URL as its base, it changes nothing. The base's query, which may hold a key,
     // is never passed on.
-    explicit LinkResolver(std::string_view base);
+    explicit UrlResolver(std::string_view base);
 
     std::string url(std::string_view reference) const;
     std::string srcset(std::string_view candidates) const;

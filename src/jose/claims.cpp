@@ -57,7 +57,7 @@ Result<Lifetime> read_lifetime(const Json& claims, Time now) {
     return Lifetime{**expires, *issued, *not_before};
 }
 
-bool holds(const Json& claim, std::string_view value) {
+bool claim_contains(const Json& claim, std::string_view value) {
     const auto is_value = [value](const Json& item) {
         const auto flag = item.boolean();
         return flag ? value == (*flag ? "true" : "false") : item.text() == value;

@@ -25,6 +25,6 @@ struct Lifetime {
 Result<Lifetime> read_lifetime(const Json& claims, Time now);
 
 // Whether a claim is this value, or is a list that has it, as "aud" may be.
-bool holds(const Json& claim, std::string_view value);
+bool claim_contains(const Json& claim, std::string_view value);
 
 } // namespace partner::jose

@@ -46,7 +46,7 @@ Result<PublicKey> read_key_material(const Json& jwk) {
 
 Result<KeySet::Key> KeySet::read_jwk(const Json& jwk) {
     if (jwk["use"].string().value_or("sig") != "sig" ||
-        (jwk["key_ops"] && !holds(jwk["key_ops"], "verify"))) {
+        (jwk["key_ops"] && !claim_contains(jwk["key_ops"], "verify"))) {
         return Error{"not meant for verifying signatures"};
     }
     auto key = read_key_material(jwk);

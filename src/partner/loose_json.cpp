@@ -29,7 +29,7 @@ Json child(const Json& value, std::string_view name) {
 }
 
 // Browsers read Latin-1 as Windows-1252, so that is also the guess for a reply that is just not UTF-8.
-std::string decode_reply(const HttpReply& reply) {
+std::string decode_reply(const HttpResponse& reply) {
     std::string text = decode_unicode(reply.body);
     if (is_utf8(text)) {
         return text;
@@ -116,7 +116,7 @@ Json unwrap(const Json& document, std::initializer_list<std::string_view> names)
     return document;
 }
 
-Result<Json> parse_reply(const HttpReply& reply) {
+Result<Json> parse_reply(const HttpResponse& reply) {
     std::string text = decode_reply(reply);
     if (auto json = Json::parse(text)) {
         return json;

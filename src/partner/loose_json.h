@@ -23,6 +23,6 @@ Json follow_path(const Json& value, std::string_view path);
 Json unwrap(const Json& document, std::initializer_list<std::string_view> names);
 
 // Takes any Unicode form, a legacy encoding, raw control characters and half a surrogate pair.
-Result<Json> parse_reply(const HttpReply& reply);
+Result<Json> parse_reply(const HttpResponse& reply);
 
 } // namespace partner

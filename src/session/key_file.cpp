@@ -71,7 +71,7 @@ Result<KeyFile> KeyFile::parse(std::string_view text) {
 }
 
 Result<KeyFile> KeyFile::load(const std::string& path) {
-    auto text = read_saved_text(path, file_limit);
+    auto text = read_text_file(path, file_limit);
     if (!text) {
         return text.error();
     }

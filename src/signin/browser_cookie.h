@@ -6,21 +6,21 @@
 namespace partner {
 
 // How long a member may take over the partner's login form.
-constexpr Duration sign_in_life = 1h;
+constexpr Duration sign_in_timeout = 1h;
 
 // One small cookie that names a browser. All its tabs share it, so abandoned sign-ins pile nothing up.
-class Browser {
+class BrowserCookie {
 public:
     // The browser that sent the cookie, if it did.
-    static std::optional<Browser> known(const Context& context) {
+    static std::optional<BrowserCookie> known(const Context& context) {
         const std::string_view value = context.cookies.marker(Marker::browser);
         const bool ours = base64url_decode(value).value_or("").size() == size;
-        return ours ? std::optional(Browser(std::string(value))) : std::nullopt;
+        return ours ? std::optional(BrowserCookie(std::string(value))) : std::nullopt;
     }
 
-    static Browser known_or_new(const Context& context) {
+    static BrowserCookie known_or_new(const Context& context) {
         const auto browser = known(context);
-        return browser ? *browser : Browser(base64url_encode(context.random.bytes(size)));
+        return browser ? *browser : BrowserCookie(base64url_encode(context.random.bytes(size)));
     }
 
     std::string fingerprint(const Context& context) const {
@@ -29,13 +29,13 @@ public:
 
     std::string cookie(const Context& context) const {
         return context.set_cookie(context.site.cookie_policy.marker_name(Marker::browser), value_,
-                                  sign_in_life);
+                                  sign_in_timeout);
     }
 
 private:
     static constexpr size_t size = 16;
 
-    explicit Browser(std::string value) : value_(std::move(value)) {}
+    explicit BrowserCookie(std::string value) : value_(std::move(value)) {}
 
     std::string value_;
 };

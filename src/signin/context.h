@@ -15,7 +15,7 @@ public:
     // How often this key has come in quick succession, this time included. It may undercount: it only breaks
     // redirect loops for browsers that keep no cookies.
     virtual unsigned count_repeat(std::string_view key, Time now) = 0;
-    virtual bool came_recently(std::string_view key, Time now) const = 0;
+    virtual bool seen_recently(std::string_view key, Time now) const = 0;
 
 protected:
     ~RepeatCounter() = default;

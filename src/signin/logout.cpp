@@ -42,7 +42,7 @@ std::string provider_logout_url(const Context& context, const Partner& partner, 
 std::vector<std::string> cookie_removals(const Context& context) {
     std::map<size_t, const Partner*> owners;
     // The named partner's goes even unseen: a request from another site may come without its cookies.
-    if (const Partner* named = asked_partner(context)) {
+    if (const Partner* named = requested_partner(context)) {
         owners[named->index] = named;
     } else {
         for (const SessionCookie& held : context.cookies.all()) {
@@ -73,14 +73,14 @@ Response leave(const Context& context, const Partner* partner, std::string locat
 
 Step serve_logout(const Context& context) {
     if (context.prefetch) {
-        return refuse_prefetch(asked_partner(context));
+        return refuse_prefetch(requested_partner(context));
     }
     // An unknown name ends every session: whoever asks to leave must not stay signed in by mistake.
-    revoke_sessions(context, asked_partner(context));
+    revoke_sessions(context, requested_partner(context));
 
     // A form on the partner's site is posted without SameSite=Lax cookies, which a GET does bring.
     if (context.post && context.cookies.all().empty()) {
-        const Partner* named = asked_partner(context);
+        const Partner* named = requested_partner(context);
         return Response{.reason = Reason::signed_out,
                         .partner = named,
                         .status = 303,
@@ -88,7 +88,7 @@ Step serve_logout(const Context& context) {
                             context.origin + (named != nullptr ? endpoint_url(context, "/logout", *named, {})
                                                                : context.site.endpoints + "/logout")};
     }
-    const Partner* partner = partner_to_return_to(context, asked_partner(context));
+    const Partner* partner = partner_to_return_to(context, requested_partner(context));
     if (partner == nullptr) {
         return leave(context, nullptr, "");
     }

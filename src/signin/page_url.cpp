@@ -49,7 +49,7 @@ std::string current_page(const Context& context) {
     return escape_unsafe(without_token(context.path, context.query));
 }
 
-std::string_view portable_page(std::string_view page) {
+std::string_view embeddable_page(std::string_view page) {
     for (const std::string_view candidate : {page, without_query(page)}) {
         if (candidate.size() * 3 <= longest_portable_page ||
             percent_encode(candidate).size() <= longest_portable_page) {
@@ -66,7 +66,7 @@ std::string absolute_url(const Context& context, const Partner& partner, std::st
 
 std::string endpoint_url(const Context& context, std::string_view endpoint, const Partner& partner,
                          std::string_view page) {
-    page = portable_page(page);
+    page = embeddable_page(page);
     return concat({context.site.endpoints, endpoint, "?partner=", partner.name,
                    page.empty() ? "" : "&url=", percent_encode(page, "/")});
 }

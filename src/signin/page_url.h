@@ -16,7 +16,7 @@ std::string local_page(const Context& context, std::string_view url);
 std::string current_page(const Context& context);
 
 // Less its query, or else empty, if it is too long to travel inside another URL.
-std::string_view portable_page(std::string_view page);
+std::string_view embeddable_page(std::string_view page);
 
 std::string absolute_url(const Context& context, const Partner& partner, std::string_view page);
 

@@ -129,7 +129,7 @@ std::string home_button(const Partner& partner, bool second) {
 }
 
 std::string chooser_button(const Context& context, std::string_view page) {
-    page = portable_page(page);
+    page = embeddable_page(page);
     return button("Choose your community", concat({context.site.endpoints, "/login",
                                                    page.empty() ? "" : "?url=", percent_encode(page, "/")}));
 }

@@ -12,9 +12,9 @@ namespace {
 
 Response send_to_authorize(const Context& context, const Partner& partner, const OAuthEndpoints& endpoints,
                            std::string_view page, bool restarted) {
-    const Browser browser = Browser::known_or_new(context);
+    const BrowserCookie browser = BrowserCookie::known_or_new(context);
     const SignInState state{.partner_name = partner.name,
-                            .page = std::string(portable_page(page)),
+                            .page = std::string(embeddable_page(page)),
                             .started = context.now,
                             .browser = browser.fingerprint(context),
                             .seed = context.random.bytes(SignInState::seed_size),
@@ -51,11 +51,11 @@ Step start_sign_in(const Context& context, const Partner& partner, std::string_v
 
 std::string refresh_url(const Context& context, const Partner& partner, std::string_view page) {
     return append_query(partner.links->refresh_url,
-                        form_encode({{"return_to", absolute_url(context, partner, portable_page(page))}}));
+                        form_encode({{"return_to", absolute_url(context, partner, embeddable_page(page))}}));
 }
 
 bool was_sent_for_link(const Context& context, const Partner& partner, std::string_view page) {
-    return context.repeats.came_recently(errand(partner, page), context.now);
+    return context.repeats.seen_recently(errand(partner, page), context.now);
 }
 
 Attempt attempt_of(const Context& context, const SignInState& state) {
@@ -63,18 +63,18 @@ Attempt attempt_of(const Context& context, const SignInState& state) {
             state.nonce()};
 }
 
-const Partner* asked_partner(const Context& context) {
+const Partner* requested_partner(const Context& context) {
     return named_partner(context.query, context.partners);
 }
 
-std::string asked_page(const Context& context) {
+std::string requested_page(const Context& context) {
     return local_page(context, query_value(context.query, "url").value_or(""));
 }
 
 Step serve_login(const Context& context) {
-    const std::string page = asked_page(context);
+    const std::string page = requested_page(context);
     const std::vector<const Partner*>& known = context.site.partners;
-    if (const Partner* partner = asked_partner(context)) {
+    if (const Partner* partner = requested_partner(context)) {
         return start_sign_in(context, *partner, page);
     }
     if (query_value(context.query, "partner") || known.empty()) {

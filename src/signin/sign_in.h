@@ -18,8 +18,8 @@ bool was_sent_for_link(const Context& context, const Partner& partner, std::stri
 Attempt attempt_of(const Context& context, const SignInState& state);
 
 // What an endpoint's "partner" and "url" parameters ask for.
-const Partner* asked_partner(const Context& context);
-std::string asked_page(const Context& context);
+const Partner* requested_partner(const Context& context);
+std::string requested_page(const Context& context);
 
 Step serve_login(const Context& context);
 

@@ -36,13 +36,13 @@ void prepare_snippet(std::string_view bytes) {
     }
     const Snippet snippet(clean->markup, Role::header, false);
     Discarded out;
-    for (const Spelling spelling : {Spelling::ascii, Spelling::xhtml}) {
+    for (const OutputFormat spelling : {OutputFormat::ascii, OutputFormat::xhtml}) {
         snippet.write(out, spelling, {"nonce", "nonce"}, false);
     }
 }
 
 // What one fetch and one page cost together. A refusal would hide most of that.
-template <Spelling spelling>
+template <OutputFormat spelling>
 void prepare_for_one_page(std::string_view bytes) {
     const auto clean = clean_snippet({bytes, "text/html", "https://heart.example/api/header"});
     if (!clean) {
@@ -57,10 +57,10 @@ void prepare_for_one_page(std::string_view bytes) {
 std::vector<Case> snippet_limit_cases() {
     return {
         {"a snippet for XHTML",
-         prepare_for_one_page<Spelling::xhtml>,
+         prepare_for_one_page<OutputFormat::xhtml>,
          {"«<q>\x80»", "«<x#>»", "<a «a# »>", "«&xx»"},
          max_snippet_size},
-        {"a snippet in ASCII", prepare_for_one_page<Spelling::ascii>, {"«<q>\x80»"}, max_snippet_size},
+        {"a snippet in ASCII", prepare_for_one_page<OutputFormat::ascii>, {"«<q>\x80»"}, max_snippet_size},
     };
 }
 

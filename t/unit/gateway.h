@@ -42,7 +42,7 @@ struct EmptyState final : Dials, RevocationStore, RepeatCounter {
     Duration revocation_delay() const override { return 0s; }
     bool is_up_to_date() const override { return true; }
     unsigned count_repeat(std::string_view, Time) override { return 1; }
-    bool came_recently(std::string_view, Time) const override { return false; }
+    bool seen_recently(std::string_view, Time) const override { return false; }
 };
 
 // "heart" has OAuth, links, every scope and a personal header. "gp" has links, and only the specialty.

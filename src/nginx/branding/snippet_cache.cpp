@@ -127,7 +127,7 @@ void SnippetCache::start_fetch(Part& part, const std::string& key, const Session
     const std::string token = member != nullptr ? snippet_token(part.partner, *member, now()) : "";
     HttpRequest request = html::snippet_request(part.partner.call, part.source.location, token);
     // Lanes of their own, so that a hung snippet server holds up no sign-in.
-    request.lane += member != nullptr ? " personal snippets" : " snippets";
+    request.queue += member != nullptr ? " personal snippets" : " snippets";
     fetch::PendingCall call = start_call(
         std::move(request), [this, &part, key, session = number_of(member)](const HttpOutcome& outcome) {
             end_fetch(part, key, session, outcome);

@@ -125,7 +125,7 @@ void finish_configuration(ngx_conf_t* cf) {
     if (const std::string complaint = complaint_about(positions, conf); !complaint.empty()) {
         warn_at(cf, complaint, conf.defined_at);
     }
-    warn_if_closed_to_workers(cf, conf.path, conf.defined_at);
+    warn_if_unreadable_by_workers(cf, conf.path, conf.defined_at);
     // Asked for last, so that the dials are there to be turned before the first request.
     request_block(cf, {"dials v1 " + conf.path, sizeof(SharedFile), [&conf, version, positions](void* block) {
                            conf.file = static_cast<SharedFile*>(block);

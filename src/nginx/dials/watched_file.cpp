@@ -50,7 +50,7 @@ FileVersion read_version(const std::string& path, size_t limit) {
     // Opening a pipe would block the worker.
     const bool odd = stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode);
     Result<std::string> text =
-        odd ? Error{fmt::format("\"{}\" is not a regular file", path)} : read_saved_text(path, limit);
+        odd ? Error{fmt::format("\"{}\" is not a regular file", path)} : read_text_file(path, limit);
     const std::string saved_at =
         concat({std::to_string(status.st_mtim.tv_sec), ".", std::to_string(status.st_mtim.tv_nsec), " "});
     const uint64_t stamp = std::hash<std::string>()(saved_at + (text ? *text : text.error().message));
@@ -65,7 +65,7 @@ std::optional<FileVersion> FileWatch::look(const std::string& path, size_t limit
     return note(version) ? std::optional(std::move(version)) : std::nullopt;
 }
 
-void warn_if_closed_to_workers(ngx_conf_t* cf, const std::string& path, std::string_view place) {
+void warn_if_unreadable_by_workers(ngx_conf_t* cf, const std::string& path, std::string_view place) {
     const auto user = worker_user(cf);
     if (!user) {
         return;

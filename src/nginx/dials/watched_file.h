@@ -34,6 +34,6 @@ private:
 };
 
 // The master reads the configuration as root, but workers read changes as the `user`.
-void warn_if_closed_to_workers(ngx_conf_t* cf, const std::string& path, std::string_view place);
+void warn_if_unreadable_by_workers(ngx_conf_t* cf, const std::string& path, std::string_view place);
 
 } // namespace partner::nginx::dials

@@ -112,9 +112,9 @@ public:
 
     Partner read() {
         parse_block(opening_, settings_);
-        const size_t max_calls = partner_.call.lane_width;
+        const size_t max_calls = partner_.call.max_concurrent;
         partner_.call = calls_.finish(opening_);
-        partner_.call.lane_width = max_calls;
+        partner_.call.max_concurrent = max_calls;
         if (!partner_.oauth && !partner_.links) {
             fail(
                 R"(has no way to sign in; add "oauth_url" or "issuer", or "link_secret_file" or "link_key_file")");
@@ -148,7 +148,7 @@ private:
             {"home_url", "URL", [this](D d) { partner_.home_url = d.url(d[0]); }},
             {"logout_url", "URL", [this](D d) { partner_.logout_url = path_or_url(d); }},
             {"session_timeout", "TIME", [this](D d) { partner_.session_timeout = d.duration(d[0]); }},
-            {"max_calls", "NUMBER", [this](D d) { partner_.call.lane_width = d.number(d[0], 1, 10000); }},
+            {"max_calls", "NUMBER", [this](D d) { partner_.call.max_concurrent = d.number(d[0], 1, 10000); }},
             {"header", "FILE|URL [personal] [isolate] [ttl=TIME]",
              [this](D d) { partner_.header = read_snippet(d); }},
             {"footer", "FILE|URL [personal] [isolate] [ttl=TIME]",
@@ -172,7 +172,9 @@ private:
     void add_oauth_settings() {
         add({
             {"oauth_url", "URL",
-             [this](D d) { oauth().endpoints = fill_in(oauth().endpoints, endpoints_below(d.url(d[0]))); }},
+             [this](D d) {
+                 oauth().endpoints = with_fallback(oauth().endpoints, default_endpoints(d.url(d[0])));
+             }},
             {"issuer", "URL", [this](D d) { oauth().issuer = d.url(d[0]); }},
             {"authorize_url", "URL", [this](D d) { oauth().endpoints.authorize = d.url(d[0]); }},
             {"token_url", "URL", [this](D d) { oauth().endpoints.token = d.url(d[0]); }},
@@ -263,7 +265,7 @@ private:
     }
 
     void read_link_keys(D d) {
-        auto keys = jose::KeySet::parse(d.saved_text(d[0], jose::max_key_set_size));
+        auto keys = jose::KeySet::parse(d.text_file(d[0], jose::max_key_set_size));
         if (!keys) {
             d.fail(concat({"\"", d.path(d[0]), "\": ", keys.error().message}));
         }

@@ -37,8 +37,9 @@ bool overrides_url(const ngx_table_elt_t& header) {
         {"X-Original-URL", "X-Original-URI", "X-Rewrite-URL", "X-Override-URL", "X-Forwarded-URI",
          "X-HTTP-DestinationURL", "X-Envoy-Original-Path", "X-Invoke-Path", "X-Matched-Path", "Unencoded-URL",
          "IIS-WasUrlRewritten"});
-    return std::any_of(names.begin(), names.end(),
-                       [&header](std::string_view name) { return passes_for(view(header.key), name); });
+    return std::any_of(names.begin(), names.end(), [&header](std::string_view name) {
+        return is_confusable_with(view(header.key), name);
+    });
 }
 
 } // namespace

@@ -36,7 +36,7 @@ unsigned RepeatTable::count(std::string_view key, Time now) {
     return next.count;
 }
 
-bool RepeatTable::came_recently(std::string_view key, Time now) const {
+bool RepeatTable::seen_recently(std::string_view key, Time now) const {
     const size_t hash = std::hash<std::string_view>()(key);
     return advance(slots_[hash % slots_.size()], hash, now).count > 1;
 }

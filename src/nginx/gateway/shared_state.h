@@ -13,7 +13,7 @@ namespace partner::nginx {
 class RepeatTable {
 public:
     unsigned count(std::string_view key, Time now);
-    bool came_recently(std::string_view key, Time now) const;
+    bool seen_recently(std::string_view key, Time now) const;
 
 private:
     std::array<std::atomic<uint64_t>, 4096> slots_;
@@ -31,8 +31,8 @@ public:
     Duration revocation_delay() const override;
     bool is_up_to_date() const override;
     unsigned count_repeat(std::string_view key, Time now) override { return repeats_->count(key, now); }
-    bool came_recently(std::string_view key, Time now) const override {
-        return repeats_->came_recently(key, now);
+    bool seen_recently(std::string_view key, Time now) const override {
+        return repeats_->seen_recently(key, now);
     }
 
 private:

@@ -38,7 +38,7 @@ void record(ngx_http_request_t* r, Service& service, PersonalReason reason) {
     RequestCtx& ctx = request_ctx(r);
     ctx.account = {.issuer = &service.issuer,
                    .sends_token = reason == PersonalReason::personalised,
-                   .is_anonymous_exception = singles_out_user(reason)};
+                   .is_anonymous_exception = is_user_specific(reason)};
     ctx.reason = word_for(reason);
     debug_log(r->connection->log, "issuer \"{}\": {}", service.issuer.name, ctx.reason);
     service.counters->decisions[static_cast<size_t>(reason)].add();

@@ -39,7 +39,7 @@ std::string read_name(const Directive& d) {
 // nginx keeps its own note of these, so replacing the client's copy would not be enough.
 bool is_known_to_nginx(std::string_view name) {
     for (const ngx_http_header_t* known = ngx_http_headers_in; known->name.len != 0; ++known) {
-        if (passes_for(name, view(known->name))) {
+        if (is_confusable_with(name, view(known->name))) {
             return true;
         }
     }
@@ -52,7 +52,7 @@ void read_upstream_header(const Directive& d, Issuer& issuer) {
         d.fail(fmt::format("\"upstream_header\" cannot set {}; choose a header of your own", quote(name)));
     }
     if (std::any_of(issuer.upstream_headers.begin(), issuer.upstream_headers.end(),
-                    [&](const UpstreamHeader& other) { return passes_for(name, other.name); })) {
+                    [&](const UpstreamHeader& other) { return is_confusable_with(name, other.name); })) {
         d.fail(fmt::format("\"upstream_header\" {} is duplicate; keep one", quote(name)));
     }
     if (d[1].empty() || d[1].starts_with('$') || std::any_of(d[1].begin(), d[1].end(), is_control)) {

@@ -62,7 +62,7 @@ dials::FileVersion KeySource::read_first_version(ngx_conf_t* cf) const {
     } else if (!keys->skipped().empty()) {
         warn_at(cf, "\"jwks_file\": passing over " + keys->skipped().front(), place);
     }
-    dials::warn_if_closed_to_workers(cf, settings_.file, place);
+    dials::warn_if_unreadable_by_workers(cf, settings_.file, place);
     return version;
 }
 

@@ -13,7 +13,7 @@ std::optional<ngx_str_t> take_token_cookie(ngx_pool_t* pool, std::string_view co
                                            Credentials& credentials) {
     return remove_cookies(pool, cookies, [&](const Cookie& cookie) {
         credentials.collect(cookie, issuer);
-        return passes_for(cookie.name, issuer.token_cookie);
+        return is_confusable_with(cookie.name, issuer.token_cookie);
     });
 }
 
@@ -86,7 +86,7 @@ std::vector<ngx_uint_t> find_header_variables(ngx_conf_t* cf, const Issuer& issu
          elements_of<ngx_http_variable_t>(&core_main_conf(cf).variables)) {
         std::string_view name = view(variable.name);
         const std::string_view kind = take_until(name, '_');
-        if ((kind == "cookie" && passes_for(name, issuer.token_cookie)) ||
+        if ((kind == "cookie" && is_confusable_with(name, issuer.token_cookie)) ||
             (kind == "http" && (name == "cookie" || is_trusted_header(name, issuer)))) {
             indexes.push_back(variable.index);
         }

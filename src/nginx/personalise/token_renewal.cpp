@@ -33,7 +33,7 @@ std::string set_renewal_cookie(const ngx_http_request_t* r, std::string_view val
 
 std::string sign_in_url(const ngx_http_request_t* r, const Issuer& issuer) {
     const std::string target = escape_unsafe(view(r->unparsed_uri));
-    const std::string_view page = portable_page(target);
+    const std::string_view page = embeddable_page(target);
     const std::string page_url = concat({public_origin(r), page.starts_with('/') ? "" : "/", page});
     return append_query(issuer.sign_in_url, form_encode({{issuer.sign_in_parameter, page_url}}));
 }

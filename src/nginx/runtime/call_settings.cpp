@@ -29,7 +29,7 @@ HttpRequest CallSettings::finish(const Directive& opening) {
     }
     return {.timeout = timeout_,
             .tls = std::make_shared<const TlsSettings>(std::move(tls_)),
-            .lane = concat({opening.name(), " ", opening[0]})};
+            .queue = concat({opening.name(), " ", opening[0]})};
 }
 
 } // namespace partner::nginx

@@ -151,8 +151,8 @@ std::string Directive::path(std::string_view text) const {
     return std::string(view(name));
 }
 
-std::string Directive::saved_text(std::string_view file, size_t limit) const {
-    return expect(read_saved_text(path(file), limit));
+std::string Directive::text_file(std::string_view file, size_t limit) const {
+    return expect(read_text_file(path(file), limit));
 }
 
 Secret Directive::secret(std::string_view file) const {

@@ -146,7 +146,7 @@ void Memory::tidy() {
 }
 
 std::optional<Time> Memory::revoked_until(const ExpiringTable::Key& id) const {
-    if (!zone_.tables[Kind::logout].may_hold(id)) {
+    if (!zone_.tables[Kind::logout].may_contain(id)) {
         return std::nullopt;
     }
     const ZoneLock lock(*zone_.slab);
@@ -194,7 +194,7 @@ std::optional<ClaimResult> Memory::claim(const Entry& link, std::string_view mem
         return ClaimResult::taken;
     }
     if (used == nullptr) {
-        if (!links.has_room_for(link.key, now())) {
+        if (!links.has_capacity_for(link.key, now())) {
             report_full(Kind::link);
             return ClaimResult::unavailable;
         }

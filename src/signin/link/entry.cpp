@@ -104,13 +104,13 @@ Response do_without_store(const Context& context, const Link& link, std::string_
 // Only a POST uses the link up, and only from a browser that has shown that it keeps cookies.
 Step accept_once(const Context& context, Link link, std::string_view token, std::string page) {
     const Partner& partner = *link.partner;
-    const auto browser = Browser::known(context);
+    const auto browser = BrowserCookie::known(context);
     if (!browser && context.post && query_value(context.query, "url")) {
         return show_page(context, Reason::cookies_blocked, &partner, page);
     }
     if (!browser || !context.post) {
         Response response = show_continue(context, partner, token, page);
-        response.cookies.push_back(Browser::known_or_new(context).cookie(context));
+        response.cookies.push_back(BrowserCookie::known_or_new(context).cookie(context));
         return response;
     }
     // Remembered for as long as a node with a slow clock would take the link.
@@ -136,7 +136,7 @@ Step enter_by_link(const Context& context, std::string_view token, std::string p
     }
     auto link = verify_link(token, context.partners, context.now);
     if (!link) {
-        const LinkRefusal& refusal = link.error();
+        const LinkError& refusal = link.error();
         return show_page(context, refusal.reason, refusal.partner, page, "link refused: " + refusal.cause);
     }
     const Partner& partner = *link->partner;
@@ -157,15 +157,15 @@ Step enter_by_link(const Context& context, std::string_view token, std::string p
 
 Step serve_entry(const Context& context) {
     if (const auto token = find_token(context.query, true)) {
-        return enter_by_link(context, *token, context.post ? asked_page(context) : "");
+        return enter_by_link(context, *token, context.post ? requested_page(context) : "");
     }
     return query_value(context.query, "partner") ? serve_login(context)
                                                  : show_page(context, Reason::link_missing, nullptr);
 }
 
 Step serve_cookie_check(const Context& context) {
-    const Partner* partner = asked_partner(context);
-    const std::string page = asked_page(context);
+    const Partner* partner = requested_partner(context);
+    const std::string page = requested_page(context);
     if (partner == nullptr) {
         return show_page(context, Reason::unknown_partner, nullptr, page);
     }

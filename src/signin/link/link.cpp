@@ -19,22 +19,22 @@ struct Authentic {
     Json claims;
 };
 
-using Opened = Result<Authentic, LinkRefusal>;
+using Opened = Result<Authentic, LinkError>;
 
-LinkRefusal malformed(const Error& error) {
+LinkError malformed(const Error& error) {
     return {Reason::link_malformed, nullptr, error.message};
 }
 
-Result<const Partner*, LinkRefusal> find_partner(const Partners& partners, std::string_view id,
-                                                 std::string_view source) {
+Result<const Partner*, LinkError> find_partner(const Partners& partners, std::string_view id,
+                                               std::string_view source) {
     const Partner* partner = partners.with_id(id);
     if (partner != nullptr && partner->links) {
         return partner;
     }
-    return LinkRefusal{Reason::link_unknown_partner, partner,
-                       id.empty()           ? fmt::format("the link names no partner in {}", source)
-                       : partner == nullptr ? "the link names the unknown partner " + quote(id, 40)
-                                            : "this partner has no link_secret_file or link_key_file"};
+    return LinkError{Reason::link_unknown_partner, partner,
+                     id.empty()           ? fmt::format("the link names no partner in {}", source)
+                     : partner == nullptr ? "the link names the unknown partner " + quote(id, 40)
+                                          : "this partner has no link_secret_file or link_key_file"};
 }
 
 bool is_signed_by(const LinkSettings& links, const jose::Jws& jws) {
@@ -58,13 +58,13 @@ Opened open_signed(std::string_view token, const Partners& partners) {
     }
     const Partner* partner = *found;
     if (!is_signed_by(*partner->links, *jws)) {
-        return LinkRefusal{
+        return LinkError{
             Reason::link_forged, partner,
             fmt::format("the {} signature matches no key of this partner", jws->algorithm->name)};
     }
     if (partner->links->encryption_required) {
-        return LinkRefusal{Reason::link_not_encrypted, partner,
-                           "the link is signed but not encrypted, and link_encryption is required"};
+        return LinkError{Reason::link_not_encrypted, partner,
+                         "the link is signed but not encrypted, and link_encryption is required"};
     }
     return Authentic{partner, std::move(jws->payload), std::move(*claims)};
 }
@@ -86,16 +86,16 @@ Opened open_encrypted(std::string_view token, const Partners& partners) {
         }
         auto claims = jose::parse_claims(*payload);
         if (!claims) {
-            return LinkRefusal{Reason::link_bad_claims, partner, claims.error().message};
+            return LinkError{Reason::link_bad_claims, partner, claims.error().message};
         }
         if (const std::string named = named_partner_id(*claims); !named.empty() && named != partner->id) {
-            return LinkRefusal{Reason::link_forged, partner,
-                               "the link's \"kid\" and \"partnerid\" name different partners"};
+            return LinkError{Reason::link_forged, partner,
+                             "the link's \"kid\" and \"partnerid\" name different partners"};
         }
         return Authentic{partner, std::move(*payload), std::move(*claims)};
     }
-    return LinkRefusal{Reason::link_forged, partner,
-                       "the link cannot be decrypted with any secret of this partner"};
+    return LinkError{Reason::link_forged, partner,
+                     "the link cannot be decrypted with any secret of this partner"};
 }
 
 Opened open_token(std::string_view token, const Partners& partners) {
@@ -133,7 +133,7 @@ std::string named_partner_id(const Json& claims) {
     return (usual ? usual : find_loosely(claims.members(), {"partnerid", "partner"})).text().value_or("");
 }
 
-Result<Link, LinkRefusal> verify_link(std::string_view token, const Partners& partners, Time now) {
+Result<Link, LinkError> verify_link(std::string_view token, const Partners& partners, Time now) {
     auto opened = open_token(token, partners);
     if (!opened) {
         return opened.error();
@@ -141,14 +141,14 @@ Result<Link, LinkRefusal> verify_link(std::string_view token, const Partners& pa
     const Partner* partner = opened->partner;
     const Json& claims = opened->claims;
     const auto bad_claims = [partner](const Error& error) {
-        return LinkRefusal{Reason::link_bad_claims, partner, error.message};
+        return LinkError{Reason::link_bad_claims, partner, error.message};
     };
-    if (jose::holds(claims["aud"], snippet_audience)) {
+    if (jose::claim_contains(claims["aud"], snippet_audience)) {
         return bad_claims(
             {"this is a token for fetching a header or footer (\"aud\": \"snippet\"), not a link"});
     }
     if (const std::string& audience = partner->links->audience;
-        !audience.empty() && !jose::holds(claims["aud"], audience)) {
+        !audience.empty() && !jose::claim_contains(claims["aud"], audience)) {
         return bad_claims({"the link's \"aud\" does not name the link_audience " + quote(audience)});
     }
     const auto until = usable_until(claims, partner->links->max_age, now);

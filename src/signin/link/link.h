@@ -18,7 +18,7 @@ struct Link {
     std::string identity;
 };
 
-struct LinkRefusal {
+struct LinkError {
     Reason reason;
     const Partner* partner; // the one that the link names, if known
     std::string cause;
@@ -28,6 +28,6 @@ struct LinkRefusal {
 std::string named_partner_id(const Json& claims);
 
 // The whole judgement of a token, for the module and for partnerctl alike.
-Result<Link, LinkRefusal> verify_link(std::string_view token, const Partners& partners, Time now);
+Result<Link, LinkError> verify_link(std::string_view token, const Partners& partners, Time now);
 
 } // namespace partner

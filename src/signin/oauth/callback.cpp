@@ -29,7 +29,7 @@ public:
     }
 
 private:
-    Step call(CallKind kind, HttpRequest request, Step (Exchange::*then)(const HttpReply&)) {
+    Step call(CallKind kind, HttpRequest request, Step (Exchange::*then)(const HttpResponse&)) {
         last_kind_ = kind;
         last_url_ = request.url;
         return OutgoingRequest{&partner_, kind, std::move(request),
@@ -42,11 +42,11 @@ private:
         return call_failed(context_, partner_, last_kind_, last_url_, page_, failure);
     }
 
-    Step fail(const Error& error) const { return fail(bad_reply(error.message)); }
+    Step fail(const Error& error) const { return fail(bad_response(error.message)); }
 
-    Step got_token(const HttpReply& reply) {
-        auto tokens = read_token_reply(reply);
-        if (!tokens && tokens.error().code_spent) {
+    Step got_token(const HttpResponse& reply) {
+        auto tokens = read_token_response(reply);
+        if (!tokens && tokens.error().invalid_grant) {
             return show_page(context_, Reason::sign_in_expired, &partner_, page_,
                              "the token endpoint refused the code: " + tokens.error().message);
         }
@@ -63,7 +63,7 @@ private:
                    : check_id_token();
     }
 
-    Step got_keys(const HttpReply& reply) {
+    Step got_keys(const HttpResponse& reply) {
         auto keys = read_keys(reply);
         if (!keys) {
             return fail(keys.error());
@@ -88,8 +88,8 @@ private:
                     &Exchange::got_profile);
     }
 
-    Step got_profile(const HttpReply& reply) {
-        auto document = read_json_reply(reply);
+    Step got_profile(const HttpResponse& reply) {
+        auto document = read_json_response(reply);
         if (document && provider_ != nullptr) {
             document = add_userinfo(id_claims_, *document);
         }
@@ -189,9 +189,9 @@ Step serve_callback(const Context& context) {
         return show_page(context, Reason::partner_off, &partner);
     }
 
-    const auto browser = Browser::known(context);
+    const auto browser = BrowserCookie::known(context);
     const bool bound = browser && crypto::equal_secrets(browser->fingerprint(context), state->browser) &&
-                       context.now < state->started + sign_in_life;
+                       context.now < state->started + sign_in_timeout;
     // Back, reload, or another tab was quicker. Offering the code again could make the partner revoke the
     // token.
     if (const Session* session = context.cookies.session_of(partner);

@@ -45,7 +45,7 @@ void authenticate(HttpRequest& request, const OAuthSettings& oauth) {
     request.headers.push_back("Authorization: Basic " + base64_encode(pair.reveal()));
 }
 
-std::string describe_status(const HttpReply& reply) {
+std::string describe_status(const HttpResponse& reply) {
     const bool redirect = reply.status >= 300 && reply.status < 400;
     return fmt::format("it answered {}{}", reply.status,
                        redirect ? ", a redirect, which is not followed; configure the final URL" : "");
@@ -54,7 +54,7 @@ std::string describe_status(const HttpReply& reply) {
 // The Content-Type is no guide: a token reply is read as JSON if it parses, and as a form if not.
 class TokenFields {
 public:
-    explicit TokenFields(const HttpReply& reply) {
+    explicit TokenFields(const HttpResponse& reply) {
         if (const auto json = parse_reply(reply)) {
             document_ = unwrap(*json, {"access_token", "error"});
         } else {
@@ -82,7 +82,7 @@ private:
 
 } // namespace
 
-OAuthEndpoints endpoints_below(std::string_view oauth_url) {
+OAuthEndpoints default_endpoints(std::string_view oauth_url) {
     std::string_view base = without_query(oauth_url);
     const std::string_view query = oauth_url.substr(base.size());
     base.remove_suffix(base.ends_with('/') ? 1 : 0);
@@ -90,7 +90,7 @@ OAuthEndpoints endpoints_below(std::string_view oauth_url) {
             concat({base, "/oauth/profile", query})};
 }
 
-OAuthEndpoints fill_in(OAuthEndpoints preferred, const OAuthEndpoints& fallback) {
+OAuthEndpoints with_fallback(OAuthEndpoints preferred, const OAuthEndpoints& fallback) {
     for (auto endpoint : {&OAuthEndpoints::authorize, &OAuthEndpoints::token, &OAuthEndpoints::profile}) {
         if ((preferred.*endpoint).empty()) {
             preferred.*endpoint = fallback.*endpoint;
@@ -138,32 +138,32 @@ HttpRequest token_request(const Partner& partner, const OAuthEndpoints& endpoint
     return request;
 }
 
-Result<Tokens, TokenRefusal> read_token_reply(const HttpReply& reply) {
+Result<Tokens, TokenError> read_token_response(const HttpResponse& reply) {
     const TokenFields fields(reply);
     if (const std::string error = fields["error"]; !error.empty()) {
         const std::string_view hint =
             error == "invalid_client" ? "; check client_id, the secret and client_auth" : "";
-        return TokenRefusal{concat({describe_status(reply), " with ", describe_error_code(error), hint}),
-                            reply.status >= 400 && reply.status < 500 && error == "invalid_grant"};
+        return TokenError{concat({describe_status(reply), " with ", describe_error_code(error), hint}),
+                          reply.status >= 400 && reply.status < 500 && error == "invalid_grant"};
     }
     if (!reply.ok()) {
-        return TokenRefusal{describe_status(reply)};
+        return TokenError{describe_status(reply)};
     }
     Tokens tokens{std::string(trim(fields["access_token"])), fields["id_token"]};
     if (tokens.access_token.empty()) {
-        return TokenRefusal{fmt::format("the reply has no \"access_token\"{}{}",
-                                        fields.json_error().empty() ? "" : ", and is ", fields.json_error())};
+        return TokenError{fmt::format("the reply has no \"access_token\"{}{}",
+                                      fields.json_error().empty() ? "" : ", and is ", fields.json_error())};
     }
     if (std::any_of(tokens.access_token.begin(), tokens.access_token.end(), is_control)) {
-        return TokenRefusal{"the access token has a control character in it, and cannot go in a header"};
+        return TokenError{"the access token has a control character in it, and cannot go in a header"};
     }
     if (tokens.access_token.size() > jose::max_token_size) {
-        return TokenRefusal{"the access token is over the limit of 8 KB"};
+        return TokenError{"the access token is over the limit of 8 KB"};
     }
     // Servers call a Bearer token all sorts of things. These are the registered types that are not one.
     if (const std::string type = lowercase(fields["token_type"]);
         type == "dpop" || type == "pop" || type == "mac" || type == "n_a") {
-        return TokenRefusal{
+        return TokenError{
             fmt::format("the \"token_type\" is {}; only Bearer tokens can be used", quote(type))};
     }
     return tokens;
@@ -179,7 +179,7 @@ HttpRequest json_request(const Partner& partner, std::string url, std::string_vi
     return request;
 }
 
-Result<Json> read_json_reply(const HttpReply& reply) {
+Result<Json> read_json_response(const HttpResponse& reply) {
     if (!reply.ok()) {
         return Error{describe_status(reply)};
     }

@@ -8,10 +8,10 @@
 // The messages of the authorization code flow (RFC 6749, RFC 7636), for the module and partnerctl alike.
 namespace partner {
 
-OAuthEndpoints endpoints_below(std::string_view oauth_url);
+OAuthEndpoints default_endpoints(std::string_view oauth_url);
 
 // Where `preferred` has no endpoint, the one in `fallback`.
-OAuthEndpoints fill_in(OAuthEndpoints preferred, const OAuthEndpoints& fallback);
+OAuthEndpoints with_fallback(OAuthEndpoints preferred, const OAuthEndpoints& fallback);
 
 // What both halves of one sign-in must agree on.
 struct Attempt {
@@ -34,18 +34,18 @@ struct Tokens {
     std::string id_token;
 };
 
-struct TokenRefusal {
+struct TokenError {
     std::string message;
-    bool code_spent = false; // the partner is well, but the code was used already or is too old
+    bool invalid_grant = false; // the partner is well, but the code was used already or is too old
 };
 
-Result<Tokens, TokenRefusal> read_token_reply(const HttpReply& reply);
+Result<Tokens, TokenError> read_token_response(const HttpResponse& reply);
 
 // A GET that asks for JSON, with the Bearer token if there is one.
 HttpRequest json_request(const Partner& partner, std::string url, std::string_view access_token = {});
 
 // The JSON of a 2xx reply, or what is wrong with it.
-Result<Json> read_json_reply(const HttpReply& reply);
+Result<Json> read_json_response(const HttpResponse& reply);
 
 // An "error" value for a message: only a plain word, since a partner may echo a secret in anything longer.
 std::string describe_error_code(std::string_view code);

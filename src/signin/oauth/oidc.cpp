@@ -35,7 +35,7 @@ Result<> check_claims(const Json& claims, const Provider& provider, std::string_
         return Error{"the ID token's \"iss\" is not the issuer"};
     }
     const bool needs_azp = claims["azp"] || claims["aud"].items().size() > 1;
-    if (!jose::holds(claims["aud"], client_id) || (needs_azp && claims["azp"].text() != client_id)) {
+    if (!jose::claim_contains(claims["aud"], client_id) || (needs_azp && claims["azp"].text() != client_id)) {
         return Error{R"(the ID token's "aud" or "azp" is not our client_id)"};
     }
     if (!crypto::equal_secrets(claims["nonce"].string().value_or(""), nonce)) {
@@ -54,8 +54,8 @@ HttpRequest discovery_request(const Partner& partner) {
         partner, concat({without_final_slash(partner.oauth->issuer), "/.well-known/openid-configuration"}));
 }
 
-Result<Provider> read_discovery(const Partner& partner, const HttpReply& reply) {
-    const auto document = read_json_reply(reply);
+Result<Provider> read_discovery(const Partner& partner, const HttpResponse& reply) {
+    const auto document = read_json_response(reply);
     if (!document) {
         return document.error();
     }
@@ -93,12 +93,12 @@ Result<Provider> read_discovery(const Partner& partner, const HttpReply& reply) 
 
 HttpRequest keys_request(const Partner& partner, const Provider& provider) {
     HttpRequest request = json_request(partner, provider.keys_url);
-    request.max_reply_size = jose::max_key_set_size;
+    request.max_response_size = jose::max_key_set_size;
     return request;
 }
 
-Result<jose::KeySet> read_keys(const HttpReply& reply) {
-    if (const auto json = read_json_reply(reply); !json) {
+Result<jose::KeySet> read_keys(const HttpResponse& reply) {
+    if (const auto json = read_json_response(reply); !json) {
         return json.error();
     }
     return jose::KeySet::from_jwks(reply.body);

@@ -8,10 +8,10 @@ namespace partner {
 
 HttpRequest discovery_request(const Partner& partner);
 // The provider's endpoints, less those that the configuration sets itself. Its keys are fetched apart.
-Result<Provider> read_discovery(const Partner& partner, const HttpReply& reply);
+Result<Provider> read_discovery(const Partner& partner, const HttpResponse& reply);
 
 HttpRequest keys_request(const Partner& partner, const Provider& provider);
-Result<jose::KeySet> read_keys(const HttpReply& reply);
+Result<jose::KeySet> read_keys(const HttpResponse& reply);
 
 // RFC 9207: a callback from another provider than the one that we sent the member to is an attack.
 Result<> check_callback_issuer(const Provider& provider, const std::optional<std::string>& iss);

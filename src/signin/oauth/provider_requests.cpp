@@ -41,7 +41,7 @@ Step with_provider(const Context& context, const Partner& partner, std::function
                 found->discover_again_at = context.now + discovery_life;
                 context.providers[&partner] = std::move(*found);
             } else if (!context.providers.contains(&partner)) {
-                return failed(outcome ? bad_reply(found.error().message) : outcome.error());
+                return failed(outcome ? bad_response(found.error().message) : outcome.error());
             }
             return then(context.providers.at(&partner));
         }};

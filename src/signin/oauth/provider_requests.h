@@ -10,7 +10,7 @@ namespace partner {
 Response call_failed(const Context& context, const Partner& partner, CallKind kind, std::string_view url,
                      std::string_view page, const HttpFailure& failure);
 
-inline HttpFailure bad_reply(std::string message) {
+inline HttpFailure bad_response(std::string message) {
     return {HttpFailure::Kind::broken, std::move(message)};
 }
 

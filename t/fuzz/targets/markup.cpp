@@ -63,11 +63,11 @@ void check_pieces_add_up(std::string_view markup) {
 }
 
 // The page that follows a snippet must still be read as markup.
-void check_written(const Snippet& snippet, Spelling spelling) {
+void check_written(const Snippet& snippet, OutputFormat spelling) {
     Page out;
     snippet.write(out, spelling, {"abc", "def"}, false);
-    REQUIRE(spelling == Spelling::ascii ? is_ascii(out.text) : is_utf8(out.text));
-    if (spelling != Spelling::xhtml) {
+    REQUIRE(spelling == OutputFormat::ascii ? is_ascii(out.text) : is_utf8(out.text));
+    if (spelling != OutputFormat::xhtml) {
         const std::vector<Piece> pieces = split_markup(out.text);
         REQUIRE(pieces.back().kind == Piece::Kind::comment && pieces.back().text == "<!--/partner-header-->");
         REQUIRE(std::none_of(pieces.begin(), pieces.end(), [](const Piece& piece) {
@@ -109,7 +109,7 @@ void snippets(std::string_view input) {
     REQUIRE(clean->markup == clean_snippet({input, "text/html", "https://heart.example/api/header"})->markup);
     for (const bool isolate : {false, true}) {
         const Snippet snippet(clean->markup, Role::header, isolate);
-        for (const Spelling spelling : {Spelling::utf8, Spelling::ascii, Spelling::xhtml}) {
+        for (const OutputFormat spelling : {OutputFormat::utf8, OutputFormat::ascii, OutputFormat::xhtml}) {
             check_written(snippet, spelling);
         }
     }

@@ -1,6 +1,5 @@
 // What a partner can send: links, key sets, token replies and profiles.
 
-
 #include "../../unit/gateway.h"
 #include "access/target.h"
 #include "base/base64.h"
@@ -124,13 +123,13 @@ void key_sets(std::string_view input) {
 // A Content-Type, a line break, and a body, read both as a token reply and as a profile.
 void replies(std::string_view input) {
     const std::string content_type(take_until(input, '\n'));
-    const HttpReply reply{.status = 200, .content_type = content_type, .body = std::string(input)};
-    const auto tokens = read_token_reply(reply);
+    const HttpResponse reply{.status = 200, .content_type = content_type, .body = std::string(input)};
+    const auto tokens = read_token_response(reply);
     REQUIRE(tokens ? !tokens->access_token.empty() && is_one_line(tokens->access_token)
                    : is_one_line(tokens.error().message));
-    REQUIRE(!read_token_reply({.status = 400, .body = reply.body}));
+    REQUIRE(!read_token_response({.status = 400, .body = reply.body}));
 
-    const auto document = read_json_reply(reply);
+    const auto document = read_json_response(reply);
     if (!document) {
         REQUIRE(is_one_line(document.error().message));
         return;

@@ -47,7 +47,7 @@ void check_page(const Context& context, const std::string& page) {
     REQUIRE(local_page(context, page) == page);
     const std::string login = endpoint_url(context, "/login", *gateway().gp, page);
     REQUIRE(login.size() < 8000);
-    REQUIRE(query_value(login, "url").value_or("") == portable_page(page));
+    REQUIRE(query_value(login, "url").value_or("") == embeddable_page(page));
 }
 
 // Nothing in these requests was made with a key, so none may sign anyone in or cause a call.

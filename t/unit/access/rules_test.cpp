@@ -15,7 +15,7 @@ Profile profile_of(std::string_view json, const ProfileRules& rules = every_scop
     return *read_profile(*Json::parse(json), rules, Source::reply);
 }
 
-Result<Link, LinkRefusal> link_of(std::string_view claims, std::string_view signer = "gp") {
+Result<Link, LinkError> link_of(std::string_view claims, std::string_view signer = "gp") {
     return verify_link(LinkSecret(link_secret(signer)).signing.sign(claims), gateway().partners, now);
 }
 
@@ -98,7 +98,9 @@ TEST(only_agreed_values_are_kept) {
         rules);
     EXPECT_TEXT(concat({profile.user_id, "|", profile.country, "|", profile.groups}),
                 "a@b.example||North,0123456789");
-    EXPECT(!profile.doctor && profile.dropped.size() == 1 && profile.dropped[0].why == Drop::tag_not_agreed);
+    EXPECT(!profile.doctor);
+    EXPECT(profile.dropped.size() == 1);
+    EXPECT(profile.dropped[0].why == Drop::tag_not_agreed);
 }
 
 TEST(values_that_could_name_a_person_are_told_from_those_that_could_not) {

@@ -37,7 +37,8 @@ size_t fill(Table& table) {
 TEST(an_entry_is_found_until_it_expires) {
     Table table(4096);
     EXPECT(table.put(entry(1), start));
-    EXPECT(table.may_hold(entry(1).key) && table.find(entry(1).key, start + 59min) != nullptr);
+    EXPECT(table.may_contain(entry(1).key));
+    EXPECT(table.find(entry(1).key, start + 59min) != nullptr);
     EXPECT(table.find(entry(1).key, start + 1h) == nullptr);
     EXPECT(table.find(entry(2).key, start) == nullptr);
 }
@@ -47,15 +48,18 @@ TEST(a_second_put_keeps_the_holder_and_the_later_expiry) {
     EXPECT(table.put(entry(1), start) && table.put(entry(1, 2h, "second"), start) &&
            table.put(entry(1), start));
     const Entry* found = table.find(entry(1).key, start);
-    EXPECT(found->holder == entry(1).holder && found->until == start + 2h && table.size() == 1);
+    EXPECT(found->holder == entry(1).holder);
+    EXPECT(found->until == start + 2h);
+    EXPECT(table.size() == 1);
 }
 
 TEST(a_full_table_has_reached_its_capacity_and_forgotten_nothing) {
     for (const size_t size : {12 << 10, 100 << 10, 8 << 20}) {
         Table table(size);
         const size_t count = fill(table);
-        EXPECT(count >= table.capacity() && count == table.size());
-        EXPECT(!table.has_room_for(entry(count).key, start));
+        EXPECT(count >= table.capacity());
+        EXPECT(count == table.size());
+        EXPECT(!table.has_capacity_for(entry(count).key, start));
         for (size_t i = 0; i < count; ++i) {
             EXPECT(table.find(entry(i).key, start) != nullptr);
         }
@@ -67,7 +71,7 @@ TEST(absent_keys_seldom_need_the_lock_even_when_it_is_full) {
     const size_t count = fill(table);
     size_t doubts = 0;
     for (size_t i = 0; i < 100'000; ++i) {
-        doubts += table.may_hold(entry(count + i).key) ? 1 : 0;
+        doubts += table.may_contain(entry(count + i).key) ? 1 : 0;
     }
     EXPECT(doubts < 100);
 }
@@ -86,17 +90,21 @@ TEST(sweeps_go_round_the_whole_table_and_spare_the_living) {
     for (size_t turn = 7; turn < 11; ++turn) {
         table.sweep(turn, start + 1h);
     }
-    EXPECT(table.size() == 1 && table.find(entry(0).key, start + 1h) != nullptr);
+    EXPECT(table.size() == 1);
+    EXPECT(table.find(entry(0).key, start + 1h) != nullptr);
 }
 
 TEST(an_entry_is_pending_until_a_copy_that_lasts_as_long_is_seen) {
     Table table(4096);
     EXPECT(table.put(entry(1), start) && table.put(entry(2), start, Copy::made));
-    EXPECT(table.pending(10, start).size() == 1 && table.pending(10, start)[0].key == entry(1).key);
-    EXPECT(table.put(entry(1, 30min), start, Copy::made) && table.pending(10, start).size() == 1);
+    EXPECT(table.pending(10, start).size() == 1);
+    EXPECT(table.pending(10, start)[0].key == entry(1).key);
+    EXPECT(table.put(entry(1, 30min), start, Copy::made));
+    EXPECT(table.pending(10, start).size() == 1);
     EXPECT(table.put(entry(1), start, Copy::made) && table.pending(10, start).empty());
     EXPECT(table.put(entry(1), start) && table.pending(10, start).empty());
-    EXPECT(table.put(entry(1, 2h), start) && table.pending(10, start).size() == 1);
+    EXPECT(table.put(entry(1, 2h), start));
+    EXPECT(table.pending(10, start).size() == 1);
 }
 
 TEST(all_live_entries_can_be_made_pending_again) {
@@ -113,8 +121,10 @@ TEST(a_full_table_moves_into_a_larger_one_and_a_smaller_one_says_what_it_lacks) 
     Table full(1 << 20);
     const size_t count = fill(full);
     Table larger(2 << 20);
-    EXPECT(larger.put_all(full, start) == 0 && larger.size() == count);
+    EXPECT(larger.put_all(full, start) == 0);
+    EXPECT(larger.size() == count);
     Table smaller(1 << 19);
     const size_t left_out = smaller.put_all(full, start);
-    EXPECT(left_out > 0 && left_out + smaller.size() == count);
+    EXPECT(left_out > 0);
+    EXPECT(left_out + smaller.size() == count);
 }

@@ -15,7 +15,9 @@ TEST(every_part_of_a_redis_url_is_read) {
 TEST(only_the_host_is_needed) {
     const auto url = RedisUrl::parse("REDIS://redis_1/");
     EXPECT_TEXT(url->address(), "redis_1:6379");
-    EXPECT(url->user.empty() && url->password.empty() && url->database == 0);
+    EXPECT(url->user.empty());
+    EXPECT(url->password.empty());
+    EXPECT(url->database == 0);
 }
 
 TEST(an_ipv6_address_loses_its_brackets) {

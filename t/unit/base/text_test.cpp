@@ -60,7 +60,9 @@ TEST(unicode_is_read_with_or_without_a_mark) {
 }
 
 TEST(durations_are_written_as_in_nginx) {
-    EXPECT(parse_duration("90") == 90s && parse_duration("1h 30m") == 90min && parse_duration("5ms") == 5ms);
+    EXPECT(parse_duration("90") == 90s);
+    EXPECT(parse_duration("1h 30m") == 90min);
+    EXPECT(parse_duration("5ms") == 5ms);
     for (const char* text : {"", "h", "-1s", "1x", "1.5h", "99999999999999999y"}) {
         EXPECT(!parse_duration(text));
     }

@@ -65,5 +65,6 @@ TEST(a_snippet_is_decoded_as_a_browser_would) {
     EXPECT_TEXT(clean_snippet({in_utf16(u"\ufeff<meta charset=latin1>é", false)})->markup, "é");
     EXPECT_TEXT(clean_snippet({"a\xff", "text/html;charset=utf-8"})->markup, "a\xef\xbf\xbd");
     EXPECT(!clean_snippet({"é"})->guessed_encoding);
-    EXPECT(clean_snippet({"\xe9"})->guessed_encoding && clean_snippet({"\xe9"})->markup == "é");
+    EXPECT(clean_snippet({"\xe9"})->guessed_encoding);
+    EXPECT(clean_snippet({"\xe9"})->markup == "é");
 }

@@ -17,7 +17,7 @@ std::string clean(std::string_view markup) {
 
 std::string written(const Snippet& snippet, const Nonces& nonces = {}) {
     Collected out;
-    snippet.write(out, Spelling::utf8, nonces, false);
+    snippet.write(out, OutputFormat::utf8, nonces, false);
     return out.text;
 }
 
@@ -50,7 +50,7 @@ TEST(tags_that_speak_for_a_document_are_removed) {
 }
 
 TEST(relative_urls_resolve_at_the_partner) {
-    const LinkResolver links(url);
+    const UrlResolver links(url);
     for (const auto& [reference, expected] : std::initializer_list<std::pair<const char*, const char*>>{
              {"/", "https://p.example/"},
              {" a/./b/../c?d=../e#f", "https://p.example/api/v1/a/c?d=../e#f"},
@@ -135,8 +135,8 @@ TEST(urls_stop_growing_at_the_size_limit) {
         candidates += "a ,";
         style += "url(a)";
     }
-    EXPECT(LinkResolver(base).srcset(candidates).size() < 1'100'000);
-    EXPECT(LinkResolver(base).css(style).size() < 1'100'000);
+    EXPECT(UrlResolver(base).srcset(candidates).size() < 1'100'000);
+    EXPECT(UrlResolver(base).css(style).size() < 1'100'000);
     EXPECT_PART(clean("<base href=" + base + "><img srcset='" + candidates + "'>"), "over 1 MB");
 }
 

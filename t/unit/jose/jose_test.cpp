@@ -102,7 +102,8 @@ TEST(a_key_is_used_only_for_what_it_says) {
         EXPECT(!KeySet::from_jwks(concat({"{", es256_key, ",", limit, "}"})));
     }
     const auto keys = KeySet::from_jwks(concat({R"({"keys":[{"kty":"oct","k":"AA"},{)", es256_key, "}]}"}));
-    EXPECT(keys->size() == 1 && keys->skipped().size() == 1);
+    EXPECT(keys->size() == 1);
+    EXPECT(keys->skipped().size() == 1);
 }
 
 TEST(sixteen_keys_are_tried_at_most) {
@@ -114,7 +115,8 @@ TEST(sixteen_keys_are_tried_at_most) {
         return KeySet::from_jwks(concat({R"({"keys":[)", keys, "{", eddsa_key, "}]}"}))
             ->verify(*Jws::parse(eddsa_token));
     };
-    EXPECT(verdict_after(15) == Verdict::good && verdict_after(16) == Verdict::bad_signature);
+    EXPECT(verdict_after(15) == Verdict::good);
+    EXPECT(verdict_after(16) == Verdict::bad_signature);
 }
 
 TEST(a_key_far_down_a_large_set_is_imported_when_a_token_needs_it) {
