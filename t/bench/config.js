@@ -35,7 +35,7 @@ export default async function () {
     for (const [index, nginx] of [plain, gateway].entries()) times[index].push(await secondsToTest(nginx));
   }
   const [without, withModule] = times.map(median);
-  show('ungated', `${without.toFixed(2)} s`);
-  judge('gated, for 1,000 partners', `${withModule.toFixed(2)} s`, withModule <= 2 * without + 1,
+  show('unprotected', `${without.toFixed(2)} s`);
+  judge('protected, for 1,000 partners', `${withModule.toFixed(2)} s`, withModule <= 2 * without + 1,
     'twice that plus 1 s');
 }

@@ -36,7 +36,7 @@ export default async function () {
     substituted: new Load(substituted, requests, WRAPPED),
   });
   showCost('a plain proxy_pass', cost.plain);
-  ratio('gate, header and footer / plain', cost.branded, cost.plain, 1.2);
-  ratio('gate, header, footer and event / plain', cost.counted, cost.plain, 1.1);
+  ratio('access check, header and footer / plain', cost.branded, cost.plain, 1.2);
+  ratio('access check, header, footer and event / plain', cost.counted, cost.plain, 1.1);
   ratio('peer: sub_filter with two patterns / plain', cost.substituted, cost.plain);
 }
