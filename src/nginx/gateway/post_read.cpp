@@ -37,6 +37,11 @@ bool overrides_url(const ngx_table_elt_t& header) {
         {"X-Original-URL", "X-Original-URI", "X-Rewrite-URL", "X-Override-URL", "X-Forwarded-URI",
          "X-HTTP-DestinationURL", "X-Envoy-Original-Path", "X-Invoke-Path", "X-Matched-Path", "Unencoded-URL",
          "IIS-WasUrlRewritten"});
+    // This runs for each header of each request, and the first letter rules out most.
+    if (const char first = to_lower(static_cast<char>(header.key.data[0]));
+        first != 'x' && first != 'u' && first != 'i') {
+        return false;
+    }
     return std::any_of(names.begin(), names.end(), [&header](std::string_view name) {
         return is_confusable_with(view(header.key), name);
     });

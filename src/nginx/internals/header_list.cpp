@@ -45,7 +45,12 @@ void finish_fields(ngx_http_request_t* /*r*/) {}
 
 // These two fields are arrays of pointers. The others point to the first header of their name.
 bool is_array(const ngx_http_header_t& known) {
-    return is_one_of(view(known.name), {"Cookie", "X-Forwarded-For"});
+#if (NGX_HTTP_X_FORWARDED_FOR)
+    if (known.offset == offsetof(ngx_http_headers_in_t, x_forwarded_for)) {
+        return true;
+    }
+#endif
+    return known.offset == offsetof(ngx_http_headers_in_t, cookies);
 }
 
 void clear_field(ngx_http_request_t* r, const ngx_http_header_t& known) {
