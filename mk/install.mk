@@ -12,7 +12,7 @@ DOC_DIR     ?= $(PREFIX)/share/doc/ngx-http-partner-module
 INSTALLED_MODULE     = $(MODULES_DIR)/$(notdir $(MODULE))
 INSTALLED_PARTNERCTL = $(PREFIX)/bin/partnerctl
 INSTALLED_MAN_PAGE   = $(PREFIX)/share/man/man1/partnerctl.1
-DOCUMENTS            = $(wildcard README.md) $(shell find docs conf.example -type f)
+DOCUMENTS            = $(wildcard README.md CONTRIBUTING.md) $(shell find docs conf.example -type f)
 
 DEB_NAME   := libnginx-mod-http-partner
 DEB_WORK   := build/deb
