@@ -233,7 +233,7 @@ class Check final : public Command {
 
         std::vector<std::string> scopes;
         for (const Scope scope : partner_.profile.scopes) {
-            scopes.emplace_back(scope_names[static_cast<size_t>(scope)]);
+            scopes.emplace_back(scope_names[scope]);
         }
         block.add("scopes", scopes);
         for (const auto& [name, path] : partner_.profile.paths) {

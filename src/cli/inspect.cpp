@@ -138,7 +138,7 @@ class Inspect final : public Command {
                             describe_duration(now - expires)),
                 time_mistake);
         }
-        if (!may_enter(partner, link->profile.doctor)) {
+        if (!may_enter(partner, link->profile.is_doctor())) {
             return refuse(Reason::not_doctor, "the link does not say that the member is a doctor",
                           "send \"doctor\": true for doctors, and agree the doctor scope");
         }

@@ -10,6 +10,13 @@
 namespace partner::cli {
 namespace {
 
+std::string value_placeholder(ScopeType type) {
+    if (type == ScopeType::flag) {
+        return "[yes|no]";
+    }
+    return type == ScopeType::list ? "TAG,..." : "TEXT";
+}
+
 class MakeLink final : public Command {
     Help help() const override {
         return {"link", "Print a link that signs a member in. It is encrypted unless --signed-only is given.",
@@ -18,19 +25,21 @@ class MakeLink final : public Command {
     }
 
     std::vector<Option> options() override {
-        return {{"--secret-file", &secret_file_, "FILE", "The partner's link secret.", true},
-                {"--partner", &partner_, "ID", "The partner's ID.", true},
-                {"--user", &user_, "ID", "The member's ID at the partner.", true},
-                {"--url", &base_, "BASE",
-                 "The entry point or a protected page; a bare host gets /partnerauth.", true},
-                {"--page", &page_, "PATH", "The page to land on (the \"url\" claim)."},
-                {"--ttl", &ttl_, "TIME", "How long the link lasts."},
-                {"--signed-only", &signed_only_, "", "Sign it as HS256, which anyone who holds it can read."},
-                {"--specialty", &specialty_, "TEXT", "The member's specialty."},
-                {"--seniority", &seniority_, "TEXT", "The member's seniority."},
-                {"--country", &country_, "TEXT", "The member's country."},
-                {"--doctor", &doctor_, "[yes|no]", "Whether the member is a doctor."},
-                {"--groups", &groups_, "TAG,...", "The member's tags."}};
+        std::vector<Option> options{
+            {"--secret-file", &secret_file_, "FILE", "The partner's link secret.", true},
+            {"--partner", &partner_, "ID", "The partner's ID.", true},
+            {"--user", &user_, "ID", "The member's ID at the partner.", true},
+            {"--url", &base_, "BASE", "The entry point or a protected page; a bare host gets /partnerauth.",
+             true},
+            {"--page", &page_, "PATH", "The page to land on (the \"url\" claim)."},
+            {"--ttl", &ttl_, "TIME", "How long the link lasts."},
+            {"--signed-only", &signed_only_, "", "Sign it as HS256, which anyone who holds it can read."}};
+        for (const Scope scope : all_scopes) {
+            const ScopeRow& row = scope_table[scope];
+            options.push_back({concat({"--", row.name}), &values_[scope], value_placeholder(row.type),
+                               std::string(row.help)});
+        }
+        return options;
     }
 
     Exit run() override {
@@ -45,8 +54,11 @@ class MakeLink final : public Command {
         if (trim(user_).empty() || partner_.empty()) {
             return wrong_usage("--user and --partner may not be empty");
         }
-        if (!doctor_.empty() && !parse_doctor(doctor_)) {
-            return wrong_usage("--doctor takes yes or no");
+        for (const Scope scope : all_scopes) {
+            if (scope_table[scope].type == ScopeType::flag && !values_[scope].empty() &&
+                !parse_flag(values_[scope])) {
+                return wrong_usage(fmt::format("--{} takes yes or no", scope_names[scope]));
+            }
         }
         const auto text = read_link_secret(secret_file_);
         if (!text) {
@@ -71,29 +83,29 @@ class MakeLink final : public Command {
 
     std::string claims(Duration ttl, crypto::Random& random) const {
         const Time now = system_time();
-        std::string json = concat({"{\"iat\":", std::to_string(unix_seconds(now)),
-                                   ",\"exp\":", std::to_string(unix_seconds(now + ttl))});
-        const std::string id = base64url_encode(random.bytes(12));
-        for (const auto& [name, value] : std::initializer_list<Parameter>{{"jti", id},
-                                                                          {"partnerid", partner_},
-                                                                          {"userid", user_},
-                                                                          {"url", page_},
-                                                                          {"specialty", specialty_},
-                                                                          {"seniority", seniority_},
-                                                                          {"country", country_},
-                                                                          {"groups", groups_}}) {
+        std::string json = fmt::format(R"("iat":{},"exp":{})", unix_seconds(now), unix_seconds(now + ttl));
+        const auto add_text = [&](std::string_view name, std::string_view value) {
             if (!value.empty()) {
-                json += concat({",\"", name, "\":", quote_json(value)});
+                json += fmt::format(R"(,"{}":{})", name, quote_json(value));
+            }
+        };
+        add_text("jti", base64url_encode(random.bytes(12)));
+        add_text("partnerid", partner_);
+        add_text("userid", user_);
+        add_text("url", page_);
+        std::string flags;
+        for (const Scope scope : all_scopes) {
+            if (scope_table[scope].type != ScopeType::flag) {
+                add_text(scope_names[scope], values_[scope]);
+            } else if (const auto flag = parse_flag(values_[scope])) {
+                flags += fmt::format(R"(,"{}":{})", scope_names[scope], *flag);
             }
         }
-        if (const auto doctor = parse_doctor(doctor_)) {
-            json += *doctor ? ",\"doctor\":true" : ",\"doctor\":false";
-        }
-        return json + "}";
+        return concat({"{", json, flags, "}"});
     }
 
     std::string secret_file_, partner_, user_, base_, page_;
-    std::string specialty_, seniority_, country_, doctor_, groups_;
+    PerScope<std::string> values_;
     std::string ttl_ = "1h";
     bool signed_only_ = false;
 };

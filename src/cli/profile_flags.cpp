@@ -16,23 +16,22 @@ std::vector<Option> ProfileFlags::after(std::vector<Option> others) {
 }
 
 Result<ProfileRules> ProfileFlags::rules() const {
-    constexpr std::string_view known = "specialty, seniority, country, doctor or groups";
     ProfileRules rules;
     std::string names = scopes_;
     std::replace(names.begin(), names.end(), ' ', ',');
     for (const std::string_view name : split(names, ',')) {
-        const auto scope = find_scope(meaning_of(name));
+        const auto scope = find_scope(canonical_field_name(name));
         if (!scope && !name.empty()) {
-            return Error{fmt::format("unknown scope {} in --scopes; use {}", quote(name), known)};
+            return Error{fmt::format("unknown scope {} in --scopes; use {}", quote(name), scope_choices())};
         }
         if (scope && !rules.agreed(*scope)) {
             rules.scopes.push_back(*scope);
         }
     }
     for (std::string_view path : fields_) {
-        const std::string_view name = meaning_of(take_until(path, '='));
+        const std::string_view name = canonical_field_name(take_until(path, '='));
         if (name.empty() || path.empty()) {
-            return Error{fmt::format("--field takes NAME=PATH, where NAME is user_id, {}", known)};
+            return Error{fmt::format("--field takes NAME=PATH, where NAME is user_id, {}", scope_choices())};
         }
         rules.paths[std::string(name)] = path;
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/text.h"
 #include "cli/command.h"
 #include "partner/profile.h"
 
@@ -12,7 +13,7 @@ public:
     Result<ProfileRules> rules() const;
 
 private:
-    std::string scopes_ = "specialty,seniority,country,doctor,groups";
+    std::string scopes_ = join({scope_names.begin(), scope_names.end()}, ",");
     std::vector<std::string> fields_;
     std::string keep_groups_;
 };

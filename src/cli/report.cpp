@@ -49,8 +49,7 @@ public:
     }
 
     std::vector<Option> options() override {
-        const std::string dimensions =
-            join({report::dimension_names.begin(), report::dimension_names.end()}, " ");
+        const std::string dimensions = join(report::dimension_names(), " ");
         return {{"--db", &database_, "FILE", "The database that \"partnerctl ingest\" made", true},
                 {"--partner", &partner_, "NAME", "Only this partner's members"},
                 {"--content", &content_, "ID", "Only this content"},

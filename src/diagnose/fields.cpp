@@ -61,20 +61,9 @@ struct Reading {
     bool operator==(const Reading&) const = default;
 };
 
-std::string value_of(const Profile& profile, Scope scope) {
-    switch (scope) {
-    case Scope::specialty:
-        return profile.specialty;
-    case Scope::seniority:
-        return profile.seniority;
-    case Scope::country:
-        return profile.country;
-    case Scope::doctor:
-        return !profile.doctor ? "" : *profile.doctor ? "yes" : "no";
-    case Scope::groups:
-        return profile.groups;
-    }
-    return {};
+bool is_flag(std::string_view name) {
+    const auto scope = find_scope(name);
+    return scope && scope_table[*scope].type == ScopeType::flag;
 }
 
 Reading reading_of(const Profile& profile, std::string_view name) {
@@ -82,7 +71,10 @@ Reading reading_of(const Profile& profile, std::string_view name) {
     if (!scope) {
         return {profile.user_id};
     }
-    Reading reading{value_of(profile, *scope)};
+    Reading reading{profile.values[*scope]};
+    if (is_flag(name) && !reading.value.empty()) {
+        reading.value = reading.value == flag_yes ? "yes" : "no";
+    }
     for (const auto& [dropped_from, why] : profile.dropped) {
         if (dropped_from == *scope && std::count(reading.drops.begin(), reading.drops.end(), why) == 0) {
             reading.drops.push_back(why);
@@ -102,8 +94,8 @@ Fault explain(Drop why, std::string_view name) {
         return {"dropped the tags after the first 50", "send fewer, or choose some with --keep-groups"};
     case Drop::unreadable:
         return {"dropped a value of the wrong kind",
-                name == "doctor" ? "send true or false"
-                                 : fmt::format("send text, or point at it with --field {}=PATH", name)};
+                is_flag(name) ? "send true or false"
+                              : fmt::format("send text, or point at it with --field {}=PATH", name)};
     case Drop::tag_not_agreed:
         return {"dropped the tags that are not in --keep-groups", ""};
     }
@@ -153,7 +145,7 @@ private:
     std::optional<std::string> take(std::string_view name, Wanted wanted) {
         const auto configured = rules_.paths.find(name);
         for (auto field = unused_.begin(); field != unused_.end(); ++field) {
-            if (meaning_of(field->name) != name &&
+            if (canonical_field_name(field->name) != name &&
                 (configured == rules_.paths.end() || !same_name(configured->second, field->path))) {
                 continue;
             }
@@ -189,8 +181,7 @@ void list_fields(Transcript& out, const Json& document, const ProfileRules& rule
     FieldList list(out, document, rules, source);
     list.describe("user_id", reading_of(profile, "user_id"));
     for (const Scope scope : rules.scopes) {
-        const std::string_view name = scope_names[static_cast<size_t>(scope)];
-        list.describe(name, reading_of(profile, name));
+        list.describe(scope_names[scope], reading_of(profile, scope_names[scope]));
     }
     list.describe_the_rest();
 }

@@ -1,6 +1,7 @@
 #include "events/event.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "base/bytes.h"
 #include "base/json.h"
@@ -60,18 +61,41 @@ public:
         }
     }
 
+    void scope_field(const ScopeRow& scope, const EventValue& value) {
+        if (value.text.empty() && value.tags.empty()) {
+            return;
+        }
+        raw(",\"");
+        raw(scope.name);
+        raw("\":");
+        if (scope.type == ScopeType::text) {
+            return string(value.text);
+        }
+        if (scope.type == ScopeType::flag) {
+            return raw(value.text == flag_yes ? "true" : "false");
+        }
+        char separator = '[';
+        for (const std::string_view tag : value.tags) {
+            *end_++ = std::exchange(separator, ',');
+            string(tag);
+        }
+        *end_++ = ']';
+    }
+
 private:
     char* end_;
 };
 
 size_t longest_line(const Event& event) {
-    constexpr size_t names_id_and_time = 512;
+    constexpr size_t names_id_and_time = 256 + 64 * scope_table.size();
     constexpr size_t longest_escape = 6;
     size_t text = event.partner.size() + event.content.size() + event.path.size() + event.member.size() +
-                  event.target.size() + event.specialty.size() + event.seniority.size() +
-                  event.country.size();
-    for (const std::string_view group : event.groups) {
-        text += group.size() + 1;
+                  event.target.size();
+    for (const EventValue& value : event.values) {
+        text += value.text.size();
+        for (const std::string_view tag : value.tags) {
+            text += tag.size() + 1;
+        }
     }
     return names_id_and_time + longest_escape * text;
 }
@@ -103,17 +127,12 @@ void EventEncoder::append(std::string& out, const Event& event) {
     line.field(R"(,"path":)", event.path);
     line.field(R"(,"member":)", event.member);
     line.field(R"(,"target":)", event.target);
-    line.field(R"(,"specialty":)", event.specialty);
-    line.field(R"(,"seniority":)", event.seniority);
-    line.field(R"(,"country":)", event.country);
-    if (event.doctor) {
-        line.raw(*event.doctor ? R"(,"doctor":true)" : R"(,"doctor":false)");
+    // Unrolling lets the compiler treat each scope's name and type as constants.
+#pragma GCC unroll 16
+    for (Scope scope = 0; scope < scope_table.size(); ++scope) {
+        line.scope_field(scope_table[scope], event.values[scope]);
     }
-    for (size_t i = 0; i < event.groups.size(); ++i) {
-        line.raw(i == 0 ? R"(,"groups":[)" : ",");
-        line.string(event.groups[i]);
-    }
-    line.raw(event.groups.empty() ? "}\n" : "]}\n");
+    line.raw("}\n");
     out.append(room_.data(), static_cast<size_t>(line.end() - room_.data()));
 }
 

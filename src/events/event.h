@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/time.h"
+#include "partner/scopes.h"
 
 // The engagement log: one JSON object a line.
 namespace partner::report {
@@ -18,7 +19,15 @@ constexpr int event_version = 1;
 enum class EventType : uint8_t { login = 0, impression = 1, click = 2 };
 constexpr std::array<std::string_view, 3> event_type_names{"login", "impression", "click"};
 
-// Views of someone else's text. An empty value is absent.
+// The value of one scope in an event.
+struct EventValue {
+    std::string_view text{};              // of a text or a flag
+    std::vector<std::string_view> tags{}; // of a list
+
+    bool operator==(const EventValue&) const = default;
+};
+
+// An event does not own its texts. An empty value is absent.
 struct Event {
     std::string_view id{};
     Time time{};
@@ -28,11 +37,7 @@ struct Event {
     std::string_view path{};
     std::string_view member{};
     std::string_view target{};
-    std::string_view specialty{};
-    std::string_view seniority{};
-    std::string_view country{};
-    std::optional<bool> doctor{};
-    std::vector<std::string_view> groups{};
+    PerScope<EventValue> values{};
 };
 
 // Writes the events of one process, and gives each its ID: 48 bits of time, which keep a database's index in

@@ -1,6 +1,7 @@
 #include "partner/profile.h"
 
 #include <algorithm>
+#include <span>
 
 #include "base/encoding.h"
 #include "base/text.h"
@@ -11,15 +12,16 @@ namespace partner {
 namespace {
 
 constexpr size_t max_value_size = 200;
-constexpr size_t max_groups = 50;
+constexpr size_t max_tags = 50;
 
-using Names = std::initializer_list<std::string_view>;
+const std::initializer_list<std::string_view> user_id_names{"userid", "sub", "id"};
 
-const Names user_id_names{"userid", "sub", "id"};
-const std::array<Names, scope_names.size()> names_by_scope{
-    {{"specialty", "speciality"}, {"seniority"}, {"country"}, {"doctor"}, {"groups", "extra"}}};
+// Some of the names may be empty.
+std::array<std::string_view, 3> json_names(Scope scope) {
+    return {scope_table[scope].name, scope_table[scope].spelling, scope_table[scope].json_alias};
+}
 
-// Controls, line separators, and the marks that reorder or hide text.
+// Matches control characters, line separators, and the marks that reorder or hide text.
 bool is_invisible(char32_t c) {
     return c <= ' ' || (c >= 0x7f && c <= 0xa0) || c == 0x200b || (c >= 0x2028 && c <= 0x202e) ||
            (c >= 0x2066 && c <= 0x2069) || c == 0xfeff;
@@ -46,69 +48,84 @@ std::string one_line(std::string_view text) {
     return line;
 }
 
-class Reader {
+class ProfileReader {
 public:
-    Reader(const Json& document, const ProfileRules& rules, Source source)
-        : document_(document), rules_(rules), source_(source), holder_(holder()),
-          members_(holder_.members()) {}
+    ProfileReader(const Json& document, const ProfileRules& rules, Source source)
+        : document_(document), rules_(rules), source_(source), object_(profile_object()),
+          members_(object_.members()) {}
 
     Result<Profile> read() {
         profile_.user_id = find("user_id", user_id_names).text().value_or("");
         if (trim(profile_.user_id).empty()) {
-            const auto path = rules_.paths.find("user_id");
-            return Error{
-                path != rules_.paths.end()
-                    ? fmt::format("there is no user ID at \"{}\"", path->second)
-                    : R"(there is no user ID: it must be a string or number under "userid", "sub" or "id")"};
+            return missing_user_id();
         }
-        profile_.specialty = read_text(Scope::specialty);
-        profile_.seniority = read_text(Scope::seniority);
-        profile_.country = read_text(Scope::country);
-        profile_.doctor = read_doctor();
-        profile_.groups = read_groups();
+        for (const Scope scope : all_scopes) {
+            if (rules_.agreed(scope)) {
+                profile_.values[scope] = read_value(scope, find(scope_names[scope], json_names(scope)));
+            }
+        }
         return std::move(profile_);
     }
 
 private:
-    // With a path to the user ID, the other values most likely lie beside it.
-    Json holder() const {
-        const auto path = rules_.paths.find("user_id");
+    Error missing_user_id() const {
+        if (const auto path = rules_.paths.find("user_id"); path != rules_.paths.end()) {
+            return {fmt::format("there is no user ID at \"{}\"", path->second)};
+        }
+        return {R"(there is no user ID: it must be a string or number under "userid", "sub" or "id")"};
+    }
+
+    // If a path to the user ID is configured, the other values are most likely in the same object.
+    Json profile_object() const {
         if (source_ == Source::link) {
             return document_;
         }
+        const auto path = rules_.paths.find("user_id");
         if (path == rules_.paths.end() || !contains(path->second, ".")) {
             return unwrap_profile(document_);
         }
-        const Json beside = follow_path(document_, path->second.substr(0, path->second.rfind('.')));
-        return document_.is_object() ? document_.merged_with(beside) : beside;
+        const Json parent = follow_path(document_, path->second.substr(0, path->second.rfind('.')));
+        return document_.is_object() ? document_.merged_with(parent) : parent;
     }
 
-    Json find(std::string_view field, Names names) const {
-        const auto path = rules_.paths.find(field);
-        if (path == rules_.paths.end()) {
-            return find_loosely(members_, names);
+    Json find(std::string_view field, std::span<const std::string_view> names) const {
+        if (const auto path = rules_.paths.find(field); path != rules_.paths.end()) {
+            if (Json value = follow_path(document_, path->second); value || source_ != Source::link) {
+                return value;
+            }
         }
-        Json value = follow_path(document_, path->second);
-        return value || source_ == Source::reply ? value : find_loosely(members_, names);
+        for (const std::string_view name : names) {
+            if (Json value = name.empty() ? Json() : find_loosely(members_, {name})) {
+                return value;
+            }
+        }
+        return {};
     }
 
-    Json find(Scope scope) const {
-        const auto index = static_cast<size_t>(scope);
-        return rules_.agreed(scope) ? find(scope_names[index], names_by_scope[index]) : Json();
+    std::string read_value(Scope scope, const Json& value) {
+        switch (scope_table[scope].type) {
+        case ScopeType::flag:
+            return read_flag(scope, value);
+        case ScopeType::list:
+            return read_list(scope, value);
+        default:
+            return read_text(scope, value);
+        }
     }
 
     void drop(Scope scope, Drop why) { profile_.dropped.push_back({scope, why}); }
 
-    // A value that is too long goes whole: half of it would be a different value.
+    // A value that is too long is dropped, not truncated, because a part of it would be a different value.
     bool may_keep(Scope scope, std::string_view value) {
         if (value.size() > max_value_size) {
             drop(scope, Drop::too_long);
-        } else if (looks_identifying(value)) {
-            drop(scope, Drop::identifying);
-        } else {
-            return true;
+            return false;
         }
-        return false;
+        if (looks_identifying(value)) {
+            drop(scope, Drop::identifying);
+            return false;
+        }
+        return true;
     }
 
     std::string text_of(Scope scope, const Json& value) {
@@ -119,8 +136,7 @@ private:
         return text ? one_line(*text) : "";
     }
 
-    std::string read_text(Scope scope) {
-        Json value = find(scope);
+    std::string read_text(Scope scope, Json value) {
         if (value.is_array()) {
             const std::vector<Json> items = value.items();
             value = items.empty() ? Json() : items.front();
@@ -129,22 +145,21 @@ private:
         return may_keep(scope, text) ? std::move(text) : "";
     }
 
-    std::optional<bool> read_doctor() {
-        const Json value = find(Scope::doctor);
-        if (!value || value.boolean()) {
-            return value.boolean();
+    std::string read_flag(Scope scope, const Json& value) {
+        const auto flag = value.boolean() ? value.boolean() : parse_flag(value.text().value_or(""));
+        if (flag) {
+            return std::string(flag_value(*flag));
         }
-        const auto doctor = parse_doctor(value.text().value_or(""));
-        if (!doctor) {
-            drop(Scope::doctor, Drop::unreadable);
+        if (value) {
+            drop(scope, Drop::unreadable);
         }
-        return doctor;
+        return {};
     }
 
-    // A listed tag is kept in the operator's spelling, whatever it looks like.
-    bool may_keep_tag(std::string& tag) {
-        if (rules_.keep_groups.empty()) {
-            return may_keep(Scope::groups, tag);
+    // A tag in keep_groups takes the operator's spelling, and is kept even if it looks identifying.
+    bool may_keep_tag(Scope scope, std::string& tag) {
+        if (scope != scope_of("groups") || rules_.keep_groups.empty()) {
+            return may_keep(scope, tag);
         }
         for (const std::string& agreed : rules_.keep_groups) {
             if (equal_nocase(agreed, tag)) {
@@ -152,30 +167,30 @@ private:
                 return true;
             }
         }
-        drop(Scope::groups, Drop::tag_not_agreed);
+        drop(scope, Drop::tag_not_agreed);
         return false;
     }
 
-    std::string read_groups() {
-        const Json value = find(Scope::groups);
+    std::string read_list(Scope scope, const Json& value) {
         std::vector<std::string> tags;
         const auto add = [&](std::string tag) {
-            if (tag.empty() || !may_keep_tag(tag) || std::find(tags.begin(), tags.end(), tag) != tags.end()) {
+            if (tag.empty() || !may_keep_tag(scope, tag) ||
+                std::find(tags.begin(), tags.end(), tag) != tags.end()) {
                 return;
             }
-            if (tags.size() == max_groups) {
-                drop(Scope::groups, Drop::too_many);
+            if (tags.size() == max_tags) {
+                drop(scope, Drop::too_many);
             } else {
                 tags.push_back(std::move(tag));
             }
         };
         for (const Json& item : value.items()) {
-            // A comma within one tag would make two of it further on.
-            std::string tag = text_of(Scope::groups, item);
+            // The list is stored with commas between its tags, so a comma inside a tag would split it.
+            std::string tag = text_of(scope, item);
             std::replace(tag.begin(), tag.end(), ',', ' ');
             add(one_line(tag));
         }
-        const std::string list = value.is_array() ? "" : text_of(Scope::groups, value);
+        const std::string list = value.is_array() ? "" : text_of(scope, value);
         for (std::string_view rest = list; !rest.empty();) {
             add(std::string(trim(take_until(rest, ','))));
         }
@@ -185,48 +200,48 @@ private:
     const Json& document_;
     const ProfileRules& rules_;
     Source source_;
-    Json holder_; // may be a new object, which owns the names in members_
+    Json object_; // This may be a new object, and it owns the names in members_.
     Members members_;
     Profile profile_;
 };
 
 } // namespace
 
-std::optional<Scope> find_scope(std::string_view name) {
-    const auto* found = std::find(scope_names.begin(), scope_names.end(), name);
-    return found != scope_names.end() ? std::optional(static_cast<Scope>(found - scope_names.begin()))
-                                      : std::nullopt;
+std::string scope_choices() {
+    return fmt::format("{} or {}", join({scope_names.begin(), scope_names.end() - 1}, ", "),
+                       scope_names.back());
 }
 
 bool ProfileRules::agreed(Scope scope) const {
     return std::find(scopes.begin(), scopes.end(), scope) != scopes.end();
 }
 
-std::optional<bool> parse_doctor(std::string_view text) {
-    const std::string word = lowercase(trim(text));
-    const bool yes = word == "1" || word == "true" || word == "yes";
-    return yes || word == "0" || word == "false" || word == "no" ? std::optional(yes) : std::nullopt;
+std::optional<bool> parse_flag(std::string_view text) {
+    if (is_one_of(trim(text), {"1", "true", "yes"})) {
+        return true;
+    }
+    if (is_one_of(trim(text), {"0", "false", "no"})) {
+        return false;
+    }
+    return std::nullopt;
 }
 
 Result<Profile> read_profile(const Json& document, const ProfileRules& rules, Source source) {
-    return Reader(document, rules, source).read();
+    return ProfileReader(document, rules, source).read();
 }
 
 Json unwrap_profile(const Json& document) {
     return unwrap(document, user_id_names);
 }
 
-std::string_view meaning_of(std::string_view field_name) {
-    const auto among = [field_name](Names names) {
-        return std::any_of(names.begin(), names.end(),
-                           [&](auto name) { return same_name(name, field_name); });
-    };
-    for (size_t i = 0; i < scope_names.size(); ++i) {
-        if (among(names_by_scope[i])) {
-            return scope_names[i];
+std::string_view canonical_field_name(std::string_view field_name) {
+    const auto matches = [&](std::string_view name) { return !name.empty() && same_name(name, field_name); };
+    for (const Scope scope : all_scopes) {
+        if (std::ranges::any_of(json_names(scope), matches)) {
+            return scope_names[scope];
         }
     }
-    return among(user_id_names) ? "user_id" : "";
+    return std::ranges::any_of(user_id_names, matches) ? "user_id" : "";
 }
 
 } // namespace partner

@@ -8,21 +8,18 @@
 
 #include "base/json.h"
 #include "base/result.h"
+#include "partner/scopes.h"
 
 namespace partner {
 
-enum class Scope { specialty, seniority, country, doctor, groups };
+// Lists the names of the scopes for an error message, as "a, b or c".
+std::string scope_choices();
 
-constexpr std::array<std::string_view, 5> scope_names{"specialty", "seniority", "country", "doctor",
-                                                      "groups"};
-
-std::optional<Scope> find_scope(std::string_view name);
-
-// What was agreed with a partner, and where its JSON keeps it.
+// The scopes that were agreed with a partner, and where their values are in the partner's JSON.
 struct ProfileRules {
     std::vector<Scope> scopes;
     std::map<std::string, std::string, std::less<>> paths; // by scope name, or "user_id"
-    std::vector<std::string> keep_groups;                  // empty: all
+    std::vector<std::string> keep_groups;                  // empty keeps every tag
 
     bool agreed(Scope scope) const;
 };
@@ -37,32 +34,30 @@ struct Dropped {
     Drop why;
 };
 
-// Only agreed values, as UTF-8 on one line without control characters.
+// A profile holds only agreed values. Each is one line of UTF-8 without control characters.
 struct Profile {
     std::string user_id;
-    std::string specialty;
-    std::string seniority;
-    std::string country;
-    std::optional<bool> doctor;
-    std::string groups; // comma-separated
+    PerScope<std::string> values;
     std::vector<Dropped> dropped;
+
+    bool is_doctor() const { return values[scope_of("doctor")] == flag_yes; }
 };
 
-// Takes 1, 0, true, false, yes and no, in any case.
-std::optional<bool> parse_doctor(std::string_view text);
+// Accepts 1, 0, true, false, yes and no, in any letter case.
+std::optional<bool> parse_flag(std::string_view text);
 
 enum class Source {
-    reply, // a configured path is the only place to look
-    link,  // the usual names serve too, since a partner's paths may describe its OAuth reply
+    reply, // An OAuth response. A configured path is the only place to look.
+    link,  // The default names work too, because the configured paths may describe the OAuth response.
 };
 
-// Without a user ID there is no profile.
+// Fails if the document has no user ID.
 Result<Profile> read_profile(const Json& document, const ProfileRules& rules, Source source);
 
-// The object that holds the profile: the document itself, or the one inside a wrapper such as {"data": ...}.
+// Returns the object with the profile: the document itself, or the one in a wrapper such as {"data": ...}.
 Json unwrap_profile(const Json& document);
 
-// The scope that a partner's name for a field stands for, "user_id", or nothing.
-std::string_view meaning_of(std::string_view field_name);
+// Maps a partner's name for a field to the name of a scope or to "user_id". The result is empty if unknown.
+std::string_view canonical_field_name(std::string_view field_name);
 
 } // namespace partner

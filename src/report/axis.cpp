@@ -9,13 +9,14 @@
 namespace partner::report {
 
 std::vector<std::string> stored_texts(sqlite::Connection& database, Dimension dimension) {
-    const std::string_view column = dimension == Dimension::group ? "tags" : name_of(dimension);
-    const std::string_view table = is_profile(dimension)            ? "profiles"
-                                   : dimension == Dimension::target ? "targets"
-                                                                    : "pages";
+    std::string query = fmt::format("SELECT id, {} FROM pages", name_of(dimension));
+    if (is_profile(dimension)) {
+        query = fmt::format("SELECT id, {} FROM profiles", scope_row(dimension).column);
+    } else if (dimension == Dimension::target) {
+        query = "SELECT id, target FROM targets";
+    }
     std::vector<std::string> texts;
-    for (auto rows = database.prepare(concat({"SELECT id, ", column, " FROM ", table, " ORDER BY id"}));
-         rows.step();) {
+    for (auto rows = database.prepare(query + " ORDER BY id"); rows.step();) {
         texts.resize(static_cast<uint32_t>(rows.integer(0)));
         texts.emplace_back(rows.text(1));
     }
@@ -47,7 +48,7 @@ std::vector<std::string> Axis::spellings_of(uint32_t id) const {
             spellings.emplace_back(spelling);
         }
     };
-    if (dimension_ != Dimension::group) {
+    if (!is_list(dimension_)) {
         add(stored_[id]);
     } else if (const auto list = Json::parse(stored_[id])) {
         for (const Json& item : list->items()) {

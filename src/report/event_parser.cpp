@@ -14,15 +14,12 @@ struct TextField {
     std::string_view Event::*value;
 };
 
-// In the order of writing.
-constexpr std::array<TextField, 8> text_fields{{{"partner", &Event::partner},
+// The fields are in the order in which EventEncoder writes them.
+constexpr std::array<TextField, 5> text_fields{{{"partner", &Event::partner},
                                                 {"content", &Event::content},
                                                 {"path", &Event::path},
                                                 {"member", &Event::member},
-                                                {"target", &Event::target},
-                                                {"specialty", &Event::specialty},
-                                                {"seniority", &Event::seniority},
-                                                {"country", &Event::country}}};
+                                                {"target", &Event::target}}};
 
 constexpr size_t max_id_size = 64;
 
@@ -72,15 +69,10 @@ public:
         for (const TextField& field : text_fields) {
             event.*field.value = take_field(field.name);
         }
-        event.doctor = take(R"(,"doctor":true)")    ? std::optional(true)
-                       : take(R"(,"doctor":false)") ? std::optional(false)
-                                                    : std::nullopt;
-        event.groups.clear();
-        if (take(R"(,"groups":[")")) {
-            do {
-                event.groups.push_back(take_until(rest_, '"'));
-            } while (take(R"(,")"));
-            return rest_ == "]}";
+        for (const Scope scope : all_scopes) {
+            if (!take_scope(scope_table[scope], event.values[scope])) {
+                return false;
+            }
         }
         return rest_ == "}";
     }
@@ -94,18 +86,43 @@ private:
     }
 
     bool take(std::string_view expected) {
-        const bool found = rest_.starts_with(expected);
-        rest_.remove_prefix(found ? expected.size() : 0);
-        return found;
+        if (!rest_.starts_with(expected)) {
+            return false;
+        }
+        rest_.remove_prefix(expected.size());
+        return true;
+    }
+
+    // Consumes `,"NAME":` and the start of the value, or nothing.
+    bool take_key(std::string_view name, std::string_view value_start) {
+        const std::string_view before = rest_;
+        if (take(R"(,")") && take(name) && take(R"(":)") && take(value_start)) {
+            return true;
+        }
+        rest_ = before;
+        return false;
     }
 
     std::string_view take_field(std::string_view name) {
-        const std::string_view start = rest_;
-        if (take(R"(,")") && take(name) && take(R"(":")")) {
-            return take_until(rest_, '"');
+        return take_key(name, "\"") ? take_until(rest_, '"') : "";
+    }
+
+    bool take_scope(const ScopeRow& scope, EventValue& value) {
+        value.text = {};
+        value.tags.clear();
+        if (scope.type == ScopeType::text) {
+            value.text = take_field(scope.name);
+        } else if (scope.type == ScopeType::flag && take_key(scope.name, "true")) {
+            value.text = flag_yes;
+        } else if (scope.type == ScopeType::flag && take_key(scope.name, "false")) {
+            value.text = flag_no;
+        } else if (scope.type == ScopeType::list && take_key(scope.name, "[\"")) {
+            do {
+                value.tags.push_back(take_until(rest_, '"'));
+            } while (take(R"(,")"));
+            return take("]");
         }
-        rest_ = start;
-        return {};
+        return true;
     }
 
     std::string_view rest_;
@@ -127,16 +144,30 @@ std::optional<BadLine> check_version(const Json& document) {
     return std::nullopt;
 }
 
-bool read_groups(const Json& list, std::vector<std::string_view>& groups) {
-    groups.clear();
-    for (const Json& item : list.items()) {
-        const auto group = item.string();
-        if (!group) {
-            return false;
-        }
-        groups.push_back(*group);
+// Returns the error if the JSON value is of the wrong type.
+std::optional<BadLine> read_scope(const ScopeRow& scope, const Json& json, EventValue& value) {
+    value = {};
+    if (!json) {
+        return std::nullopt;
     }
-    return !list || list.is_array();
+    if (scope.type == ScopeType::text) {
+        value.text = json.string().value_or("");
+        return json.string() ? std::nullopt : std::optional(wrong_field(scope.name, "a string"));
+    }
+    if (scope.type == ScopeType::flag) {
+        value.text = flag_value(json.boolean() == true);
+        return json.boolean() ? std::nullopt : std::optional(wrong_field(scope.name, "true or false"));
+    }
+    const std::vector<Json> items = json.items();
+    for (const Json& item : items) {
+        if (const auto tag = item.string()) {
+            value.tags.push_back(*tag);
+        }
+    }
+    if (!json.is_array() || value.tags.size() != items.size()) {
+        return wrong_field(scope.name, "a list of strings");
+    }
+    return std::nullopt;
 }
 
 } // namespace
@@ -163,12 +194,11 @@ Result<const Event*, BadLine> EventParser::parse_any(std::string_view line) {
         }
         event_.*field.value = value.string().value_or("");
     }
-    event_.doctor = document_["doctor"].boolean();
-    if (document_["doctor"] && !event_.doctor) {
-        return wrong_field("doctor", "true or false");
-    }
-    if (!read_groups(document_["groups"], event_.groups)) {
-        return wrong_field("groups", "a list of strings");
+    for (const Scope scope : all_scopes) {
+        if (auto error =
+                read_scope(scope_table[scope], document_[scope_names[scope]], event_.values[scope])) {
+            return std::move(*error);
+        }
     }
     event_.id = document_["id"].string().value_or("");
     return complete(event_, document_["time"].string().value_or(""), document_["type"].string().value_or(""));

@@ -1,5 +1,7 @@
 #include "report/event_store.h"
 
+#include <algorithm>
+
 #include "base/base64.h"
 #include "base/bytes.h"
 #include "base/json.h"
@@ -12,11 +14,30 @@ namespace {
 constexpr size_t events_per_transaction = 200'000;
 constexpr size_t cache_entry_overhead = 96;
 
-std::string placeholders(size_t count) {
-    return join(std::vector<std::string>(count, "?"), ", ");
+std::vector<std::string> profile_columns() {
+    std::vector<std::string> columns(scope_table.size());
+    std::ranges::transform(scope_table, columns.begin(), &ScopeRow::column);
+    return columns;
 }
 
-void bind_all(sqlite::Statement& statement, std::initializer_list<std::string_view> texts) {
+// The database stores a flag as "Yes" or "No", and a list as JSON, which is built in `buffer`.
+std::string_view column_text(ScopeType type, const EventValue& value, std::string& buffer) {
+    if (type == ScopeType::flag && !value.text.empty()) {
+        return value.text == flag_yes ? "Yes" : "No";
+    }
+    if (value.tags.empty()) {
+        return value.text;
+    }
+    buffer.clear();
+    for (const std::string_view tag : value.tags) {
+        buffer += buffer.empty() ? '[' : ',';
+        append_json_string(buffer, tag);
+    }
+    buffer += ']';
+    return buffer;
+}
+
+void bind_all(sqlite::Statement& statement, std::span<const std::string_view> texts) {
     int parameter = 0;
     for (const std::string_view text : texts) {
         statement.bind_text(++parameter, text);
@@ -27,13 +48,14 @@ void bind_all(sqlite::Statement& statement, std::initializer_list<std::string_vi
 
 EventStore::Dictionary::Dictionary(sqlite::Connection& database, std::string_view table,
                                    const std::vector<std::string>& columns, size_t cache_limit)
-    : database_(database), find_(database.prepare(concat(
-                               {"SELECT id FROM ", table, " WHERE ", join(columns, " = ? AND "), " = ?"}))),
-      insert_(database.prepare(concat({"INSERT INTO ", table, " (", join(columns, ", "), ") VALUES (",
-                                       placeholders(columns.size()), ")"}))),
+    : database_(database),
+      find_(
+          database.prepare(fmt::format("SELECT id FROM {} WHERE {} = ?", table, join(columns, " = ? AND ")))),
+      insert_(database.prepare(fmt::format("INSERT INTO {} ({}) VALUES ({})", table, join(columns, ", "),
+                                           join(std::vector<std::string>(columns.size(), "?"), ", ")))),
       cache_limit_(cache_limit) {}
 
-int64_t EventStore::Dictionary::id_of(std::initializer_list<std::string_view> texts) {
+int64_t EventStore::Dictionary::id_of(Texts texts) {
     key_.clear();
     for (const std::string_view text : texts) {
         key_ += text;
@@ -50,7 +72,7 @@ int64_t EventStore::Dictionary::id_of(std::initializer_list<std::string_view> te
     return cache_[key_] = find_or_insert(texts);
 }
 
-int64_t EventStore::Dictionary::find_or_insert(std::initializer_list<std::string_view> texts) {
+int64_t EventStore::Dictionary::find_or_insert(Texts texts) {
     bind_all(find_, texts);
     if (find_.step()) {
         const int64_t id = find_.integer(0);
@@ -69,8 +91,7 @@ EventStore::EventStore(const std::string& path)
                             "VALUES (?, ?, ?, ?, ?, ?, ?)")),
       pages_(database_, "pages", {"partner", "content", "path"}, 16 * megabyte),
       members_(database_, "members", {"member"}, 80 * megabyte),
-      profiles_(database_, "profiles", {"specialty", "seniority", "country", "doctor", "tags"},
-                24 * megabyte),
+      profiles_(database_, "profiles", profile_columns(), 24 * megabyte),
       targets_(database_, "targets", {"target"}, 8 * megabyte) {}
 
 bool EventStore::add(const Event& event) {
@@ -85,10 +106,10 @@ bool EventStore::add(const Event& event) {
     }
     insert_.bind(2, event.time.time_since_epoch().count());
     insert_.bind(3, static_cast<int64_t>(event.type));
-    insert_.bind(4, pages_.id_of({event.partner, event.content, event.path}));
-    insert_.bind(5, members_.id_of({event.member}));
+    insert_.bind(4, pages_.id_of(std::array{event.partner, event.content, event.path}));
+    insert_.bind(5, members_.id_of(std::array{event.member}));
     insert_.bind(6, profile_of(event));
-    insert_.bind(7, targets_.id_of({event.target}));
+    insert_.bind(7, targets_.id_of(std::array{event.target}));
     insert_.step();
     const bool added = database_.changed_a_row();
     if (uncommitted_ == events_per_transaction) {
@@ -105,14 +126,11 @@ void EventStore::commit() {
 }
 
 int64_t EventStore::profile_of(const Event& event) {
-    tags_.clear();
-    for (const std::string_view group : event.groups) {
-        tags_ += tags_.empty() ? '[' : ',';
-        append_json_string(tags_, group);
+    PerScope<std::string_view> texts;
+    for (const Scope scope : all_scopes) {
+        texts[scope] = column_text(scope_table[scope].type, event.values[scope], json_lists_[scope]);
     }
-    tags_ += tags_.empty() ? "" : "]";
-    const std::string_view doctor = !event.doctor ? "" : *event.doctor ? "Yes" : "No";
-    return profiles_.id_of({event.specialty, event.seniority, event.country, doctor, tags_});
+    return profiles_.id_of(texts);
 }
 
 } // namespace partner::report

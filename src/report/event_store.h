@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <initializer_list>
+#include <span>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -23,16 +23,18 @@ public:
     void commit();
 
 private:
-    // A table that gives each combination of texts a number, behind a cache of bounded size.
+    using Texts = std::span<const std::string_view>;
+
+    // A table that gives each combination of texts a number. It has a cache of bounded size.
     class Dictionary {
     public:
         Dictionary(sqlite::Connection& database, std::string_view table,
                    const std::vector<std::string>& columns, size_t cache_limit);
 
-        int64_t id_of(std::initializer_list<std::string_view> texts);
+        int64_t id_of(Texts texts);
 
     private:
-        int64_t find_or_insert(std::initializer_list<std::string_view> texts);
+        int64_t find_or_insert(Texts texts);
 
         sqlite::Connection& database_;
         sqlite::Statement find_;
@@ -51,7 +53,7 @@ private:
     Dictionary members_;
     Dictionary profiles_;
     Dictionary targets_;
-    std::string tags_;
+    PerScope<std::string> json_lists_; // reused, to avoid an allocation for each event
     size_t uncommitted_ = 0;
 };
 

@@ -5,15 +5,21 @@
 #include "base/text.h"
 
 namespace partner::report {
-namespace {
 
-// The settings and the log spell two of them otherwise.
-std::string usual_name(std::string_view given) {
-    const std::string name = lowercase(trim(given));
-    return name == "groups" ? "group" : name == "speciality" ? "specialty" : name;
+const std::vector<std::string>& dimension_names() {
+    static const auto all = [] {
+        std::vector<std::string> names{"partner", "content", "path", "target", "day", "month"};
+        for (const ScopeRow& scope : scope_table) {
+            names.emplace_back(scope.dimension);
+        }
+        return names;
+    }();
+    return all;
 }
 
-} // namespace
+std::string_view name_of(Dimension dimension) {
+    return dimension_names().at(static_cast<size_t>(dimension));
+}
 
 std::string title_of(Dimension dimension) {
     std::string title(name_of(dimension));
@@ -22,14 +28,18 @@ std::string title_of(Dimension dimension) {
 }
 
 Result<Dimensions> parse_dimensions(std::string_view list) {
+    const std::vector<std::string>& names = dimension_names();
     Dimensions dimensions;
     for (const std::string_view given : split(list, ',')) {
-        const auto* name = std::find(dimension_names.begin(), dimension_names.end(), usual_name(given));
-        if (name == dimension_names.end()) {
-            return Error{fmt::format("unknown dimension {}; choose from {}", quote(given),
-                                     join({dimension_names.begin(), dimension_names.end()}, ", "))};
+        // A scope may also be named as it is in the configuration.
+        const std::string word = lowercase(trim(given));
+        const auto scope = find_scope(word);
+        const auto name = std::ranges::find(names, scope ? scope_table[*scope].dimension : word);
+        if (name == names.end()) {
+            return Error{
+                fmt::format("unknown dimension {}; choose from {}", quote(given), join(names, ", "))};
         }
-        const auto dimension = static_cast<Dimension>(name - dimension_names.begin());
+        const auto dimension = static_cast<Dimension>(name - names.begin());
         if (std::find(dimensions.begin(), dimensions.end(), dimension) != dimensions.end()) {
             return Error{fmt::format("{} is there twice; name each dimension once", quote(*name))};
         }

@@ -8,44 +8,40 @@
 #include <vector>
 
 #include "base/result.h"
+#include "partner/scopes.h"
 #include "report/calendar.h"
 
 // What a report asks, and what it answers.
 namespace partner::report {
 
-enum class Dimension : uint8_t {
-    partner,
-    content,
-    path,
-    target,
-    day,
-    month,
-    specialty,
-    seniority,
-    country,
-    doctor,
-    group
-};
+// Each scope is a dimension too. Those are numbered from first_scope, in the order of scope_table.
+enum class Dimension : uint8_t { partner, content, path, target, day, month, first_scope };
 
 using Dimensions = std::vector<Dimension>;
 
-constexpr std::array<std::string_view, 11> dimension_names{"partner", "content", "path",      "target",
-                                                           "day",     "month",   "specialty", "seniority",
-                                                           "country", "doctor",  "group"};
-
-constexpr std::string_view name_of(Dimension dimension) {
-    return dimension_names.at(static_cast<size_t>(dimension));
+constexpr Dimension dimension_of(Scope scope) {
+    return static_cast<Dimension>(static_cast<size_t>(Dimension::first_scope) + scope);
 }
 constexpr bool is_profile(Dimension dimension) {
-    return dimension >= Dimension::specialty;
+    return dimension >= Dimension::first_scope;
+}
+// The dimension must be that of a scope.
+constexpr const ScopeRow& scope_row(Dimension dimension) {
+    return scope_table.at(static_cast<size_t>(dimension) - static_cast<size_t>(Dimension::first_scope));
+}
+// A member can have several values in such a dimension.
+constexpr bool is_list(Dimension dimension) {
+    return is_profile(dimension) && scope_row(dimension).type == ScopeType::list;
 }
 constexpr bool is_time(Dimension dimension) {
     return dimension == Dimension::day || dimension == Dimension::month;
 }
 
-// "Specialty"
+const std::vector<std::string>& dimension_names();
+std::string_view name_of(Dimension dimension);
+// Returns the name with a capital letter, for the heading of a column.
 std::string title_of(Dimension dimension);
-// From "month,specialty". An error lists the valid names.
+// Parses a list such as "month,country". An error lists the valid names.
 Result<Dimensions> parse_dimensions(std::string_view list);
 
 constexpr std::string_view unknown_label = "Unknown";

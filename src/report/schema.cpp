@@ -1,17 +1,19 @@
 #include "report/schema.h"
 
+#include <array>
+
 #include "base/text.h"
 
 namespace partner::report {
 namespace {
 
 constexpr int64_t application_id = 0x50544e52; // "PTNR"
-constexpr int64_t schema_version = 1;
 
 // Every text is stored once, so that an event is a few small numbers and a report is one quick scan. Events
-// are kept in the order of their IDs, which begin with the time: new ones go at the end, and the key that
-// refuses a repeat needs no index of its own. A missing text is '', because UNIQUE lets NULLs repeat.
-constexpr const char* tables = R"sql(
+// are kept in the order of their IDs, which begin with the time. New events therefore go at the end, and the
+// key that rejects duplicates needs no index of its own. A missing text is '', because UNIQUE lets NULLs
+// repeat.
+constexpr const char* version_1 = R"sql(
 CREATE TABLE pages (
     id INTEGER PRIMARY KEY, partner TEXT NOT NULL, content TEXT NOT NULL, path TEXT NOT NULL,
     UNIQUE (partner, content, path));
@@ -47,41 +49,58 @@ JOIN profiles ON profiles.id = e.profile
 JOIN targets ON targets.id = e.target;
 )sql";
 
-bool is_blank(sqlite::Connection& database) {
+// The SQL at position N takes a database from version N to version N + 1. Never edit a released migration.
+// A new scope needs its column in "profiles", in that table's UNIQUE constraint, and in the view. SQLite
+// cannot alter a constraint, so the migration has to copy the table, with its IDs.
+constexpr std::array migrations{version_1};
+constexpr auto latest_version = static_cast<int64_t>(migrations.size());
+
+bool is_empty(sqlite::Connection& database) {
     return database.integer("SELECT count(*) FROM sqlite_master") == 0;
 }
 
-void check_version(sqlite::Connection& database) {
+int64_t checked_version(sqlite::Connection& database) {
+    if (is_empty(database)) {
+        throw sqlite::Failure("the database is empty; fill it with \"partnerctl ingest\"");
+    }
     if (database.integer("PRAGMA application_id") != application_id) {
-        throw sqlite::Failure(is_blank(database) ? "the database is empty; fill it with \"partnerctl ingest\""
-                                                 : "another program's database; give --db a file of its own");
+        throw sqlite::Failure("another program's database; give --db a file of its own");
     }
-    if (const int64_t version = database.integer("PRAGMA user_version"); version != schema_version) {
-        throw sqlite::Failure(
-            fmt::format("the database has schema version {}, and this partnerctl knows version {}; upgrade "
-                        "partnerctl",
-                        version, schema_version));
+    const int64_t version = database.integer("PRAGMA user_version");
+    if (version < 1 || version > latest_version) {
+        throw sqlite::Failure(fmt::format(
+            "the database has schema version {}, and this partnerctl knows version {}; upgrade partnerctl",
+            version, latest_version));
     }
+    return version;
+}
+
+void migrate(sqlite::Connection& database) {
+    database.execute("BEGIN IMMEDIATE");
+    for (int64_t version = is_empty(database) ? 0 : checked_version(database); version < latest_version;
+         ++version) {
+        database.execute(fmt::format("{}; PRAGMA application_id = {}; PRAGMA user_version = {}",
+                                     migrations.at(static_cast<size_t>(version)), application_id,
+                                     version + 1));
+    }
+    database.execute("COMMIT");
 }
 
 } // namespace
 
 sqlite::Connection open_for_ingest(const std::string& path) {
     sqlite::Connection database(path, true);
-    database.execute("PRAGMA cache_size = -49152; BEGIN IMMEDIATE"); // 48 MB
-    if (is_blank(database)) {
-        database.execute(concat({tables, "PRAGMA application_id = ", std::to_string(application_id),
-                                 "; PRAGMA user_version = ", std::to_string(schema_version)}));
-    }
-    check_version(database);
-    database.execute("COMMIT");
+    database.execute("PRAGMA cache_size = -49152"); // 48 MB
+    migrate(database);
     return database;
 }
 
 sqlite::Connection open_for_report(const std::string& path) {
     sqlite::Connection database(path, false);
+    if (checked_version(database) < latest_version) {
+        migrate(database);
+    }
     database.execute("BEGIN");
-    check_version(database);
     return database;
 }
 

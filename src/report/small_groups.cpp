@@ -114,9 +114,9 @@ void add_sets_by_label(std::vector<Indexes>& sets, const std::vector<Cell>& cell
 
 // Across days or pages members always overlap, so no reader can add those rows up.
 bool has_additive_groups(const Dimensions& by) {
-    return std::find(by.begin(), by.end(), Dimension::group) != by.end() &&
-           std::all_of(by.begin(), by.end(),
-                       [](Dimension d) { return is_profile(d) || d == Dimension::partner; });
+    return std::ranges::any_of(by, is_list) && std::all_of(by.begin(), by.end(), [](Dimension d) {
+               return is_profile(d) || d == Dimension::partner;
+           });
 }
 
 // Takes the cells that may not be shown out of `cells`, and gives their sum.

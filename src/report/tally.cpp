@@ -148,7 +148,7 @@ std::vector<Filter> filters_of(sqlite::Connection& database, const Query& query,
         }
     }
     if (query.doctors_only) {
-        filters.emplace_back(database, Dimension::doctor, "Yes");
+        filters.emplace_back(database, dimension_of(scope_of("doctor")), "Yes");
     }
     return filters;
 }

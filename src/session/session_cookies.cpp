@@ -24,21 +24,16 @@ std::string_view agreed_tags(std::string_view tags, const std::vector<std::strin
     return {room, end};
 }
 
-// A session sealed under an older agreement shows no more than today's allows.
-void apply_agreement(Session& session, const Partner& partner, char* record) {
-    const auto clear_unless = [&](Scope scope, auto& value) {
-        if (!partner.profile.agreed(scope)) {
-            value = {};
-        }
-    };
-    clear_unless(Scope::specialty, session.specialty);
-    clear_unless(Scope::seniority, session.seniority);
-    clear_unless(Scope::country, session.country);
-    clear_unless(Scope::doctor, session.doctor);
-    clear_unless(Scope::groups, session.groups);
-    if (!session.groups.empty() && !partner.profile.keep_groups.empty()) {
-        session.groups = agreed_tags(session.groups, partner.profile.keep_groups,
-                                     record + (session.groups.data() - record));
+// The agreement may have changed since the session was sealed. Only what it allows now is kept.
+void apply_agreement(Session& session, const ProfileRules& rules, char* record) {
+    PerScope<std::string_view> agreed;
+    for (const Scope scope : rules.scopes) {
+        agreed[scope] = session.values[scope];
+    }
+    session.values = agreed;
+    std::string_view& groups = session.values[scope_of("groups")];
+    if (!groups.empty() && !rules.keep_groups.empty()) {
+        groups = agreed_tags(groups, rules.keep_groups, record + (groups.data() - record));
     }
 }
 
@@ -78,7 +73,7 @@ void SessionCookies::open(const KeyRing& keys, const RevocationStore& revocation
             timed_out_.push_back({&partner, held.sealed, session});
             continue;
         }
-        apply_agreement(*session, partner, scratch);
+        apply_agreement(*session, partner.profile, scratch);
         held.session = session;
     }
 }

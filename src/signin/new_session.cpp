@@ -56,7 +56,7 @@ public:
             record = write_session(session);
         }
         if (!fits(record)) {
-            session.groups = {};
+            drop_lists(session);
             record = write_session(session);
         }
         while (!fits(record) && !others_.empty()) {
@@ -72,6 +72,14 @@ private:
         Time issued = Time::min();
         size_t size = 0;
     };
+
+    static void drop_lists(Session& session) {
+        for (const Scope scope : all_scopes) {
+            if (scope_table[scope].type == ScopeType::list) {
+                session.values[scope] = {};
+            }
+        }
+    }
 
     static void forget_credential(Session& session) {
         session.credential_kind = Session::Credential::none;
@@ -126,7 +134,7 @@ void add_credential(Session& session, const Partner& partner, const Profile& pro
 
 Response start_session(const Context& context, Reason reason, const Partner& partner, const Profile& profile,
                        std::string_view access_token, std::string_view page, std::string location) {
-    if (!may_enter(partner, profile.doctor)) {
+    if (!may_enter(partner, profile.is_doctor())) {
         return show_page(context, Reason::not_doctor, &partner, page);
     }
     const std::string member = context.keys.pseudonym(partner.name, profile.user_id);
@@ -140,12 +148,9 @@ Response start_session(const Context& context, Reason reason, const Partner& par
                     .issued = context.now,
                     .expires = term.expires,
                     .member = member,
-                    .specialty = profile.specialty,
-                    .seniority = profile.seniority,
-                    .country = profile.country,
-                    .doctor = profile.doctor,
-                    .groups = profile.groups,
+                    .values = {},
                     .credential = {}};
+    std::ranges::copy(profile.values, session.values.begin());
     add_credential(session, partner, profile, access_token);
 
     Response response = redirect(reason, partner, std::move(location));

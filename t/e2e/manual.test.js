@@ -37,9 +37,11 @@ test('partnerctl.md has each command, with flags that exist, and each --help has
 test('the reference has every directive, setting and variable', () => {
   const source = (folder) => fs.readdirSync(path.join(ROOT, folder), { recursive: true })
     .filter((file) => file.endsWith('.cpp')).map((file) => read(`${folder}/${file}`)).join('\n');
+  const variables = captures(read('src/nginx/gateway/variables.cpp') + read('src/partner/scopes.h'), /"(partner_\w+)"/g);
   const names = captures(source('src/nginx'), /\{borrow\("(partner\w*)"\)/g)
     .concat(captures(source('src/nginx'), /\{"(\w+)", "[^"]*",\s+\[this/g))
-    .concat(captures(read('src/nginx/gateway/variables.cpp'), /\{"(partner_\w+)",/g).map((name) => `$${name}`));
+    .concat(variables.map((name) => `$${name}`));
+  assert.ok(variables.includes('partner_member') && variables.includes('partner_groups'));
   assert.ok(names.length > 60);
   const documented = captures(read('docs/directives.md') + read('docs/personalisation.md'), /`([$\w]+)/g);
   assert.deepEqual(names.filter((name) => !documented.includes(name)), []);

@@ -31,7 +31,7 @@ inline Secret link_secret(std::string_view partner_name) {
 }
 
 inline ProfileRules every_scope() {
-    return {{Scope::specialty, Scope::seniority, Scope::country, Scope::doctor, Scope::groups}, {}, {}};
+    return {{all_scopes.begin(), all_scopes.end()}, {}, {}};
 }
 
 struct EmptyState final : Dials, RevocationStore, RepeatCounter {
@@ -53,7 +53,7 @@ struct Gateway {
                                            "https://heart.example/profile"};
         first.header.emplace().personal = true;
         heart = &partners.add(std::move(first));
-        gp = &partners.add(link_partner("gp", {{Scope::specialty}, {}, {}}));
+        gp = &partners.add(link_partner("gp", {{scope_of("specialty")}, {}, {}}));
         site.endpoints = "/partnerauth";
         site.partners = {heart, gp};
     }

@@ -46,13 +46,16 @@ void LogWriter::record(report::EventType type, const report::Page& page, const S
     event_.path = redacted(page.path, copies[1]);
     event_.member = session.member;
     event_.target = redacted(target, copies[2]);
-    event_.specialty = session.specialty;
-    event_.seniority = session.seniority;
-    event_.country = session.country;
-    event_.doctor = session.doctor;
-    event_.groups.clear();
-    for (std::string_view rest = session.groups; !rest.empty();) {
-        event_.groups.push_back(take_until(rest, ','));
+    for (const Scope scope : all_scopes) {
+        report::EventValue& value = event_.values[scope];
+        if (scope_table[scope].type != ScopeType::list) {
+            value.text = session.values[scope];
+            continue;
+        }
+        value.tags.clear();
+        for (std::string_view rest = session.values[scope]; !rest.empty();) {
+            value.tags.push_back(take_until(rest, ','));
+        }
     }
     buffer_.add(event_);
     if (!flush_timer_.running()) {

@@ -34,10 +34,9 @@ std::string path_or_url(const Directive& d) {
 }
 
 Scope scope_named(const Directive& d, std::string_view name, std::string_view or_also = {}) {
-    const auto scope = find_scope(name == "speciality" ? "specialty" : name);
+    const auto scope = find_scope(name);
     if (!scope) {
-        d.fail(fmt::format("unknown scope {}; use {}specialty, seniority, country, doctor or groups",
-                           quote(name), or_also));
+        d.fail(fmt::format("unknown scope {}; use {}{}", quote(name), or_also, scope_choices()));
     }
     return *scope;
 }
@@ -224,7 +223,7 @@ private:
 
     void read_field(D d) {
         const std::string_view field =
-            d[0] == "user_id" ? d[0] : scope_names[static_cast<size_t>(scope_named(d, d[0], "user_id, "))];
+            d[0] == "user_id" ? d[0] : scope_names[scope_named(d, d[0], "user_id, ")];
         if (!partner_.profile.paths.emplace(field, d[1]).second) {
             d.fail(fmt::format("\"field {}\" is duplicate; keep one", field));
         }
@@ -323,7 +322,7 @@ private:
     }
 
     void check_agreement() const {
-        if (partner_.require_doctor && !partner_.profile.agreed(Scope::doctor)) {
+        if (partner_.require_doctor && !partner_.profile.agreed(scope_of("doctor"))) {
             fail(R"(has "require_doctor on" without the doctor scope; add "doctor" to "scopes")",
                  require_doctor_at_);
         }

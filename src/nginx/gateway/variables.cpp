@@ -24,45 +24,39 @@ Facts facts_of(ngx_http_request_t* r) {
     return {ctx->partner, ctx->session, ctx->content, ctx->reason};
 }
 
-template <std::string_view Session::*Field>
-std::string_view session_field(const Facts& facts) {
-    return facts.session != nullptr ? facts.session->*Field : "";
+// The variables are numbered in this order, and those of the scopes follow.
+enum Variable : uintptr_t { content_variable, reason_variable, name_variable, member_variable, first_scope };
+
+constexpr std::array<std::string_view, first_scope> fixed_variables{"partner_content", "partner_reason",
+                                                                    "partner_name", "partner_member"};
+
+std::string_view variable_name(uintptr_t index) {
+    return index < first_scope ? fixed_variables[index] : scope_table[index - first_scope].variable;
 }
 
-std::string_view doctor(const Facts& facts) {
-    return facts.session == nullptr || !facts.session->doctor ? "" : *facts.session->doctor ? "1" : "0";
+std::string_view variable_value(uintptr_t index, const Facts& facts) {
+    switch (index) {
+    case content_variable:
+        return facts.content;
+    case reason_variable:
+        return facts.reason;
+    case name_variable:
+        // Most denied requests have a partner too, for the access log. Only $partner_member proves a session.
+        return facts.partner != nullptr ? std::string_view(facts.partner->name) : "";
+    case member_variable:
+        return facts.session != nullptr ? facts.session->member : "";
+    default:
+        return facts.session != nullptr ? facts.session->values[index - first_scope] : "";
+    }
 }
-
-// Known for most refusals too, for the log's sake. It is $partner_member that means a session.
-std::string_view partner_name(const Facts& facts) {
-    return facts.partner != nullptr ? std::string_view(facts.partner->name) : "";
-}
-
-struct Variable {
-    std::string_view name;
-    std::string_view (*read)(const Facts&);
-    bool describes_member = true;
-};
-
-constexpr auto variables = std::to_array<Variable>({
-    {"partner_name", partner_name},
-    {"partner_member", session_field<&Session::member>},
-    {"partner_specialty", session_field<&Session::specialty>},
-    {"partner_seniority", session_field<&Session::seniority>},
-    {"partner_country", session_field<&Session::country>},
-    {"partner_doctor", doctor},
-    {"partner_groups", session_field<&Session::groups>},
-    {"partner_content", [](const Facts& facts) { return facts.content; }, false},
-    {"partner_reason", [](const Facts& facts) { return facts.reason; }, false},
-});
 
 ngx_int_t get_variable(ngx_http_request_t* r, ngx_http_variable_value_t* value, uintptr_t index) noexcept {
     return guarded(r->connection->log, NGX_ERROR, [&] {
-        const Variable& variable = variables[index];
         const Facts facts = facts_of(r);
-        const std::string_view text = variable.read(facts);
-        if (variable.describes_member && facts.session != nullptr) {
-            request_ctx(r).member_variables.note_read(r, {variable.name, text});
+        const std::string_view text = variable_value(index, facts);
+        const bool describes_member = index >= name_variable;
+        if (describes_member && facts.session != nullptr) {
+            request_ctx(r).member_variables.note_read(r, {variable_name(index), text});
         }
         value->data = borrow(text.empty() ? "" : text).data;
         value->len = static_cast<unsigned>(text.size());
@@ -76,9 +70,9 @@ ngx_int_t get_variable(ngx_http_request_t* r, ngx_http_variable_value_t* value, 
 } // namespace
 
 void add_variables(ngx_conf_t* cf) {
-    for (size_t i = 0; i < variables.size(); ++i) {
-        ngx_str_t name = borrow(variables[i].name);
-        // Not cached: an internal redirect may change them.
+    for (size_t i = 0; i < first_scope + scope_table.size(); ++i) {
+        ngx_str_t name = borrow(variable_name(i));
+        // nginx must not cache the values, because an internal redirect can change them.
         ngx_http_variable_t* variable = allocated(ngx_http_add_variable(cf, &name, NGX_HTTP_VAR_NOCACHEABLE));
         variable->get_handler = get_variable;
         variable->data = i;

@@ -30,9 +30,15 @@ constexpr std::string_view empty_notice =
 #include "report/page/empty.html.inc"
     ;
 
-constexpr std::array own_dimensions{Dimension::day,       Dimension::partner,   Dimension::content,
-                                    Dimension::specialty, Dimension::seniority, Dimension::doctor,
-                                    Dimension::country,   Dimension::group,     Dimension::target};
+// The breakdowns that every page has, in order.
+constexpr auto own_dimensions = [] {
+    std::array<Dimension, 4 + scope_table.size()> all{Dimension::day, Dimension::partner, Dimension::content};
+    const auto scopes = std::span(all).subspan(3, scope_table.size());
+    std::ranges::transform(all_scopes, scopes.begin(), dimension_of);
+    std::ranges::sort(scopes, {}, [](Dimension dimension) { return scope_row(dimension).heading_order; });
+    all.back() = Dimension::target;
+    return all;
+}();
 
 constexpr size_t rows_in_overview = 25;
 constexpr size_t top_targets = 10;
@@ -113,8 +119,10 @@ Table plain_table(const Breakdown& breakdown) {
         names.emplace_back(name_of(dimension));
     }
     Table table{breakdown, "by-" + join(names, "-"), "By " + join(names, " and ")};
-    if (std::find(breakdown.by.begin(), breakdown.by.end(), Dimension::group) != breakdown.by.end()) {
-        table.note = "A member counts in each of their groups. ";
+    for (const Dimension dimension : breakdown.by) {
+        if (is_list(dimension)) {
+            table.note += fmt::format("A member counts in each of their {}. ", scope_row(dimension).name);
+        }
     }
     return table;
 }
@@ -152,7 +160,9 @@ std::string overview_section(const Breakdown& breakdown) {
         return {};
     }
     Table table = plain_table(breakdown);
-    table.heading = dimension == Dimension::doctor ? "Doctors and others" : table.heading;
+    if (is_profile(dimension)) {
+        table.heading = scope_row(dimension).heading;
+    }
     shorten(table, rows_in_overview);
     std::vector<Row>& rows = table.breakdown.rows;
     std::stable_partition(rows.begin(), rows.end(),

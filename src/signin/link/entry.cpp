@@ -149,7 +149,7 @@ Step enter_by_link(const Context& context, std::string_view token, std::string p
     if (context.now > link->usable_until) {
         return replace_link(context, Reason::link_expired, *link, page);
     }
-    if (partner.links->once && may_enter(partner, link->profile.doctor)) {
+    if (partner.links->once && may_enter(partner, link->profile.is_doctor())) {
         return accept_once(context, std::move(*link), token, std::move(page));
     }
     return accept(context, *link, page);

@@ -14,9 +14,7 @@ using namespace partner::report;
 
 bool same_but_for_id(const Event& a, const Event& b) {
     return a.time == b.time && a.type == b.type && a.partner == b.partner && a.content == b.content &&
-           a.path == b.path && a.member == b.member && a.target == b.target && a.specialty == b.specialty &&
-           a.seniority == b.seniority && a.country == b.country && a.doctor == b.doctor &&
-           a.groups == b.groups;
+           a.path == b.path && a.member == b.member && a.target == b.target && a.values == b.values;
 }
 
 // Any event is written as exactly one line, which ingest takes.
@@ -69,7 +67,9 @@ void events(std::string_view input) {
     if (const auto page = read_page(input)) {
         REQUIRE(input.starts_with(write_page(*page)));
     }
-    check_written({.partner = "heart", .path = input, .member = "m", .groups = {input}}, is_utf8(input));
+    Event event{.partner = "heart", .path = input, .member = "m"};
+    event.values[scope_of("groups")].tags = {input};
+    check_written(event, is_utf8(input));
 }
 
 } // namespace fuzz

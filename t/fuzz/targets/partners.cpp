@@ -29,18 +29,21 @@ void check_value(std::string_view value) {
 
 void check_profile(const Profile& profile, const ProfileRules& rules) {
     REQUIRE(!profile.user_id.empty());
-    for (const std::string& value : {profile.specialty, profile.seniority, profile.country}) {
-        check_value(value);
+    for (const Scope scope : all_scopes) {
+        if (scope_table[scope].type == ScopeType::text) {
+            check_value(profile.values[scope]);
+        }
     }
-    const std::vector<std::string_view> groups = split(profile.groups, ',');
+    const std::vector<std::string_view> groups = split(profile.values[scope_of("groups")], ',');
     REQUIRE(groups.size() <= 50);
     for (const std::string_view group : groups) {
         check_value(group);
-        REQUIRE(profile.groups.empty() || (std::count(groups.begin(), groups.end(), group) == 1 &&
-                                           (rules.keep_groups.empty() || group == rules.keep_groups[0])));
+        REQUIRE(profile.values[scope_of("groups")].empty() ||
+                (std::count(groups.begin(), groups.end(), group) == 1 &&
+                 (rules.keep_groups.empty() || group == rules.keep_groups[0])));
     }
-    REQUIRE(rules.agreed(Scope::country) || profile.country.empty());
-    REQUIRE(rules.agreed(Scope::doctor) || !profile.doctor);
+    REQUIRE(rules.agreed(scope_of("country")) || profile.values[scope_of("country")].empty());
+    REQUIRE(rules.agreed(scope_of("doctor")) || profile.values[scope_of("doctor")].empty());
 }
 
 // The cookie fits a browser, and brings back the same member.
@@ -49,7 +52,8 @@ void check_session(const Response& response, const Profile& profile) {
     REQUIRE(Url::parse(response.location)->origin() == origin);
     const Request next(pair_of(response.cookies.front()));
     const Session* session = next.jar.session_of(*response.partner);
-    REQUIRE(session != nullptr && session->specialty == profile.specialty);
+    REQUIRE(session != nullptr &&
+            session->values[scope_of("specialty")] == profile.values[scope_of("specialty")]);
     REQUIRE(session->member == gateway().keys.pseudonym(response.partner->name, profile.user_id));
 }
 
@@ -134,7 +138,7 @@ void replies(std::string_view input) {
         REQUIRE(is_one_line(document.error().message));
         return;
     }
-    static const ProfileRules narrow{{Scope::specialty, Scope::groups},
+    static const ProfileRules narrow{{scope_of("specialty"), scope_of("groups")},
                                      {{"user_id", "data.member.no"}, {"specialty", "jobs.0.field"}},
                                      {"50-59"}};
     if (const auto profile = read_profile(*document, narrow, Source::reply)) {

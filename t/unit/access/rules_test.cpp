@@ -79,8 +79,10 @@ TEST(a_return_url_on_this_site_keeps_its_query_and_fragment) {
 TEST(profile_names_are_matched_loosely) {
     const Profile profile = profile_of(
         R"({"id":1,"sub":2,"User-ID":123,"SPECIALITY":" GP\r\n","doctor":"Yes","extra":"a, b,a"})");
-    EXPECT_TEXT(concat({profile.user_id, "|", profile.specialty, "|", profile.groups}), "123|GP|a,b");
-    EXPECT(profile.doctor == true && profile.dropped.empty());
+    EXPECT_TEXT(concat({profile.user_id, "|", profile.values[scope_of("specialty")], "|",
+                        profile.values[scope_of("groups")]}),
+                "123|GP|a,b");
+    EXPECT(profile.is_doctor() && profile.dropped.empty());
     EXPECT_TEXT(profile_of(R"({"data":{"id":1,"sub":"2"}})").user_id, "2");
 }
 
@@ -92,13 +94,14 @@ TEST(a_profile_needs_a_user_id_of_its_own) {
 }
 
 TEST(only_agreed_values_are_kept) {
-    const ProfileRules rules{{Scope::groups}, {{"user_id", "a.0.no"}}, {"North", "0123456789"}};
+    const ProfileRules rules{{scope_of("groups")}, {{"user_id", "a.0.no"}}, {"North", "0123456789"}};
     const Profile profile = profile_of(
         R"({"a":[{"no":"a@b.example"}],"country":"GB","doctor":true,"groups":["north","x","0123456789"]})",
         rules);
-    EXPECT_TEXT(concat({profile.user_id, "|", profile.country, "|", profile.groups}),
+    EXPECT_TEXT(concat({profile.user_id, "|", profile.values[scope_of("country")], "|",
+                        profile.values[scope_of("groups")]}),
                 "a@b.example||North,0123456789");
-    EXPECT(!profile.doctor);
+    EXPECT(profile.values[scope_of("doctor")].empty());
     EXPECT(profile.dropped.size() == 1);
     EXPECT(profile.dropped[0].why == Drop::tag_not_agreed);
 }
@@ -122,7 +125,9 @@ TEST(what_is_over_a_limit_is_dropped_and_counted) {
     const Profile profile =
         profile_of(concat({R"({"id":1,"specialty":")", std::string(200, 'a'), R"(","country":")",
                            std::string(201, 'a'), R"(","groups":")", groups, "\"}"}));
-    EXPECT(profile.specialty.size() == 200 && profile.country.empty() && profile.groups.ends_with(",g49"));
+    EXPECT(profile.values[scope_of("specialty")].size() == 200 &&
+           profile.values[scope_of("country")].empty() &&
+           profile.values[scope_of("groups")].ends_with(",g49"));
     EXPECT(profile.dropped.size() == 3);
 }
 

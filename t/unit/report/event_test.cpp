@@ -15,18 +15,19 @@ namespace {
 const Time morning = parse_timestamp("2026-03-01T09:30:00.123Z").value();
 
 Event click() {
-    return {.time = morning,
-            .type = EventType::click,
-            .partner = "heartnet",
-            .content = "easd",
-            .path = "/easd/",
-            .member = "Qm3",
-            .target = "/easd/a.mp3",
-            .specialty = "Cardiology",
-            .seniority = "Consultant",
-            .country = "GB",
-            .doctor = true,
-            .groups = {"50-59", "x"}};
+    Event event{.time = morning,
+                .type = EventType::click,
+                .partner = "heartnet",
+                .content = "easd",
+                .path = "/easd/",
+                .member = "Qm3",
+                .target = "/easd/a.mp3"};
+    event.values[scope_of("specialty")].text = "Cardiology";
+    event.values[scope_of("seniority")].text = "Consultant";
+    event.values[scope_of("country")].text = "GB";
+    event.values[scope_of("doctor")].text = flag_yes;
+    event.values[scope_of("groups")].tags = {"50-59", "x"};
+    return event;
 }
 
 std::string encode(const Event& event) {
@@ -93,25 +94,29 @@ TEST(ids_follow_time_and_differ_between_processes_in_one_millisecond) {
 TEST(awkward_text_survives_the_round_trip) {
     Event event = click();
     event.path = "/a\"b\\c\n\x01";
-    event.specialty = "Médecine 心臓";
+    event.values[scope_of("specialty")].text = "Médecine 心臓";
     EventParser parser;
     const std::string line = encode(event);
     const auto read = parser.parse(trim(line));
-    EXPECT(read && (*read)->path == event.path && (*read)->specialty == event.specialty);
-    EXPECT((*read)->time == morning && (*read)->groups == event.groups);
+    EXPECT(read && (*read)->path == event.path &&
+           (*read)->values[scope_of("specialty")].text == event.values[scope_of("specialty")].text);
+    EXPECT((*read)->time == morning &&
+           (*read)->values[scope_of("groups")].tags == event.values[scope_of("groups")].tags);
 }
 
 TEST(a_line_has_room_for_text_that_is_all_escapes) {
     const std::string text(1024, '\x01');
     Event event = click();
     event.partner = event.content = event.path = event.member = event.target = text;
-    event.specialty = event.seniority = event.country = text;
-    event.groups.assign(50, text);
-    event.groups.resize(500);
+    event.values[scope_of("specialty")].text = event.values[scope_of("seniority")].text =
+        event.values[scope_of("country")].text = text;
+    event.values[scope_of("groups")].tags.assign(50, text);
+    event.values[scope_of("groups")].tags.resize(500);
     EventParser parser;
     const std::string line = encode(event);
     const auto read = parser.parse(trim(line));
-    EXPECT(read && (*read)->country == text && (*read)->groups == event.groups);
+    EXPECT(read && (*read)->values[scope_of("country")].text == text &&
+           (*read)->values[scope_of("groups")].tags == event.values[scope_of("groups")].tags);
 }
 
 // A leading space sends a line to the JSON library instead.

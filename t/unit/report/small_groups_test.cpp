@@ -9,10 +9,14 @@
 
 using namespace partner;
 using namespace partner::report;
-using Dimension::content, Dimension::country, Dimension::day, Dimension::doctor, Dimension::group,
-    Dimension::specialty;
+using Dimension::content, Dimension::day;
 
 namespace {
+
+constexpr Dimension specialty = dimension_of(scope_of("specialty"));
+constexpr Dimension country = dimension_of(scope_of("country"));
+constexpr Dimension doctor = dimension_of(scope_of("doctor"));
+constexpr Dimension group = dimension_of(scope_of("groups"));
 
 // Members `first` to `last`, with one impression each.
 Cell cell(std::vector<std::string> labels, uint32_t first, uint32_t last) {

@@ -29,8 +29,10 @@ std::string random_bytes(std::mt19937& random, size_t size) {
 Response sign_in(const Request& request, const Partner& partner, size_t groups_size, size_t token_size) {
     Profile profile;
     profile.user_id = "123";
-    profile.specialty = profile.seniority = profile.country = std::string(200, 's');
-    profile.groups.assign(groups_size, 'g');
+    for (const Scope scope : {scope_of("specialty"), scope_of("seniority"), scope_of("country")}) {
+        profile.values[scope].assign(200, 's');
+    }
+    profile.values[scope_of("groups")].assign(groups_size, 'g');
     return start_session(request.context, Reason::signed_in, partner, profile, std::string(token_size, 't'),
                          "", "/");
 }
@@ -42,10 +44,10 @@ TEST(a_version_1_cookie_opens_with_a_version_1_key_file) {
     const Session* session = request.jar.session_of(*gateway().heart);
     EXPECT(session != nullptr);
     EXPECT_TEXT(session->id, "0123456789abcdef");
-    EXPECT(session->issued == now && session->expires == now + 8h && session->doctor == true);
-    EXPECT_TEXT(
-        concat({session->specialty, "|", session->seniority, "|", session->country, "|", session->groups}),
-        "Cardiology|Consultant|GB|50-59,north");
+    EXPECT(session->issued == now && session->expires == now + 8h && session->is_doctor());
+    EXPECT_TEXT(concat({session->values[scope_of("specialty")], "|", session->values[scope_of("seniority")],
+                        "|", session->values[scope_of("country")], "|", session->values[scope_of("groups")]}),
+                "Cardiology|Consultant|GB|50-59,north");
     EXPECT(session->credential_kind == Session::Credential::access_token && session->credential == "token");
     EXPECT_TEXT(session->member, "OfufB5nyN-eV6k05tPP3Cg");
 }
@@ -122,7 +124,7 @@ TEST(a_large_session_loses_its_access_token_first_and_then_its_groups) {
     const auto kept = [](size_t groups_size, size_t token_size) {
         const Response response = sign_in(Request(), *gateway().heart, groups_size, token_size);
         const Session session = read_session(response.new_session).value();
-        return std::pair(session.groups.size(), session.credential.size());
+        return std::pair(session.values[scope_of("groups")].size(), session.credential.size());
     };
     EXPECT(kept(1000, 1000) == std::pair<size_t, size_t>(1000, 1000));
     EXPECT(kept(1500, 1500) == std::pair<size_t, size_t>(1500, 0));
