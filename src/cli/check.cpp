@@ -6,7 +6,7 @@
 #include "base/url.h"
 #include "cli/profile_flags.h"
 #include "crypto/certificate.h"
-#include "diagnose/block.h"
+#include "diagnose/config_line.h"
 #include "diagnose/sign_in_check.h"
 #include "diagnose/snippet_check.h"
 #include "partner/partner_name.h"

@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "cli/command.h"
-#include "report/wording.h"
+#include "report/unicode.h"
 
 namespace partner::cli {
 namespace {

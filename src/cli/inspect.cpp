@@ -8,8 +8,8 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/profile_flags.h"
-#include "diagnose/fields.h"
 #include "diagnose/link_mistakes.h"
+#include "diagnose/profile_fields.h"
 #include "jose/claims.h"
 #include "jose/compact.h"
 

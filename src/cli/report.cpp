@@ -3,9 +3,9 @@
 
 #include "base/text.h"
 #include "cli/command.h"
+#include "report/aggregate.h"
 #include "report/formats.h"
 #include "report/page/page.h"
-#include "report/tally.h"
 
 namespace partner::cli {
 namespace {

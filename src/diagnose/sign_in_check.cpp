@@ -3,8 +3,8 @@
 #include "base/base64.h"
 #include "base/text.h"
 #include "diagnose/advice.h"
-#include "diagnose/callback_wait.h"
-#include "diagnose/fields.h"
+#include "diagnose/callback_listener.h"
+#include "diagnose/profile_fields.h"
 #include "fetch/blocking.h"
 #include "signin/oauth/oidc.h"
 

@@ -4,7 +4,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "report/wording.h"
+#include "report/unicode.h"
 
 namespace partner::report {
 

@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "report/page/timeline.h"
-#include "report/wording.h"
+#include "report/unicode.h"
 
 namespace partner::report {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "report/wording.h"
+#include "report/unicode.h"
 
 namespace partner::report {
 namespace {

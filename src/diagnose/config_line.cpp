@@ -1,4 +1,4 @@
-#include "diagnose/block.h"
+#include "diagnose/config_line.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "report/tally.h"
+#include "report/aggregate.h"
 
 #include <algorithm>
 #include <map>
@@ -8,7 +8,7 @@
 #include "report/axis.h"
 #include "report/schema.h"
 #include "report/small_groups.h"
-#include "report/wording.h"
+#include "report/unicode.h"
 
 namespace partner::report {
 namespace {

@@ -1,4 +1,4 @@
-#include "diagnose/fields.h"
+#include "diagnose/profile_fields.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "report/wording.h"
+#include "report/unicode.h"
 
 #include <algorithm>
 #include <clocale>

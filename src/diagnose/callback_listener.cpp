@@ -1,4 +1,4 @@
-#include "diagnose/callback_wait.h"
+#include "diagnose/callback_listener.h"
 
 #include <netdb.h>
 #include <poll.h>
