@@ -111,6 +111,15 @@ describe('a protected response', () => {
     { respond: ({ url }) => url === '/' && { headers: PUBLIC, body: '[<!--# include virtual="/c/a" -->]' } },
     async (gateway) => assert.match((await gateway.get('/', await gateway.member('gp'))).text, /^\[<html>/)));
 
+  for (const [key, path, cookie] of [['$request_uri$cookie_user', '/', 'user=c/a'], ['$uri$args', '/?c/a']]) {
+    test(`is not reached from an open URL through the key ${key}`, () => withGateway(
+      `${CACHE.replace('$request_uri', () => key)} ${PROTECTED} location / { proxy_pass http://app; }`, {},
+      async (gateway) => {
+        await gateway.get('/c/a', await gateway.member('gp'));
+        assert.equal((await gateway.get(path, cookie)).text, `${path} for anonymous`);
+      }));
+  }
+
   test('keeps its configured key on a server of its own, so that it can be purged',
     () => withGateway(`${CACHE} ${PROTECTED}`, {},
     async (gateway) => {
@@ -123,6 +132,7 @@ describe('a protected response', () => {
 describe('a response that depends on a member\'s variable', () => {
   const MAP = 'map $partner_doctor $tier { 1 doctor; default basic; }' +
     'limit_req_zone $tier zone=tiers:1m rate=1000r/s;' +
+    'map $tier $skip { none 1; default 0; } limit_conn_zone $binary_remote_addr zone=addresses:1m;' +
     'limit_req_zone $partner_member zone=members:1m rate=1000r/s;';
   const respond = ({ url, headers }) => ({
     body: `${url} ${headers['x-doctor']}`,
@@ -146,6 +156,7 @@ describe('a response that depends on a member\'s variable', () => {
     ['proxy_set_header X-Doctor $partner_doctor;', false],
     ['proxy_set_header X-Doctor $tier;', false],
     ['proxy_set_header X-Doctor $tier; limit_req zone=tiers burst=9 nodelay;', true],
+    ['proxy_set_header X-Doctor $tier; proxy_cache_bypass $skip;', true],
     ['set $copy $partner_doctor; proxy_set_header X-Doctor $copy;', true],
     ['if ($partner_doctor) { rewrite ^ /doctors break; }', true],
     ['proxy_set_header X-Doctor $partner_doctor; proxy_cache_key $uri$partner_doctor;', true],
@@ -165,12 +176,25 @@ describe('a response that depends on a member\'s variable', () => {
     assert.deepEqual(replies.slice(0, 2).map(({ text }) => text), ['no', '/c/403 1']);
   });
 
-  for (const settings of ['', 'limit_req zone=members burst=9 nodelay;',
+  for (const settings of ['', 'limit_req zone=members burst=9 nodelay; limit_conn addresses 9;',
     'add_header X-Member $partner_member; add_header X-Cache $upstream_cache_status;']) {
     test(`one copy serves every member with ${settings || 'no variable'}`, async () => {
       assert.deepEqual((await fetchInTurn(settings)).map(({ cache }) => cache), ['MISS', 'HIT', 'HIT', 'HIT', 'HIT']);
     });
   }
+
+  test('add_header does not make later slices a member\'s own', () => withGateway(
+    `proxy_cache pages; proxy_cache_key $uri$slice_range; proxy_cache_valid 206 1h; location /c/ { partner_access gp;
+       slice 2; proxy_set_header Range $slice_range; add_header X-Member $partner_member; proxy_pass http://app; }`,
+    {
+      respond: ({ headers }) =>
+        ({ status: 206, body: 'ab', headers: { 'content-range': `${headers.range.replace('=', ' ')}/4` } }),
+    },
+    async (gateway) => {
+      await gateway.get('/c/a', await gateway.member('gp', { userid: 'a' }));
+      assert.equal((await gateway.get('/c/a', await gateway.member('gp', { userid: 'b' }))).text, 'abab');
+      assert.deepEqual(gateway.seen, []);
+    }));
 
   test('a background update refreshes the copy that was served', () => {
     let version = 0;

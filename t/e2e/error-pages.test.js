@@ -37,6 +37,9 @@ describe('an error page that would serve the protected content is not used', () 
     'proxy_pass with $request_uri': '/error; location = /error { proxy_pass http://app$request_uri; }',
     'a copy made by "set"': `/error; set $first $request_uri;
       location = /error { proxy_set_header X-First $first; proxy_pass http://app; }`,
+    'a copy of the query': '/error?$args&e=1; location = /error { proxy_pass http://app; }',
+    'a named capture': `/error; if ($uri ~ ^/c/(?<slug>.*)) { set $part x/$slug; }
+      location = /error { proxy_set_header X-Page "$slug $part"; proxy_pass http://app; }`,
     'a mirror of the error page': `/sorry.html; location = /sorry.html { mirror /copy; }
       location = /copy { internal; proxy_pass http://app$request_uri; }`,
     'auth_request of the error page': `/sorry.html; location = /sorry.html { auth_request /copy; }
@@ -71,6 +74,17 @@ describe('custom error pages work', () => {
       }
     }));
   }
+
+  test('a fixed page is used whatever words the URL shares with it', () => withGateway(
+    `${PROTECTED} error_page 401 /sorry.html?next=$uri;`, { files }, async (gateway) => {
+      for (const path of ['/c/', '/c/sorry', '/c/a']) assert.equal((await gateway.get(path)).text, 'custom');
+    }));
+
+  test('a page that is made from the URL is not used for the protected folder itself', () => withGateway(
+    `${PROTECTED} error_page 401 = @app; location @app { rewrite ^/c/(.*) /copy/$1 break; proxy_pass http://app; }`, {},
+    async (gateway) => {
+      for (const path of ['/c/', '/c/;']) assert.deepEqual([(await gateway.get(path)).status, gateway.seen], [401, []]);
+    }));
 
   test('a redirect has the URL to return to', () => withGateway(
     `${PROTECTED} error_page 401 = @login; location @login { return 302 /join?next=$request_uri; }`, {},

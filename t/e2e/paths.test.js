@@ -20,8 +20,11 @@ describe('a server with protected locations', () => {
       location ~ ^/img/(.*)$ { partner_access off;     proxy_pass http://app/img/$1; }
       location ~ ^/js(.*)$  { partner_access off;      proxy_pass http://app/js/$1; }
       location /raw/        { proxy_pass http://app$uri; }
+      location /v1          { rewrite ^/v1(.*) /static/$1 break; proxy_pass http://app; }
+      location = /download  { try_files /$arg_file =404; root site/static; }
+      location /en/         { rewrite ^/en(.*) $1 last; }
       location /css         { proxy_pass http://app/css/; }
-      location /            { proxy_pass http://app; }`);
+      location /            { proxy_pass http://app; }`, { files: { 'site/c/x': '', 'site/static/a': '' } });
     [gp, other] = [await gateway.member('gp'), await gateway.member('other')];
   });
   after(() => gateway.stop());
@@ -30,7 +33,7 @@ describe('a server with protected locations', () => {
     '/c/other;a/x', '/c/other%3Ba/x', '/c/;a/other/x', '/c;a/other/x', '/c/other%5Cx', '/c/other\\x', '/c/OTHER/x',
     '/C/other;a/x',
     '/c/%256fther/x', '/c/other%252Fx', '/c/other./x', '/c/other%20/x', '/trials/a', '/report/', '/REPORT', '/report;a',
-    '/a.PDF', '/a.pdf;x', '/a.pdf/', '/a.pdf%3F.css', '/a.pdf.',
+    '/a.PDF', '/a.pdf;x', '/a.pdf/', '/a.pdf%3F.css', '/a.pdf.', '/en/c/other;a/x', '/en/c/OTHER/x',
   ]) {
     test(`${path} could be a page of another partner's`, async () => {
       for (const cookie of ['', gp]) {
@@ -44,7 +47,8 @@ describe('a server with protected locations', () => {
 
   for (const path of [
     '/img/%252e%252e/c/x', '/img/.%252e/c/x', '/img/%25252e%25252e/c/x', '/img/..%252fc/x', '/img/%252e%252e%253b/c/x',
-    '/img/..%20/c/x', '/img/..%3F', '/css../c/x', '/js../c/x', '/raw/a%20HTTP/1.1%0D%0A%0D%0AGET%20/c/x',
+    '/img/..%20/c/x', '/img/..%3F', '/css../c/x', '/css..;/c/x', '/js%252e%252e/c/x',
+    '/v1../c/x', '/download?file=../c/x', '/js../c/x', '/raw/a%20HTTP/1.1%0D%0A%0D%0AGET%20/c/x',
   ]) {
     test(`${path} is refused`, async () => {
       assert.equal((await gateway.get(path)).status, 400);
@@ -78,6 +82,11 @@ describe('a server with protected locations', () => {
     }
   });
 });
+
+test('a file that nginx serves has only one reading', () => withGateway(
+  'root site; location / { partner_access gp; } location ~ \\.png$ { partner_access off; }',
+  { files: { 'site/Fig #1.png': 'picture' } },
+  async (gateway) => assert.equal((await gateway.get('/Fig%20%231.png')).text, 'picture')));
 
 test('with merge_slashes off, a doubled slash does not bypass a location', () => withGateway(
   'location /c/ { partner_access gp; proxy_pass http://app; } location / { proxy_pass http://app; }',

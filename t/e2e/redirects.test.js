@@ -54,6 +54,14 @@ test('nginx\'s own redirects lead to partner_public_url', () => withGateway(`${P
   }
 }));
 
+test('a partner_public_url of the http block does not affect other servers', () => withGateway(PROTECTED, {
+  before: 'partner_public_url https://content.example;',
+  http: ({ ports }) => `server { listen 127.0.0.1:${ports[1]}; return 302 /there; }`,
+}, async (gateway) => {
+  assert.equal((await gateway.get('/c')).location, 'https://content.example/c/');
+  assert.match((await gateway.get('/', '', { port: gateway.nginx.ports[1] })).location, /^http:\/\/publisher/);
+}));
+
 // Older versions of nginx take a 103 for the final response.
 if (hasEarlyHints) {
   test('the gateway\'s cookies are on the response that follows 103 Early Hints', () => withGateway(

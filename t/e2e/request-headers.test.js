@@ -23,6 +23,7 @@ before(async () => {
       proxy_pass http://app; }
     location /part/map  { partner_personalise account; proxy_set_header Cookie $mapped; proxy_pass http://app; }
     location /part/moved { partner_personalise account; rewrite ^ /app/part last; }
+    location /en/       { rewrite ^/en(.*) $1 break; ${PHP} }
     location /c/        { partner_access gp; ${PHP} }
     location /app/      { proxy_pass http://app; }
     location @app       { proxy_pass http://app; }
@@ -66,6 +67,12 @@ describe('personalisation applies however the request leaves the location', () =
     assert.deepEqual([reply.status, reply.text], [404, '/app/missing for anonymous']);
     assert.doesNotMatch(JSON.stringify(gateway.seen), /forged|atkn/);
   });
+});
+
+test('an open location that rewrites to a personalised URL is anonymous', async () => {
+  await gateway.get('/en/my/a', 'atkn=forged', { headers: FORGED });
+  assert.equal(gateway.seen.length, 1);
+  assert.doesNotMatch(JSON.stringify(gateway.seen), /forged/);
 });
 
 test('upstream_header is removed on the server\'s other locations, and before auth_request', async () => {

@@ -19,6 +19,7 @@ describe('"return" in a protected location', () => {
         location = /c/if      { if ($arg_a = "") { return 200 secret; } }
         location = /c/onward  { rewrite ^ /result last; }
         location = /c/named   { error_page 418 = @result; return 418; }
+        location = /c/handed  { error_page 404 @away; return 404; }
         location = /c/api     { if ($request_method = OPTIONS) { return 204; } proxy_pass http://app; }
         location = /c/gone    { return 410 gone; }
         location = /c/check   { return 204; }
@@ -26,6 +27,7 @@ describe('"return" in a protected location', () => {
       location = /result { internal; return 200 secret; }
       location @result   { return 200 secret; }
       location /failed   { error_page 404 /c/text; return 404; }
+      location @away     { return 302 https://files.example/secret; }
       location /guarded  { auth_request /c/check; proxy_pass http://app; }
       location /page     { ssi on; proxy_pass http://app; }`,
     { respond: ({ url }) => url === '/page' && { body: '[<!--# include virtual="/c/text" -->]' } });
@@ -33,7 +35,8 @@ describe('"return" in a protected location', () => {
   });
   after(() => gateway.stop());
 
-  for (const path of ['/c/moved', '/c/text', '/c/ssi', '/c/rewrite', '/c/if', '/c/onward', '/c/named', '/failed']) {
+  for (const path of ['/c/moved', '/c/text', '/c/ssi', '/c/rewrite', '/c/if', '/c/onward', '/c/named', '/c/handed',
+    '/failed']) {
     test(`${path} is for members only`, async () => {
       for (const [cookie, options] of [[''], [await gateway.member('other')], ['', { method: 'OPTIONS' }],
         ['', { method: 'HEAD' }]]) {
@@ -97,6 +100,20 @@ describe('a rewrite does not bypass the access check', () => {
     }));
   }
 
+  test('from the location of another partner', () => withGateway(`${PROTECTED}
+    location /o/ { partner_access other; rewrite ^/o(.*) $1 break; proxy_pass http://app; }
+    location = /paper { partner_access other; rewrite ^ /c/a break; proxy_pass http://app; }`, {}, async (gateway) => {
+    const other = await gateway.member('other');
+    assert.equal((await gateway.get('/o/c/a', other)).status, 401);
+    assert.equal((await gateway.get('/paper', other)).status, 200);
+  }));
+
+  test('a server may rewrite a URL of "location /" to a public file', () => withGateway(
+    `root site; rewrite ^/favicon.ico$ /static/icon last;
+     location / { partner_access gp; } location /static/ { partner_access off; }`,
+    { files: { 'site/static/icon': 'icon' } },
+    async (gateway) => assert.equal((await gateway.get('/favicon.ico')).text, 'icon')));
+
   test('but "off" makes the content public, and another upstream has its own URLs', () => withGateway(`${PROTECTED}
     location = /sample { partner_access off; rewrite ^ /c/a break; proxy_pass http://app; }
     location /api/     { rewrite ^/api(.*) $1 break; ${PHP} }`, {}, async (gateway) => {
@@ -126,6 +143,10 @@ describe('nginx -t', { concurrency: 2 }, () => {
     ['/old/', '/c/', `location ^~ /c/ { ${C} } location /old/ { proxy_pass http://app/c/2019/; }`],
     ['\\.bak$', '/c/', `location /c/ { ${C} } location ~ \\.bak$ { deny all; }
       error_page 403 /index.php; location = /index.php { ${PHP} }`],
+    ['^/en/(.*)', '/c/', `location ^~ /c/ { ${C} } location ~ ^/en/(.*) { proxy_pass http://app/$1; }`],
+    ['^/en(/.*)', '/c/', `location ^~ /c/ { ${C} } location ~ ^/en(/.*) { proxy_pass http://app$1; }`],
+    ['/o/', '/c/', `location ^~ /c/ { ${C} } location /o/ { partner_access other; proxy_pass http://app/; }`],
+    ['\\.pdf$', '/c/', `location /c/ { internal; ${C} } location ~ \\.pdf$ { }`],
     ['/old/', '^/c/', `location ~ ^/c/ { ${C} } location ^~ /old/ { proxy_pass http://app/c/; }`],
     ['/api/', '/c/', `location ^~ /c/ { partner_access gp; try_files $uri @app; }
       location @app { proxy_pass http://app; } location /api/ { proxy_pass http://app/; }`],
@@ -140,6 +161,13 @@ describe('nginx -t', { concurrency: 2 }, () => {
     });
   }
 
+  test('warns of a regex location that outranks a personalised one', async () => {
+    const server = (modifier) => `location ${modifier} /my/ { partner_personalise account; }
+      location ~ php$ { ${PHP} }`;
+    assert.match((await warningsFor(server(''))).join(), /location "php\$" .* location "\/my\/" .*partner_personalise/);
+    assert.deepEqual(await warningsFor(server('^~')), []);
+  });
+
   for (const server of [
     `location ^~ /c/ { ${C} } location ~ \\.pdf$ { } location / { }`,
     `location /c/ { ${C} } location ~ \\.pdf$ { partner_access off; } location /c/media/ { partner_access other; }`,
@@ -148,6 +176,10 @@ describe('nginx -t', { concurrency: 2 }, () => {
     `location /c/ { ${C} } location ~ /\\. { deny all; } location ~ \\.bak$ { return 404; }
       location /c/files/ { internal; }`,
     `location ~ ^/c/ { ${C} } location ~ \\.pdf$ { } location ^~ /assets/ { } location = /a { }`,
+    `location /c/ { ${C} } location ~ ^/(robots\\.txt|wp-admin) { } location ~ ^/(?<lang>en|de)/ { }`,
+    `location ~* \\.(css|js)$ { } location ~ \\.pdf$ { ${C} }`,
+    `location /c/ { ${C} } location ~ /\\. { deny all; } error_page 502 @down; location @down { }`,
+    `location ^~ /c/ { ${C} } location /o/ { partner_access other; proxy_pass http://app/c/2019/; }`,
     `location = /c/a { ${C} } location ~ a$ { }`,
     `partner_access gp; location /c/ { ${C} } location ~ \\.pdf$ { }`,
     `location ^~ /c/ { ${C} } location /api/ { proxy_pass http://php/; }

@@ -13,11 +13,19 @@ namespace partner::nginx::cache {
 namespace {
 
 // nginx has no hook for its cache, so these variables are added to every cache_bypass and no_cache.
-constexpr std::string_view key_variable = "$partner_internal_cache_key";
 constexpr std::string_view bypass_variable = "$partner_internal_cache_bypass";
 constexpr std::string_view no_cache_variable = "$partner_internal_no_cache";
 
+// This condition is the first, because nginx stops at one that holds, and stores the response even then.
 bool must_bypass(ngx_http_request_t* r) {
+    // The operator's conditions may read a member's variables, which the key must then include.
+    ngx_array_t others = *r->upstream->conf->cache_bypass;
+    others.elts = static_cast<ngx_http_complex_value_t*>(others.elts) + 1;
+    --others.nelts;
+    const bool operator_bypasses = ngx_http_test_predicates(r, &others) != NGX_OK;
+    if (separate_key(r) || operator_bypasses) {
+        return true;
+    }
     if (const auto prepare = main_conf(r).before_lookup) {
         prepare(r);
     }
@@ -41,34 +49,25 @@ void add_condition_variable(ngx_conf_t* cf, std::string_view reference, ngx_http
 }
 
 void add_variables(ngx_conf_t* cf) {
-    add_condition_variable(cf, key_variable, get_condition<separate_key>);
     add_condition_variable(cf, bypass_variable, get_condition<must_bypass>);
     add_condition_variable(cf, no_cache_variable, get_condition<must_not_store>);
 }
 
-void push_condition(ngx_conf_t* cf, ngx_array_t* conditions, std::string_view reference) {
+// A copy, because locations that inherit the conditions share one array.
+ngx_array_t* prepend_condition(ngx_conf_t* cf, const ngx_array_t* conditions, std::string_view reference) {
+    const auto own = elements_of<ngx_http_complex_value_t>(conditions);
+    ngx_array_t* all =
+        allocated(ngx_array_create(cf->pool, own.size() + 1, sizeof(ngx_http_complex_value_t)));
+    auto* values = static_cast<ngx_http_complex_value_t*>(allocated(ngx_array_push_n(all, own.size() + 1)));
+    std::copy(own.begin(), own.end(), values + 1);
     ngx_str_t text = borrow(reference);
     ngx_http_compile_complex_value_t compile{};
     compile.cf = cf;
     compile.value = &text;
-    compile.complex_value = static_cast<ngx_http_complex_value_t*>(allocated(ngx_array_push(conditions)));
+    compile.complex_value = values;
     if (ngx_http_compile_complex_value(&compile) != NGX_OK) {
         throw std::bad_alloc();
     }
-}
-
-// A copy, because locations that inherit the conditions share one array. nginx stops at the first that holds.
-ngx_array_t* surround(ngx_conf_t* cf, std::string_view first, const ngx_array_t* conditions,
-                      std::string_view last) {
-    const auto own = elements_of<ngx_http_complex_value_t>(conditions);
-    ngx_array_t* all =
-        allocated(ngx_array_create(cf->pool, own.size() + 2, sizeof(ngx_http_complex_value_t)));
-    if (!first.empty()) {
-        push_condition(cf, all, first);
-    }
-    std::copy(own.begin(), own.end(),
-              static_cast<ngx_http_complex_value_t*>(allocated(ngx_array_push_n(all, own.size()))));
-    push_condition(cf, all, last);
     return all;
 }
 
@@ -84,8 +83,8 @@ char* merge_location(ngx_conf_t* cf, void* /*parent*/, void* /*child*/) noexcept
             if (upstream->cache <= 0) {
                 continue;
             }
-            upstream->cache_bypass = surround(cf, key_variable, upstream->cache_bypass, bypass_variable);
-            upstream->no_cache = surround(cf, {}, upstream->no_cache, no_cache_variable);
+            upstream->cache_bypass = prepend_condition(cf, upstream->cache_bypass, bypass_variable);
+            upstream->no_cache = prepend_condition(cf, upstream->no_cache, no_cache_variable);
             if (location.core().handler != nullptr || upstream->upstream != nullptr) {
                 main_conf(cf).note_use(upstream->cache_zone, &server_conf(cf));
             }

@@ -7,6 +7,7 @@
 #include "base/url.h"
 #include "nginx/gateway/counters.h"
 #include "nginx/gateway/error_page.h"
+#include "nginx/gateway/path_check.h"
 #include "nginx/gateway/send_response.h"
 #include "nginx/gateway/shared_state.h"
 #include "nginx/gateway/steps.h"
@@ -143,8 +144,15 @@ ngx_int_t check_access(ngx_http_request_t* r, CheckPoint point) {
     RequestCtx& ctx = request_ctx(r);
     ctx.member_variables.end_limits(r);
 
-    // Find the rules. The post-read phase has normalised the path, and the rewrite phase has added a check
-    // for each protected location so far.
+    // Check the path. The post-read phase has normalised the client's, but "rewrite" may have changed it
+    // since.
+    if (point == CheckPoint::content && has_changed_uri(r)) {
+        if (const ngx_int_t rc = check_changed_path(r); rc != NGX_DECLINED) {
+            return rc;
+        }
+    }
+
+    // Find the rules. The rewrite phase has added a check for each protected location so far.
     if (point == CheckPoint::content || (point == CheckPoint::access && r->valid_location == 0)) {
         note_changed_uri(r);
     }

@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 
 #include "access/site.h"
 #include "nginx/internals/other_modules.h"
@@ -61,6 +62,7 @@ struct ServerConf {
     Site site;
     bool cookies_set = false;
     std::string public_url; // an origin, or empty
+    bool inherits_public_url = false;
 
     // Whether any of its locations is protected or personalised.
     bool checks_paths = false;
@@ -68,6 +70,8 @@ struct ServerConf {
     bool has_narrow_locations = false;
     // The names of its prefix and exact locations, sorted without regard to case.
     std::vector<std::string_view> location_names;
+    // The paths that its error_page directives name, with or without a query.
+    std::set<std::string_view> error_page_paths;
 };
 
 // One partner_access line, shared by the locations that inherit it.
@@ -88,6 +92,7 @@ struct LocationConf {
     std::optional<bool> branding;
     bool is_endpoints = false;
     bool is_personalised = false;
+    std::string personalise_defined_at; // empty if partner_personalise is inherited
 
     bool is_explicitly_open() const { return rule != nullptr && rule->off; }
 };

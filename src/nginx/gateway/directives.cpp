@@ -110,6 +110,7 @@ void read_cookie(const Directive& d, ServerConf& conf) {
 void merge_server(ngx_conf_t* /*cf*/, const ServerConf& parent, ServerConf& child) {
     if (child.public_url.empty()) {
         child.public_url = parent.public_url;
+        child.inherits_public_url = true;
     }
     if (!child.cookies_set) {
         child.site.cookie_policy = parent.site.cookie_policy;
@@ -171,6 +172,9 @@ void read_endpoints(const Directive& d, LocationConf& conf) {
 }
 
 void merge_location(ngx_conf_t* cf, const LocationConf& parent, LocationConf& child) {
+    for (const ngx_http_err_page_t& page : elements_of<ngx_http_err_page_t>(core_location(cf).error_pages)) {
+        server_conf(cf).error_page_paths.insert(without_query(view(page.value.value)));
+    }
     if (child.rule == nullptr && !child.is_endpoints) {
         child.rule = parent.rule;
     }

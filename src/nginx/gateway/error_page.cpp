@@ -1,20 +1,26 @@
 #include "nginx/gateway/error_page.h"
 
+#include <unordered_set>
+
 #include "access/path.h"
 #include "base/url.h"
 
 namespace partner::nginx {
 namespace {
 
-// A named location keeps the client's query, and "rewrite" and try_files append it to their own.
-std::string_view own_query(const ngx_http_request_t* r, const RequestCtx& ctx) {
+// The query without the client's parameters. A named location keeps them, and "rewrite" and $args copy them.
+std::string own_query(const ngx_http_request_t* r, const RequestCtx& ctx) {
     std::string_view client_query = ctx.hidden_uri.empty() ? view(r->main->unparsed_uri) : ctx.hidden_uri;
     take_until(client_query, '?');
-    std::string_view query = view(r->args);
-    if (query == client_query || query.ends_with(concat({"&", client_query}))) {
-        query.remove_suffix(client_query.size());
+    const std::vector<std::string_view> sent = split(client_query, '&');
+    const std::unordered_set<std::string_view> client_parameters(sent.begin(), sent.end());
+    std::vector<std::string> own;
+    for (const std::string_view parameter : split(view(r->args), '&')) {
+        if (!client_parameters.contains(parameter)) {
+            own.emplace_back(parameter);
+        }
     }
-    return query;
+    return join(own, "&");
 }
 
 // The part of the path that chooses among the location's content.
@@ -22,9 +28,7 @@ std::string_view path_below_prefix(const PendingCheck& check) {
     if (!check.location || !check.location->is_prefix() || !check.path.starts_with(check.location->name())) {
         return check.path;
     }
-    const std::string_view name = check.location->name();
-    const std::string_view rest = check.path.substr(name.rfind('/') + 1);
-    return rest.empty() ? check.path : rest;
+    return check.path.substr(check.location->name().rfind('/') + 1);
 }
 
 // A front controller that is asked for its own URI shows the page of its folder.
@@ -33,6 +37,12 @@ bool is_index_of_protected_folder(ngx_http_request_t* r) {
     const size_t name = path.rfind('/') + 1;
     return path.substr(name).starts_with("index.") &&
            location_conf(find_location(r, path.substr(0, name))).access != nullptr;
+}
+
+// "http://app" does not hold the path /app.
+bool holds_path(std::string_view value, std::string_view path) {
+    const size_t at = value.find(path);
+    return path.size() > 1 && at != std::string_view::npos && !value.substr(0, at).ends_with(":/");
 }
 
 // nginx evaluates a variable again once it is not valid. One from "set" becomes empty.
@@ -57,9 +67,23 @@ bool is_bound_for_error_page(const ngx_http_request_t* r, const PendingCheck& ch
 }
 
 bool error_page_names_content(ngx_http_request_t* r, const PendingCheck& check) {
-    const std::string target = concat({view(r->uri), "?", own_query(r, request_ctx(r))});
-    return view(r->uri) == check.path || repeats_segment(target, path_below_prefix(check)) ||
-           is_index_of_protected_folder(r);
+    const std::string_view path = view(r->uri);
+    if (path == check.path) {
+        return true;
+    }
+    // A page that error_page names in full is not made from the client's URL.
+    const bool is_fixed = server_conf(r).error_page_paths.contains(path);
+    if (is_fixed && r->content_handler == nullptr) {
+        return false;
+    }
+    const std::string target = concat({is_fixed ? "" : path, "?", own_query(r, request_ctx(r))});
+    if (const std::string_view rest = path_below_prefix(check);
+        rest.find_first_not_of("/?&=;") != std::string_view::npos) {
+        return repeats_segment(target, rest) || is_index_of_protected_folder(r);
+    }
+    // The client asked for the location's own folder.
+    return repeats_segment(target, check.path) || is_index_of_protected_folder(r) ||
+           (!is_fixed && contains("/?&=;", path.substr(path.size() - 1)));
 }
 
 void hide_request_uri(ngx_http_request_t* r) {
@@ -67,17 +91,25 @@ void hide_request_uri(ngx_http_request_t* r) {
     if (ctx.hidden_uri.empty()) {
         ctx.hidden_uri = view(r->main->unparsed_uri);
     }
-    const std::string_view query = own_query(r, ctx);
+    const std::string_view query = view(copy_to(r->pool, own_query(r, ctx)));
     r->args = borrow(query);
     r->valid_unparsed_uri = 0;
     set_request_uri(r, view(copy_to(r->pool, encode_target(view(r->uri), query))));
 
-    // "set" and "map" may have made copies.
-    const std::string_view raw_path = without_query(ctx.hidden_uri);
-    forget_variables(r, [&ctx, raw_path](std::string_view value) {
-        return value == ctx.hidden_uri ||
-               (raw_path.size() > 1 && (contains(value, raw_path) || contains(value, ctx.client_path)));
+    // "set" and "map" may have made copies, and a named capture points into the path.
+    forget_variables(r, [&ctx](std::string_view value) {
+        return value == ctx.hidden_uri || holds_path(value, without_query(ctx.hidden_uri)) ||
+               holds_path(value, ctx.client_path) ||
+               (std::less_equal()(ctx.client_path.data(), value.data()) &&
+                std::less()(value.data(), ctx.client_path.data() + ctx.client_path.size()));
     });
+    for (const PendingCheck& check : ctx.pending_checks) {
+        const std::string rest = concat({"/", path_below_prefix(check)});
+        forget_variables(r, [&rest](std::string_view value) {
+            return (rest.size() > 1 && value == rest.substr(1)) ||
+                   (value.ends_with(rest) && holds_path(value, rest));
+        });
+    }
 }
 
 ngx_int_t restore_request_uri(ngx_http_request_t* r) {

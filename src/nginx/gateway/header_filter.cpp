@@ -13,7 +13,12 @@ ngx_http_output_header_filter_pt next_header_filter;
 // nginx would complete a path with its own scheme and port, which a load balancer hides from browsers.
 void redirect_to_public_url(ngx_http_request_t* r) {
     ngx_table_elt_t* location = r->headers_out.location;
-    const std::string& public_url = server_conf(r).public_url;
+    const ServerConf& server = server_conf(r);
+    // A URL from the http block does not describe the servers that have nothing to do with the gateway.
+    if (server.inherits_public_url && !server.checks_paths && server.site.endpoints.empty()) {
+        return;
+    }
+    const std::string& public_url = server.public_url;
     if (location != nullptr && !public_url.empty() && view(location->value).starts_with('/') &&
         core_location(r).absolute_redirect != 0) {
         location->value = copy_to(r->pool, concat({public_url, view(location->value)}));

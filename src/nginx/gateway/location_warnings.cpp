@@ -1,7 +1,9 @@
 #include "nginx/gateway/location_warnings.h"
 
 #include <algorithm>
+#include <deque>
 
+#include "access/regex_literals.h"
 #include "base/text.h"
 #include "nginx/gateway/conf.h"
 #include "nginx/runtime/directive.h"
@@ -9,243 +11,222 @@
 namespace partner::nginx {
 namespace {
 
-// A location with those that it is nested in, outermost first. The last is the location itself.
-using Lineage = std::vector<Location>;
+struct Node {
+    Location location;
+    size_t order;                     // among regexes, nginx takes the first that matches
+    std::vector<const Node*> lineage; // the locations that it is nested in, outermost first, and then itself
+    PathLiterals literals;
+};
 
-void collect_lineages(Location parent, const Lineage& outer, std::vector<Lineage>& all) {
+void collect_nodes(Location parent, const std::vector<const Node*>& outer, std::deque<Node>& all) {
     for (const Location child : parent.children()) {
-        Lineage lineage = outer;
-        lineage.push_back(child);
-        all.push_back(lineage);
-        collect_lineages(child, lineage, all);
-    }
-}
-
-// What every path that the location matches starts with.
-std::string literal_prefix(Location location) {
-    std::string_view pattern = location.name();
-    if (!location.is_regex()) {
-        return std::string(pattern);
-    }
-    int depth = 0;
-    for (size_t i = 0; i < pattern.size(); i += pattern[i] == '\\' ? 2 : 1) {
-        depth += static_cast<int>(pattern[i] == '(') - static_cast<int>(pattern[i] == ')');
-        if (pattern[i] == '|' && depth == 0) {
-            return {};
+        Node& node = all.emplace_back(Node{child, all.size(), outer, {{std::string(child.name())}}});
+        node.lineage.push_back(&node);
+        if (child.is_regex()) {
+            node.literals = literals_of_regex(child.name());
         }
+        collect_nodes(child, node.lineage, all);
     }
-    if (!pattern.starts_with('^')) {
-        return {};
-    }
-    std::string prefix;
-    for (size_t i = 1; i < pattern.size(); ++i) {
-        if (pattern[i] == '\\' && i + 1 < pattern.size() && !is_alnum(pattern[i + 1])) {
-            prefix += pattern[++i];
-        } else if (contains("?*{", pattern.substr(i, 1))) {
-            return prefix.substr(0, prefix.size() - 1);
-        } else if (contains("\\.[(+$^", pattern.substr(i, 1))) {
-            break;
-        } else {
-            prefix += pattern[i];
-        }
-    }
-    return prefix;
-}
-
-// A regex such as ^/(en|de)/ goes on with one of a few words. Gives the prefix with each, or else alone.
-std::vector<std::string> possible_prefixes(Location location) {
-    const std::string prefix = literal_prefix(location);
-    std::string_view rest = location.name();
-    if (!location.is_regex() || !rest.starts_with(concat({"^", prefix, "("})) || prefix.empty()) {
-        return {prefix};
-    }
-    rest.remove_prefix(prefix.size() + 2);
-    rest.remove_prefix(rest.starts_with("?:") ? 2 : 0);
-    const std::string_view words = take_until(rest, ')');
-    const auto is_plain = [](char c) { return is_alnum(c) || contains("|/-_", {&c, 1}); };
-    if (!std::all_of(words.begin(), words.end(), is_plain) || rest.find_first_of("?*{") == 0) {
-        return {prefix};
-    }
-    std::vector<std::string> prefixes;
-    for (const std::string_view word : split(words, '|')) {
-        prefixes.push_back(concat({prefix, word}));
-    }
-    return prefixes;
 }
 
 // Whether some path could match both. For a regex this is an estimate, which errs towards yes.
-bool can_overlap(Location a, Location b) {
-    if (b.is_exact()) {
-        std::swap(a, b);
+bool nodes_overlap(const Node& a, const Node& b) {
+    const std::string_view first = a.location.name();
+    const std::string_view second = b.location.name();
+    if (a.location.is_exact() && b.location.is_regex()) {
+        return b.location.regex_matches(first);
     }
-    if (a.is_exact()) {
-        if (b.is_regex()) {
-            return b.regex_matches(a.name());
-        }
-        return b.is_prefix() && a.name().starts_with(b.name());
+    if (b.location.is_exact() && a.location.is_regex()) {
+        return a.location.regex_matches(second);
     }
-    if (!a.is_regex() && !b.is_regex()) {
-        return a.name().starts_with(b.name()) || b.name().starts_with(a.name());
+    if (a.location.is_regex() || b.location.is_regex()) {
+        return can_overlap(a.literals, b.literals);
     }
-    for (const std::string& first : possible_prefixes(a)) {
-        for (const std::string& second : possible_prefixes(b)) {
-            if (starts_with_nocase(first, second) || starts_with_nocase(second, first)) {
-                return true;
-            }
-        }
-    }
-    return false;
+    return (first.starts_with(second) && !b.location.is_exact()) ||
+           (second.starts_with(first) && !a.location.is_exact());
 }
 
-// Whether a regex nested in lineage[level] has matched, after which nginx tries no regex further out.
-bool is_settled_within(const Lineage& lineage, size_t level) {
-    return std::any_of(lineage.begin() + static_cast<ptrdiff_t>(level), lineage.end(),
-                       [](Location location) { return !location.is_prefix(); });
+// After an exact or regex match at this level or deeper, nginx tries no regex further out.
+bool ends_search(const Node& node, size_t level) {
+    return std::any_of(node.lineage.begin() + static_cast<ptrdiff_t>(level), node.lineage.end(),
+                       [](const Node* each) { return !each->location.is_prefix(); });
 }
 
-// Whether nginx prefers `rival` for a path that both match. `in_order`: the rival is the earlier of two
-// regexes.
-bool outranks(const Lineage& rival, const Lineage& owner, bool in_order) {
-    const auto level = static_cast<size_t>(
-        std::mismatch(rival.begin(), rival.end(), owner.begin(), owner.end()).first - rival.begin());
-    if (level == rival.size() || level == owner.size()) {
+// Whether nginx prefers `rival` for a path that both match.
+bool outranks(const Node& rival, const Node& owner) {
+    const auto [theirs, ours] =
+        std::mismatch(rival.lineage.begin(), rival.lineage.end(), owner.lineage.begin(), owner.lineage.end());
+    if (theirs == rival.lineage.end() || ours == owner.lineage.end()) {
         return false; // One is nested in the other, and inherits or overrides on purpose.
     }
-    const Location theirs = rival[level];
-    const Location ours = owner[level];
-    if (theirs.is_regex() && ours.is_regex()) {
-        return in_order;
+    const auto level = static_cast<size_t>(theirs - rival.lineage.begin());
+    const Location first = (*theirs)->location;
+    const Location second = (*ours)->location;
+    if (first.is_regex() && second.is_regex()) {
+        return rival.order < owner.order;
     }
-    if (theirs.is_regex()) {
-        return ours.core().noregex == 0 && !is_settled_within(owner, level);
+    if (first.is_regex()) {
+        return second.core().noregex == 0 && !ends_search(owner, level);
     }
-    if (ours.is_regex()) {
-        return theirs.core().noregex != 0 || is_settled_within(rival, level);
+    if (second.is_regex()) {
+        return first.core().noregex != 0 || ends_search(rival, level);
     }
-    return !ours.is_exact() && (theirs.is_exact() || theirs.name().size() > ours.name().size());
+    return !second.is_exact() && (first.is_exact() || first.name().size() > second.name().size());
 }
 
-bool could_take_urls(const Lineage& rival, const Lineage& owner, bool in_order) {
-    for (const Location theirs : rival) {
-        for (const Location ours : owner) {
-            if (theirs != ours && !can_overlap(theirs, ours)) {
+bool can_take_urls(const Node& rival, const Node& owner) {
+    for (const Node* theirs : rival.lineage) {
+        for (const Node* ours : owner.lineage) {
+            if (theirs != ours && !nodes_overlap(*theirs, *ours)) {
                 return false;
             }
         }
     }
-    return outranks(rival, owner, in_order);
-}
-
-// A location without an upstream of its own may hand its requests to a named location, by try_files.
-bool may_use_upstream(Location location, const ngx_http_upstream_srv_conf_t* upstream,
-                      const ngx_http_core_srv_conf_t& server, const OtherModules& modules) {
-    if (location.core().handler != nullptr) {
-        return modules.upstream_of(location) == upstream || modules.proxy_pass_has_variables(location);
-    }
-    for (auto* const* named = server.named_locations; named != nullptr && *named != nullptr; ++named) {
-        if (modules.upstream_of(Location((*named)->loc_conf)) == upstream) {
-            return true;
-        }
-    }
-    return false;
-}
-
-// Whether the location asks its upstream for the owner's URLs, as "proxy_pass http://app/" does.
-bool maps_onto(Location rival, Location owner, const OtherModules& modules) {
-    const auto uri = modules.proxy_pass_uri(rival);
-    if (!uri || *uri == rival.name()) {
-        return false;
-    }
-    std::vector<std::string> prefixes = possible_prefixes(owner);
-    if (const auto replacement = modules.proxy_pass_uri(owner)) {
-        prefixes = {std::string(*replacement)};
-    }
-    return std::any_of(prefixes.begin(), prefixes.end(), [&](std::string_view owned) {
-        return (!rival.is_exact() && owned.starts_with(*uri)) ||
-               (owned.size() > 1 && uri->starts_with(owned));
-    });
+    return outranks(rival, owner);
 }
 
 bool admits_others(const LocationConf& rival, const Access& owner) {
     if (rival.access == nullptr) {
         return true;
     }
-    return !owner.any &&
-           (rival.access->any ||
-            std::any_of(rival.access->partners.begin(), rival.access->partners.end(),
-                        [&owner](const Partner* partner) { return !owner.includes(*partner); }));
+    const auto is_stranger = [&owner](const Partner* partner) { return !owner.includes(*partner); };
+    return !owner.any && (rival.access->any || std::any_of(rival.access->partners.begin(),
+                                                           rival.access->partners.end(), is_stranger));
 }
 
-// A named location keeps the client's URI, and an application finds it in REQUEST_URI.
-bool has_error_page_that_sees_url(Location location, const ngx_http_core_srv_conf_t& server) {
-    const auto all = elements_of<ngx_http_err_page_t>(location.core().error_pages);
-    return std::any_of(all.begin(), all.end(), [&server](const ngx_http_err_page_t& page) {
-        const std::string_view uri = view(page.value.value);
-        return page.value.lengths != nullptr || uri.starts_with('@') ||
-               (uri.starts_with('/') && find_location(server, uri).core().handler != nullptr);
-    });
-}
-
-bool needs_warning(Location rival, const ngx_http_core_srv_conf_t& server, const OtherModules& modules) {
-    const LocationConf& conf = location_conf(rival);
-    if (conf.has_own_rule || (conf.is_explicitly_open() && conf.rule->in_location) || conf.is_endpoints) {
-        return false;
-    }
-    const bool refuses_all = rival.core().internal != 0 || modules.serves_no_content(rival);
-    return !refuses_all || has_error_page_that_sees_url(rival, server);
-}
-
-void warn(ngx_conf_t* cf, Location rival, std::string_view problem, Location owner, std::string_view advice) {
-    warn_at(
-        cf,
-        fmt::format(R"(location "{}" {} location "{}" without its "partner_access"; {}give the first one a )"
-                    R"("partner_access" of its own ("off" makes it public on purpose))",
-                    rival.name(), problem, owner.name(), advice),
-        location_conf(owner).rule->defined_at);
-}
-
-// nginx heeds "^~" only on the longest prefix, so a longer one without it lets the regex locations in.
-bool is_exposed_to_regex(const Lineage& rival, const Lineage& owner, const std::vector<Lineage>& all) {
-    return std::any_of(all.begin(), all.end(), [&](const Lineage& between) {
-        return between.back().is_prefix() && !location_conf(between.back()).has_own_rule &&
-               could_take_urls(between, owner, false) && could_take_urls(rival, between, false);
-    });
-}
-
-void warn_within_server(ngx_conf_t* cf, const ngx_http_core_srv_conf_t& server) {
-    const OtherModules& modules = *gateway_conf(cf).other_modules;
-    std::vector<Lineage> all;
-    collect_lineages(Location(server), {}, all);
-    for (const Lineage& rival : all) {
-        if (!needs_warning(rival.back(), server, modules)) {
-            continue;
-        }
-        for (const Lineage& owner : all) {
-            const LocationConf& conf = location_conf(owner.back());
-            if (conf.access == nullptr || !conf.has_own_rule || owner.back().core().internal != 0 ||
-                !admits_others(location_conf(rival.back()), *conf.access)) {
+class ServerCheck {
+public:
+    ServerCheck(ngx_conf_t* cf, const ngx_http_core_srv_conf_t& server)
+        : cf_(cf), server_(server), modules_(*gateway_conf(cf).other_modules) {
+        collect_nodes(Location(server), {}, nodes_);
+        for (const Node& node : nodes_) {
+            const LocationConf& conf = location_conf(node.location);
+            if (conf.is_endpoints || (conf.is_explicitly_open() && conf.rule->in_location)) {
                 continue;
             }
-            if (could_take_urls(rival, owner, &rival < &owner)) {
-                const bool prefix_helps =
-                    rival.front().is_regex() && owner.size() == 1 && owner.back().is_prefix();
-                warn(cf, rival.back(), "can serve URLs of", owner.back(),
-                     prefix_helps ? R"(add "^~" to the protected location, or else )" : "");
-            } else if (rival.back().is_regex() && is_exposed_to_regex(rival, owner, all)) {
-                warn(cf, rival.back(), "can serve URLs of", owner.back(), "");
-            } else if (maps_onto(rival.back(), owner.back(), modules) &&
-                       may_use_upstream(owner.back(), modules.upstream_of(rival.back()), server, modules)) {
-                warn(cf, rival.back(), R"(has a "proxy_pass" that reaches the content of)", owner.back(), "");
+            if (!conf.has_own_rule) {
+                without_rule_.push_back(&node);
+            }
+            if (const auto uri = modules_.proxy_pass_uri(node.location);
+                uri && *uri != node.location.name() && serves_content(node.location)) {
+                mapping_.emplace_back(&node, *uri);
             }
         }
     }
-}
+
+    void run() const {
+        for (const Node& owner : nodes_) {
+            const LocationConf& conf = location_conf(owner.location);
+            if (conf.access != nullptr && conf.has_own_rule) {
+                check_protected(owner);
+            }
+            if (conf.is_personalised && !conf.personalise_defined_at.empty()) {
+                check_personalised(owner);
+            }
+        }
+    }
+
+private:
+    // A location that only refuses can still pass the URL on. A named error page keeps it, and an application
+    // finds it in REQUEST_URI. A client can cause most errors, but not those of an upstream.
+    bool serves_content(Location location) const {
+        if (location.core().internal == 0 && !modules_.serves_no_content(location)) {
+            return true;
+        }
+        const auto pages = elements_of<ngx_http_err_page_t>(location.core().error_pages);
+        return std::any_of(pages.begin(), pages.end(), [this](const ngx_http_err_page_t& page) {
+            const std::string_view uri = view(page.value.value);
+            return page.status != NGX_HTTP_BAD_GATEWAY && page.status != NGX_HTTP_GATEWAY_TIME_OUT &&
+                   (page.value.lengths != nullptr || uri.starts_with('@') ||
+                    (uri.starts_with('/') && find_location(server_, uri).core().handler != nullptr));
+        });
+    }
+
+    // Whether the location asks the owner's upstream for the owner's URLs, as "proxy_pass http://app/" does.
+    bool maps_onto(Location rival, std::string_view uri, const Node& owner) const {
+        std::vector<std::string> prefixes = owner.literals.prefixes;
+        if (const auto replacement = modules_.proxy_pass_uri(owner.location)) {
+            prefixes = {std::string(*replacement)};
+        }
+        // A location with a rule of its own may share a part of the owner's content on purpose.
+        const bool is_deliberate = location_conf(rival).has_own_rule;
+        const auto reaches = [&](std::string_view owned) {
+            if (owned.size() > uri.size()) {
+                return !rival.is_exact() && owned.starts_with(uri);
+            }
+            return !is_deliberate && uri.starts_with(owned) && (owned.size() > 1 || uri == owned);
+        };
+        return std::any_of(prefixes.begin(), prefixes.end(), reaches) &&
+               modules_.may_share_upstream(rival, owner.location, server_);
+    }
+
+    void check_protected(const Node& owner) const {
+        const Access& access = *location_conf(owner.location).access;
+        const auto warn = [&](Location rival, std::string_view problem, std::string_view advice) {
+            if (admits_others(location_conf(rival), access) && serves_content(rival)) {
+                warn_at(
+                    cf_,
+                    fmt::format(
+                        R"(location "{}" {} location "{}" without its "partner_access"; {})"
+                        R"(give the first one a "partner_access" of its own ("off" makes it public on purpose))",
+                        rival.name(), problem, owner.location.name(), advice),
+                    location_conf(owner.location).rule->defined_at);
+            }
+        };
+        // nginx heeds "^~" only on the longest prefix, so a longer one without it lets the regexes in. Those
+        // come later in the list.
+        std::vector<const Node*> taken_by{&owner};
+        for (const Node* rival : without_rule_) {
+            if (std::none_of(taken_by.begin(), taken_by.end(),
+                             [rival](const Node* other) { return can_take_urls(*rival, *other); })) {
+                continue;
+            }
+            const bool prefix_helps = rival->location.is_regex() && owner.lineage.size() == 1 &&
+                                      owner.location.is_prefix() && owner.location.core().noregex == 0;
+            warn(rival->location, "can serve URLs of",
+                 prefix_helps ? R"(add "^~" to the protected location, or else )" : "");
+            if (rival->location.is_prefix() && owner.location.is_prefix()) {
+                taken_by.push_back(rival);
+            }
+        }
+        for (const auto& [rival, uri] : mapping_) {
+            if (rival != &owner && maps_onto(rival->location, uri, owner)) {
+                warn(rival->location, R"(has a "proxy_pass" that can reach the content of)",
+                     "narrow its URI, or else ");
+            }
+        }
+    }
+
+    // The origin would get the client's own Authorization and token cookie for a personalised URL.
+    void check_personalised(const Node& owner) const {
+        for (const Node& rival : nodes_) {
+            const LocationConf& conf = location_conf(rival.location);
+            if (rival.location.is_regex() && rival.location.core().handler != nullptr &&
+                !conf.is_personalised && conf.personalise_defined_at.empty() && can_take_urls(rival, owner)) {
+                warn_at(
+                    cf_,
+                    fmt::format(
+                        R"(location "{}" can serve URLs of location "{}" without its "partner_personalise"; )"
+                        R"(add "^~" to the personalised location, or else give the first one a "partner_personalise" of its own)",
+                        rival.location.name(), owner.location.name()),
+                    location_conf(owner.location).personalise_defined_at);
+            }
+        }
+    }
+
+    ngx_conf_t* cf_;
+    const ngx_http_core_srv_conf_t& server_;
+    const OtherModules& modules_;
+    std::deque<Node> nodes_;
+    std::vector<const Node*> without_rule_;
+    std::vector<std::pair<const Node*, std::string_view>> mapping_; // with the URI of its proxy_pass
+};
 
 } // namespace
 
 void warn_of_unprotected_locations(ngx_conf_t* cf) {
     for (const ngx_http_core_srv_conf_t* server : all_servers(core_main_conf(cf))) {
-        warn_within_server(cf, *server);
+        ServerCheck(cf, *server).run();
     }
 }
 

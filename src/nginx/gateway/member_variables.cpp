@@ -2,14 +2,21 @@
 
 #include <algorithm>
 
+#include "nginx/internals/locations.h"
+
 namespace partner::nginx {
 namespace {
 
-ptrdiff_t count_cached_variables(const ngx_http_request_t* r) {
-    const auto all = variables_of(r);
-    return std::count_if(all.begin(), all.end(), [](const ngx_http_variable_value_t& value) {
-        return value.valid != 0 && value.no_cacheable == 0;
-    });
+// The variables of "map" and the like are changeable, unlike most of nginx's own.
+size_t count_cached_variables(const ngx_http_request_t* r) {
+    size_t count = 0;
+    for (const ngx_http_variable_t& variable :
+         elements_of<ngx_http_variable_t>(&core_main_conf(r).variables)) {
+        if ((variable.flags & NGX_HTTP_VAR_CHANGEABLE) != 0 && r->variables[variable.index].valid != 0) {
+            ++count;
+        }
+    }
+    return count;
 }
 
 } // namespace

@@ -39,7 +39,7 @@ private:
 
     bool in_limits_ = false;
     std::pmr::vector<Read> limit_reads_;
-    ptrdiff_t cached_before_limits_ = 0;
+    size_t cached_before_limits_ = 0;
 };
 
 } // namespace partner::nginx

@@ -8,6 +8,7 @@
 #include "nginx/gateway/error_page.h"
 #include "nginx/gateway/header_filter.h"
 #include "nginx/gateway/location_warnings.h"
+#include "nginx/gateway/other_readings.h"
 #include "nginx/gateway/partner_block.h"
 #include "nginx/gateway/path_check.h"
 #include "nginx/gateway/post_read.h"
@@ -34,12 +35,12 @@ void finish_configuration(ngx_conf_t* cf) {
         // Subrequests skip the access phase, and "satisfy any" can end it early.
         add_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE,
                           request_handler<check_access_at<CheckPoint::access>>);
-        warn_of_unprotected_locations(cf);
     }
     if (conf.is_in_use()) {
         share(cf, "repeats", conf.repeats);
         redact_access_logs(cf);
         index_locations(cf);
+        warn_of_unprotected_locations(cf);
         add_phase_handler(cf, NGX_HTTP_POST_READ_PHASE, request_handler<post_read>);
         wrap_rewrite_phases(cf);
         prepend_phase_handler(cf, NGX_HTTP_PRECONTENT_PHASE,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "nginx/gateway/error_page.h"
+#include "nginx/gateway/other_readings.h"
 
 namespace partner::nginx {
 namespace {
@@ -18,20 +19,20 @@ void add_check(ngx_http_request_t* r, const PendingCheck& check) {
     }
 }
 
-// Whether a URI in this location brings what the same URI brings in `owner`, the location that it belongs to.
+// Whether a URI in this location brings what the same URI brings in `owner`.
 bool has_same_content(ngx_http_request_t* r, Location owner) {
-    const OtherModules& modules = *gateway_conf(r).other_modules;
-    const ngx_http_upstream_srv_conf_t* ours = modules.upstream_of(Location(r));
-    const ngx_http_upstream_srv_conf_t* theirs = modules.upstream_of(owner);
-    const bool both_files = r->content_handler == nullptr && owner.core().handler == nullptr;
-    const bool comparable = both_files || (ours != nullptr && theirs != nullptr);
-    const bool same = both_files ? view(core_location(r).root) == view(owner.core().root) : ours == theirs;
-
-    // Every URI belongs to "location /". There it counts only if the client chose all of it.
-    if (owner.name().size() <= 1 && !owner.is_exact()) {
-        return comparable && same && request_ctx(r).client_path.ends_with(view(r->uri));
+    // A location with a rule of its own may share the content on purpose, and every URI belongs to
+    // "location /". In those cases the URI counts only if the client chose all of it.
+    if ((location_conf(r).has_own_rule || owner.covers_server()) &&
+        !request_ctx(r).client_path.ends_with(view(r->uri))) {
+        return false;
     }
-    return !comparable || same;
+    if (r->content_handler == nullptr) {
+        return owner.core().handler == nullptr && view(core_location(r).root) == view(owner.core().root);
+    }
+    const auto& server =
+        *static_cast<ngx_http_core_srv_conf_t*>(ngx_http_get_module_srv_conf(r, ngx_http_core_module));
+    return gateway_conf(r).other_modules->may_share_upstream(Location(r), owner, server);
 }
 
 } // namespace
@@ -39,7 +40,10 @@ bool has_same_content(ngx_http_request_t* r, Location owner) {
 void note_location(ngx_http_request_t* r, const LocationMatch& match) {
     const AccessRule* rule = rule_of(match.location);
     // A server that is protected as a whole may rewrite a URL to one of its public locations.
-    if (rule != nullptr && (rule->in_location || match.kind != LocationMatch::Kind::skipped_by_rewrite)) {
+    const bool is_made_public = match.kind == LocationMatch::Kind::skipped_by_rewrite && rule != nullptr &&
+                                (!rule->in_location || match.location.covers_server()) &&
+                                location_conf(r).is_explicitly_open() && core_location(r).internal == 0;
+    if (!is_made_public) {
         add_check(r, {r, match.location, match.path, match.error_status,
                       match.kind == LocationMatch::Kind::entered});
     }
@@ -50,38 +54,53 @@ void note_location(ngx_http_request_t* r, const LocationMatch& match) {
     ctx.client_location = match.location;
     for (const Location other : ctx.other_locations) {
         if (rule_of(other) != rule) {
-            add_check(r, {r, other, ctx.client_path});
+            add_check(r, {.request = r, .location = other, .path = ctx.client_path, .for_origin_only = true});
         }
     }
 }
 
-void note_changed_uri(ngx_http_request_t* r) {
-    const bool unchanged = r == r->main && r->uri.data == borrow(request_ctx(r).client_path).data;
-    if (unchanged || location_conf(r).has_own_rule || location_conf(r).is_explicitly_open()) {
-        return;
+std::vector<Location> owners_of_changed_uri(ngx_http_request_t* r) {
+    if (!has_changed_uri(r)) {
+        return {};
     }
     const Location owner = find_location(r, view(r->uri));
-    const AccessRule* rule = rule_of(owner);
-    if (rule != nullptr && rule != rule_of(Location(r)) && has_same_content(r, owner)) {
-        add_check(r, {r, owner, view(r->uri), r->err_status});
+    std::vector<Location> owners;
+    if (r->content_handler != nullptr) {
+        owners = locations_of_other_readings(r, view(r->uri));
+    }
+    std::erase(owners, owner);
+    if (owner != Location(r) && !location_conf(r).is_explicitly_open()) {
+        owners.push_back(owner);
+    }
+    std::erase_if(owners, [r](Location location) { return !has_same_content(r, location); });
+    return owners;
+}
+
+void note_changed_uri(ngx_http_request_t* r) {
+    for (const Location owner : owners_of_changed_uri(r)) {
+        if (rule_of(owner) != rule_of(Location(r))) {
+            add_check(r, {r, owner, view(r->uri), r->err_status});
+        }
     }
 }
 
 bool is_due(ngx_http_request_t* r, const PendingCheck& check, CheckPoint point) {
-    if (check.request != r) {
+    if (check.request != r || (check.for_origin_only && r->content_handler == nullptr)) {
         return false;
     }
     const bool for_error_page = is_bound_for_error_page(r, check);
-    if (point == CheckPoint::rewrite_response) {
+    // A location may use "return 404" to hand its content to another.
+    const bool may_be_handed_over = check.entered && !check.denied;
+    if (point == CheckPoint::rewrite_body || point == CheckPoint::rewrite_redirect) {
         // Health checks rely on "return" in a location that only inherits partner_access from its server.
-        return !for_error_page && rule_of(*check.location)->in_location;
+        return (!for_error_page || (may_be_handed_over && point == CheckPoint::rewrite_redirect)) &&
+               rule_of(*check.location)->in_location;
     }
     if (!for_error_page) {
         return true;
     }
     if (r->content_handler != nullptr) {
-        // A location may use "return 404" to hand its content to an application.
-        return (check.entered && !check.denied) || error_page_names_content(r, check);
+        return may_be_handed_over || error_page_names_content(r, check);
     }
     return point == CheckPoint::content && error_page_names_content(r, check);
 }

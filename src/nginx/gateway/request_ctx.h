@@ -23,6 +23,7 @@ struct PendingCheck {
     ngx_uint_t error_status = 0;
     bool entered = false; // the request reached the location's rewrite phase
     bool denied = false;
+    bool for_origin_only = false; // only an origin could read the path as the location's
 };
 
 // A URI that nginx is about to find a location for. The request may never get there: the server's own
@@ -72,7 +73,7 @@ struct RequestCtx {
     std::string_view client_path;            // decoded
     std::optional<Location> client_location; // known from the first rewrite phase on
     // The protected or personalised locations of the paths that an origin could read it as.
-    std::pmr::vector<Location> other_locations{&memory};
+    std::vector<Location> other_locations;
 
     // The rules that the request and its subrequests have been admitted by, in order.
     std::pmr::vector<const AccessRule*> admitted_by{&memory};
@@ -98,6 +99,10 @@ RequestCtx& request_ctx(ngx_http_request_t* r);
 inline const RequestCtx* admitted_ctx(ngx_http_request_t* r) {
     const RequestCtx* ctx = find_request_ctx(r);
     return ctx != nullptr && ctx->session != nullptr ? ctx : nullptr;
+}
+
+inline bool has_changed_uri(ngx_http_request_t* r) {
+    return r != r->main || view(r->uri) != request_ctx(r).client_path;
 }
 
 const SessionCookies& opened_cookies(ngx_http_request_t* r);

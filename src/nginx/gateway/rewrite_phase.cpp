@@ -115,10 +115,12 @@ ngx_int_t enter_location(ngx_http_request_t* r) {
     ctx.rewriting = nullptr;
 
     if (std::exchange(ctx.response_withheld, false) || is_redirect_status(rc)) {
-        if (!would_allow(r, CheckPoint::rewrite_response)) {
+        const CheckPoint point =
+            is_redirect_status(rc) ? CheckPoint::rewrite_redirect : CheckPoint::rewrite_body;
+        if (!would_allow(r, point)) {
             discard_response(r);
         }
-        if (const ngx_int_t denial = check_access(r, CheckPoint::rewrite_response); denial != NGX_DECLINED) {
+        if (const ngx_int_t denial = check_access(r, point); denial != NGX_DECLINED) {
             return denial;
         }
     }
@@ -145,8 +147,8 @@ bool withhold_response(ngx_http_request_t* r) {
         return false;
     }
     // A denial cannot be sent from within a filter, so enter_location() sends it.
-    ctx->response_withheld = !would_allow(r, CheckPoint::rewrite_response);
-    return ctx->response_withheld || check_access(r, CheckPoint::rewrite_response) != NGX_DECLINED;
+    ctx->response_withheld = !would_allow(r, CheckPoint::rewrite_body);
+    return ctx->response_withheld || check_access(r, CheckPoint::rewrite_body) != NGX_DECLINED;
 }
 
 } // namespace partner::nginx

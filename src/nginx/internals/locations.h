@@ -37,6 +37,8 @@ public:
     bool is_regex() const { return core().regex != nullptr; }
     bool is_prefix() const { return !is_exact() && !is_regex() && name().starts_with('/'); }
 
+    bool covers_server() const { return name().empty() || (is_prefix() && name() == "/"); }
+
     bool regex_matches(std::string_view path) const;
 
     // The prefix and exact locations directly inside this one, then the regex locations in their order.

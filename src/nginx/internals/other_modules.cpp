@@ -46,6 +46,19 @@ const ProxyFields& proxy_fields(Location location, const ngx_module_t& proxy, si
     return *reinterpret_cast<const ProxyFields*>(conf + method_offset - offsetof(ProxyFields, method));
 }
 
+// A proxy_pass with variables is a script. Null unless that starts with fixed text, which follows the code.
+const ngx_http_script_copy_code_t* first_code(const ProxyFields& proxy) {
+    const auto* code = static_cast<const ngx_http_script_copy_code_t*>(proxy.proxy_values->elts);
+    return code->code == ngx_http_script_copy_code ? code : nullptr;
+}
+
+size_t end_of_authority(std::string_view url) {
+    if (url.starts_with("unix:")) {
+        return url.find(':', 5);
+    }
+    return url.find('/');
+}
+
 // The rewrite and access modules both start their settings with an array of instructions.
 template <class T>
 const T* first_instruction(Location location, const ngx_module_t* module) {
@@ -85,31 +98,64 @@ std::vector<ngx_http_upstream_conf_t*> OtherModules::upstream_confs(Location loc
     return all;
 }
 
-const ngx_http_upstream_srv_conf_t* OtherModules::upstream_of(Location location) const {
-    for (const ngx_module_t* module : upstream_modules_) {
-        if (const auto* upstream = location.conf<ngx_http_upstream_conf_t>(*module).upstream) {
-            return upstream;
+std::string_view OtherModules::proxy_pass_url(Location location) const {
+    if (proxy_method_offset_ == 0) {
+        return {};
+    }
+    const ProxyFields& proxy = proxy_fields(location, *proxy_, proxy_method_offset_);
+    std::string_view url = view(proxy.url);
+    if (const auto* copy = proxy.proxy_lengths != nullptr ? first_code(proxy) : nullptr) {
+        url = {reinterpret_cast<const char*>(copy + 1), copy->len};
+    }
+    const size_t scheme_end = url.find("://");
+    return scheme_end != std::string_view::npos ? url.substr(scheme_end + 3) : "";
+}
+
+std::optional<std::string> OtherModules::upstream_name(Location location) const {
+    if (const std::string_view url = proxy_pass_url(location);
+        !url.empty() || proxy_pass_has_variables(location)) {
+        return std::string(url.substr(0, end_of_authority(url)));
+    }
+    for (const ngx_http_upstream_conf_t* conf : upstream_confs(location)) {
+        if (conf->upstream != nullptr) {
+            return fmt::format("{} {}", view(conf->upstream->host), conf->upstream->port);
         }
     }
-    return nullptr;
+    return std::nullopt;
+}
+
+bool OtherModules::may_share_upstream(Location location, Location owner,
+                                      const ngx_http_core_srv_conf_t& server) const {
+    const auto name = upstream_name(location);
+    const auto may_be_same = [&](Location other) {
+        const auto other_name = upstream_name(other);
+        return name && other_name && (*name == *other_name || other_name->empty());
+    };
+    if (owner.core().handler != nullptr) {
+        return may_be_same(owner);
+    }
+    for (auto* const* named = server.named_locations; named != nullptr && *named != nullptr; ++named) {
+        if (may_be_same(Location((*named)->loc_conf))) {
+            return true;
+        }
+    }
+    return false;
 }
 
 std::optional<std::string_view> OtherModules::proxy_pass_uri(Location location) const {
-    if (proxy_method_offset_ == 0) {
-        return std::nullopt;
+    const std::string_view url = proxy_pass_url(location);
+    if (const size_t start = url.find('/', end_of_authority(url)); start != std::string_view::npos) {
+        return url.substr(start);
     }
-    std::string_view url = view(proxy_fields(location, *proxy_, proxy_method_offset_).url);
-    take_until(url, ':');
-    if (url.starts_with("//unix:")) {
-        take_until(url, ':');
-        take_until(url, ':');
-    } else {
-        url.remove_prefix(std::min(url.find('/', 2), url.size()));
+    // In http://app$1, the capture is the whole URI.
+    if (!url.empty() && proxy_pass_has_variables(location)) {
+        const auto* copy = first_code(proxy_fields(location, *proxy_, proxy_method_offset_));
+        const auto* next = reinterpret_cast<const ngx_http_script_code_pt*>(copy + 1);
+        if (next[(copy->len + sizeof(*next) - 1) / sizeof(*next)] == ngx_http_script_copy_capture_code) {
+            return "/";
+        }
     }
-    if (url.empty()) {
-        return std::nullopt;
-    }
-    return url;
+    return std::nullopt;
 }
 
 bool OtherModules::proxy_pass_has_variables(Location location) const {

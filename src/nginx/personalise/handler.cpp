@@ -1,7 +1,7 @@
 #include "nginx/personalise/handler.h"
 
 #include "nginx/dials/dials.h"
-#include "nginx/gateway/request_ctx.h"
+#include "nginx/gateway/pending_checks.h"
 #include "nginx/personalise/request_headers.h"
 #include "nginx/personalise/state.h"
 #include "nginx/personalise/token_renewal.h"
@@ -44,18 +44,15 @@ void record(ngx_http_request_t* r, Service& service, PersonalReason reason) {
     service.counters->decisions[static_cast<size_t>(reason)].add();
 }
 
-// An origin could take the client's path for a personalised one. The upstream may be another than that
-// location's, so it is not sent the token.
-RequestState& begin_request(ngx_http_request_t* r, const Service* own_service) {
-    auto& state = make_in<RequestState>(r->pool);
-    ngx_http_set_ctx(r, &state, ngx_http_partner_personalise_module);
-    for (const Location other : request_ctx(r).other_locations) {
-        if (const Service* service = route_conf(other).service;
-            service != nullptr && service != own_service) {
+// An origin could read the path as one of these locations'. The upstream may be another than theirs, so it is
+// not sent the token.
+void make_anonymous_for(ngx_http_request_t* r, const std::vector<Location>& locations,
+                        const Service* except) {
+    for (const Location location : locations) {
+        if (const Service* service = route_conf(location).service; service != nullptr && service != except) {
             make_anonymous(r, *service);
         }
     }
-    return state;
 }
 
 // A subrequest is never personalised on its own, because it may become part of a page that caches keep.
@@ -92,7 +89,9 @@ void note_personalised_location(ngx_http_request_t* r, const LocationMatch& matc
         return;
     }
     if (state == nullptr) {
-        state = &begin_request(r, service);
+        state = &make_in<RequestState>(r->pool);
+        ngx_http_set_ctx(r, state, ngx_http_partner_personalise_module);
+        make_anonymous_for(r, request_ctx(r).other_locations, service);
     }
     // The origin trusts these headers on every route, and auth_request runs before the decision.
     if (state->decided == nullptr && !route.off) {
@@ -114,7 +113,13 @@ ngx_int_t personalise_request(ngx_http_request_t* r) {
         return NGX_DECLINED;
     }
     RequestState* state = find_state(r);
-    if (state == nullptr || state->pending == nullptr) {
+    if (state == nullptr) {
+        return NGX_DECLINED;
+    }
+    if (state->pending == nullptr) {
+        if (state->decided == nullptr && !route_conf(Location(r)).off) {
+            make_anonymous_for(r, owners_of_changed_uri(r), nullptr);
+        }
         return NGX_DECLINED;
     }
     Service& service = *std::exchange(state->pending, nullptr);

@@ -42,6 +42,7 @@ void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
     MainConf& conf = main_conf(cf);
     auto& gateway =
         *static_cast<LocationConf*>(ngx_http_conf_get_module_loc_conf(cf, ngx_http_partner_module));
+    gateway.personalise_defined_at = child.defined_at;
     if (child.defined_at.empty()) {
         // A stale account token must not turn a member away from a link or a callback.
         child.service = gateway.is_endpoints ? nullptr : parent.service;
