@@ -10,16 +10,11 @@
 namespace partner::report {
 namespace {
 
-constexpr std::string_view script =
-#include "events/track.js.inc"
-    ;
-static_assert(script.size() < 2000, "every gated page loads this");
-
 constexpr size_t max_content_size = 256;
 constexpr size_t max_path_size = 1024;
 constexpr size_t max_scheme_size = 32;
 
-// Never in the middle of a character.
+// Truncates the text, but never in the middle of a UTF-8 character.
 std::string_view clip(std::string_view text, size_t size) {
     while (size > 0 && size < text.size() && (text[size] & 0xc0) == 0x80) {
         --size;
@@ -29,7 +24,7 @@ std::string_view clip(std::string_view text, size_t size) {
 
 bool is_scheme(std::string_view text) {
     return !text.empty() && text.size() <= max_scheme_size && is_alpha(text.front()) &&
-           std::all_of(text.begin(), text.end(), [](char c) {
+           std::ranges::all_of(text, [](char c) {
                return is_alnum(c) || contains("+-.", {&c, 1});
            });
 }
@@ -37,6 +32,10 @@ bool is_scheme(std::string_view text) {
 } // namespace
 
 std::string_view click_script() {
+    constexpr std::string_view script =
+#include "events/track.js.inc"
+        ;
+    static_assert(script.size() < 2000, "every protected page loads this");
     return script;
 }
 

@@ -4,23 +4,24 @@
 #include <string>
 #include <string_view>
 
-// What track.js and /click say to each other.
+// The protocol between track.js and the /click endpoint.
 namespace partner::report {
 
-// The text of track.js.
+// Returns the text of track.js.
 std::string_view click_script();
 
-// Where an event happened. A page's script carries this sealed, and a click is credited to nothing else.
+// The page on which an event happened. The page's script element carries this in sealed form, so that a click
+// cannot be credited to any other page.
 struct Page {
     std::string_view partner;
     std::string_view content;
     std::string_view path;
 
-    // Cut to lengths at which a sealed page and a target always fit in a click.
+    // Truncates the texts, so that a sealed page and a target always fit in the body of a click.
     Page clipped() const;
 };
 
-// The sealed value around it has the format's version.
+// The record has no version of its own, because the sealed value around it has one.
 std::string write_page(const Page& page);
 std::optional<Page> read_page(std::string_view record);
 
@@ -28,13 +29,14 @@ struct Click {
     static constexpr size_t max_body_size = 4096;
 
     std::string sealed_page;
-    std::string target; // cleaned
+    std::string target; // after clean_target()
 };
 
-// From {"page": "...", "target": "..."}.
+// Parses {"page": "...", "target": "..."}.
 std::optional<Click> parse_click(std::string_view body);
 
-// A path, or an http(s) URL, without query, fragment or user name; of any other URL, the scheme alone.
+// Returns a path or an http(s) URL without its query, fragment and user name. Of any other URL, only the
+// scheme is kept.
 std::optional<std::string> clean_target(std::string_view target);
 
 struct ClickSource {

@@ -21,8 +21,8 @@ void write_hex(char* out, size_t digits, uint64_t value) {
     }
 }
 
-// For each byte, whether a JSON string needs more than a copy of it.
-constexpr auto needs_care = [] {
+// This table marks the bytes that cannot simply be copied into a JSON string.
+constexpr auto needs_escaping = [] {
     std::array<uint8_t, 256> table{};
     for (size_t byte = 0; byte < table.size(); ++byte) {
         table.at(byte) = byte < ' ' || byte > '~' || byte == '"' || byte == '\\' ? 1 : 0;
@@ -30,25 +30,26 @@ constexpr auto needs_care = [] {
     return table;
 }();
 
-// Writes into room made beforehand: appending each small piece to a string was most of an event's cost.
+// Writes into a buffer that is already large enough, because appending each small piece to a string would be
+// most of an event's cost.
 class LineBuilder {
 public:
-    explicit LineBuilder(char* room) : end_(room) {}
+    explicit LineBuilder(char* buffer) : end_(buffer) {}
 
     const char* end() const { return end_; }
 
     void raw(std::string_view text) { end_ = std::copy(text.begin(), text.end(), end_); }
 
     void string(std::string_view text) {
-        unsigned care = 0;
+        unsigned special = 0;
         char* out = end_;
         *out++ = '"';
         for (const char c : text) {
-            care |= needs_care[static_cast<uint8_t>(c)];
+            special |= needs_escaping[static_cast<uint8_t>(c)];
             *out++ = c;
         }
         *out++ = '"';
-        if (care != 0) {
+        if (special != 0) {
             return raw(quote_json(text));
         }
         end_ = out;
@@ -86,7 +87,7 @@ private:
     char* end_;
 };
 
-size_t longest_line(const Event& event) {
+size_t max_line_size(const Event& event) {
     constexpr size_t names_id_and_time = 256 + 64 * scope_table.size();
     constexpr size_t longest_escape = 6;
     size_t text = event.partner.size() + event.content.size() + event.path.size() + event.member.size() +
@@ -106,10 +107,12 @@ EventEncoder::EventEncoder(std::string_view seed)
     : seed_high_(ByteReader(seed).integer(2)), counter_(ByteReader(seed.substr(2)).integer(8)) {}
 
 void EventEncoder::set_time(Time time) {
-    std::string id(time_digits + seed_digits + counter_digits, '0');
-    write_hex(id.data(), time_digits, static_cast<uint64_t>(time.time_since_epoch().count()));
-    write_hex(id.data() + time_digits, seed_digits, seed_high_);
-    line_start_ = concat({before_id, id, R"(","time":")", format_time(time), R"(","type":)"});
+    // append() overwrites the zeros with the counter.
+    line_start_ = concat({before_id, std::string(time_digits + seed_digits + counter_digits, '0'),
+                          R"(","time":")", format_time(time), R"(","type":)"});
+    write_hex(&line_start_[before_id.size()], time_digits,
+              static_cast<uint64_t>(time.time_since_epoch().count()));
+    write_hex(&line_start_[before_id.size() + time_digits], seed_digits, seed_high_);
     time_ = time;
 }
 
@@ -118,8 +121,8 @@ void EventEncoder::append(std::string& out, const Event& event) {
         set_time(event.time);
     }
     write_hex(&line_start_[before_id.size() + time_digits + seed_digits], counter_digits, counter_++);
-    room_.resize(std::max(room_.size(), longest_line(event)));
-    LineBuilder line(room_.data());
+    buffer_.resize(std::max(buffer_.size(), max_line_size(event)));
+    LineBuilder line(buffer_.data());
     line.raw(line_start_);
     line.string(event_type_names[static_cast<size_t>(event.type)]);
     line.field(R"(,"partner":)", event.partner);
@@ -133,7 +136,7 @@ void EventEncoder::append(std::string& out, const Event& event) {
         line.scope_field(scope_table[scope], event.values[scope]);
     }
     line.raw("}\n");
-    out.append(room_.data(), static_cast<size_t>(line.end() - room_.data()));
+    out.append(buffer_.data(), static_cast<size_t>(line.end() - buffer_.data()));
 }
 
 } // namespace partner::report

@@ -10,7 +10,7 @@
 #include "base/time.h"
 #include "partner/scopes.h"
 
-// The engagement log: one JSON object a line.
+// The event log has one JSON object on each line.
 namespace partner::report {
 
 constexpr int event_version = 1;
@@ -40,13 +40,13 @@ struct Event {
     PerScope<EventValue> values{};
 };
 
-// Writes the events of one process, and gives each its ID: 48 bits of time, which keep a database's index in
-// order, then 80 bits that count up from a random start, which keep processes apart.
+// Encodes the events of one process, and gives each an ID. The first 48 bits are the time, which keeps a
+// database's index in order. The other 80 count up from a random start, which keeps processes apart.
 class EventEncoder {
 public:
     static constexpr size_t seed_size = 10;
 
-    // The seed is random, and never shared with another process.
+    // The seed must be random, and must not be shared with another process.
     explicit EventEncoder(std::string_view seed);
 
     // Appends one line. `event.id` is ignored.
@@ -59,7 +59,7 @@ private:
     uint64_t counter_;
     std::optional<Time> time_;
     std::string line_start_; // up to the type's value; under load only the counter in it changes
-    std::string room_;
+    std::string buffer_;
 };
 
 } // namespace partner::report

@@ -9,11 +9,11 @@
 
 namespace partner::report {
 
-// Gathers one process's events, and hands them on in whole lines, so that many processes can append to one
+// Buffers the events of one process and writes only whole lines, so that many processes can append to one
 // file.
 class EventBuffer {
 public:
-    // Writes all the bytes at once if it can, and says how many it wrote.
+    // Writes all the bytes at once if it can, and returns how many it wrote.
     using Write = std::function<size_t(std::string_view)>;
     using Count = std::function<void(uint64_t written, uint64_t dropped)>;
 
@@ -21,8 +21,8 @@ public:
     EventBuffer(std::string_view id_seed, size_t capacity, Write write, Count count);
 
     void add(const Event& event);
-    // What cannot be written is dropped: memory must not grow while a disk is full.
-    void flush();
+    // Events that cannot be written are dropped, because memory must not grow while a disk is full.
+    void flush() { flush_first(lines_.size()); }
 
 private:
     void flush_first(size_t size);
@@ -33,7 +33,7 @@ private:
     Count count_;
     std::string lines_;
     uint64_t line_count_ = 0;
-    bool torn_ = false; // the file ends in half a line of ours
+    bool partial_line_ = false; // The last write ended in the middle of a line.
 };
 
 } // namespace partner::report

@@ -14,10 +14,10 @@ namespace partner::nginx::events {
 
 struct Conf {
     bool directive_seen = false;
-    ngx_open_file_t* file = nullptr; // null: no events
+    ngx_open_file_t* file = nullptr; // null without partner_events
     Counters* counters = nullptr;
 
-    // Each worker fills its own.
+    // Each worker has its own copy of these.
     std::optional<LogWriter> writer;
     SealedPages sealed_pages;
 };
@@ -26,7 +26,8 @@ inline Conf& conf_of(const ngx_http_request_t* r) {
     return *static_cast<Conf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_events_module));
 }
 
-// Made on first use, so never before the fork: no two workers may share the seed of their event IDs.
+// The writer is created on first use, and so after the fork. No two workers may share the seed of their event
+// IDs.
 inline LogWriter& writer_of(const ngx_http_request_t* r) {
     Conf& conf = conf_of(r);
     return conf.writer ? *conf.writer : conf.writer.emplace(*conf.file, *conf.counters);

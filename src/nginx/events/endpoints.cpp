@@ -9,9 +9,10 @@
 namespace partner::nginx::events {
 namespace {
 
-// Only a script reads these answers, so they are plain text, and error_page has no part in them.
+// Only a script reads these responses, so they are plain text, and error_page does not apply to them.
 ngx_int_t refuse(ngx_http_request_t* r, Refusal refusal, ngx_uint_t status, std::string_view why) {
     conf_of(r).counters->refused_clicks.at(static_cast<size_t>(refusal)).add();
+    debug_log(r->connection->log, "click not counted: {}", refusal_names.at(static_cast<size_t>(refusal)));
     write_log(NGX_LOG_INFO, r->connection->log, fmt::format("click refused: {}", why));
     return respond(r, status, "text/plain", concat({why, "\n"}));
 }
@@ -21,10 +22,12 @@ ngx_int_t count_click(ngx_http_request_t* r, std::string_view body) {
     if (!click) {
         return refuse(r, Refusal::malformed, NGX_HTTP_BAD_REQUEST, "the body is not what track.js sends");
     }
-    const GatewayConf& gate = gateway_conf(r);
-    const auto record = gate.keys ? SealedPages::open(click->sealed_page, *gate.keys) : std::nullopt;
+    const GatewayConf& gateway = gateway_conf(r);
+    const auto record = gateway.keys
+                            ? gateway.keys->open(Purpose::page, SealedPages::no_owner, click->sealed_page)
+                            : std::nullopt;
     const auto page = record ? report::read_page(*record) : std::nullopt;
-    const Partner* partner = page ? gate.partners.named(page->partner) : nullptr;
+    const Partner* partner = page ? gateway.partners.named(page->partner) : nullptr;
     if (partner == nullptr) {
         return refuse(r, Refusal::unknown_page, NGX_HTTP_FORBIDDEN,
                       "the page was not served by this gateway");
@@ -35,6 +38,7 @@ ngx_int_t count_click(ngx_http_request_t* r, std::string_view body) {
                       "no live session with the page's partner");
     }
     writer_of(r).record(report::EventType::click, *page, *session, click->target);
+    debug_log(r->connection->log, "click counted for partner \"{}\"", partner->name);
     return respond(r, NGX_HTTP_NO_CONTENT, "", "");
 }
 

@@ -2,7 +2,7 @@
 
 #include "nginx/runtime/ngx.h"
 
-// Content handlers below partner_endpoints.
+// These are the content handlers for two URLs below partner_endpoints.
 namespace partner::nginx::events {
 
 ngx_int_t serve_script(ngx_http_request_t* r);

@@ -7,12 +7,12 @@
 
 namespace partner::nginx::events {
 
-// Of an admitted visit.
+// The request must have been allowed with a session.
 inline report::Page page_of(const RequestCtx& ctx) {
     return report::Page{ctx.partner->name, ctx.content, ctx.path}.clipped();
 }
 
-// In the log phase, when the answer's status is final.
+// This runs in the log phase, when the status of the response is final.
 ngx_int_t count_impression(ngx_http_request_t* r);
 
 } // namespace partner::nginx::events

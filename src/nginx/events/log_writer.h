@@ -4,14 +4,24 @@
 
 #include "events/click.h"
 #include "events/event_buffer.h"
-#include "nginx/events/counters.h"
 #include "nginx/runtime/log.h"
+#include "nginx/runtime/metrics.h"
 #include "nginx/runtime/timer.h"
 #include "session/session.h"
 
 namespace partner::nginx::events {
 
-// One worker's end of the event log.
+enum class Refusal : uint8_t { cross_origin, malformed, unknown_page, no_session };
+constexpr std::array<std::string_view, 4> refusal_names{"cross_origin", "malformed", "unknown_page",
+                                                        "no_session"};
+
+struct Counters {
+    Counter written;
+    Counter dropped;
+    std::array<Counter, refusal_names.size()> refused_clicks;
+};
+
+// Writes the events of one worker to the event log.
 class LogWriter {
 public:
     LogWriter(ngx_open_file_t& file, Counters& counters);
@@ -27,7 +37,7 @@ private:
     ngx_open_file_t& file_;
     Counters& counters_;
     report::EventBuffer buffer_;
-    report::Event event_; // kept for the room in its list of groups
+    report::Event event_; // It is reused, so that its lists keep their capacity.
     Timer flush_timer_;
     ngx_err_t write_error_ = 0;
     ThrottledLog failures_;

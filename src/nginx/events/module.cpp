@@ -1,4 +1,4 @@
-// partner_events: the engagement log, and the two endpoints that clicks need.
+// This module implements partner_events: the event log, and the two endpoints that count clicks.
 
 #include "nginx/events/conf.h"
 
@@ -56,6 +56,7 @@ void write_metrics(const Counters& counters, MetricsWriter& metrics) {
 void count_login(ngx_http_request_t* r, const Partner& partner, const Session& session) {
     guarded(r->connection->log, [&] {
         writer_of(r).record(report::EventType::login, {partner.name, {}, {}}, session);
+        debug_log(r->connection->log, "login counted for partner \"{}\"", partner.name);
     });
 }
 
@@ -68,10 +69,10 @@ void finish_configuration(ngx_conf_t* cf) {
     add_metrics(cf, [&conf](MetricsWriter& metrics) { write_metrics(*conf.counters, metrics); });
     add_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<count_impression>);
 
-    GatewayConf& gate = gateway_conf(cf);
-    gate.endpoints["/track.js"] = request_handler<serve_script>;
-    gate.endpoints["/click"] = request_handler<serve_click>;
-    gate.on_login.emplace_back(count_login);
+    GatewayConf& gateway = gateway_conf(cf);
+    gateway.endpoints["/track.js"] = request_handler<serve_script>;
+    gateway.endpoints["/click"] = request_handler<serve_click>;
+    gateway.on_login.emplace_back(count_login);
 }
 
 void exit_process(ngx_cycle_t* cycle) noexcept {

@@ -17,7 +17,7 @@ std::string_view script_tag(ngx_http_request_t* r, const RequestCtx& ctx, std::s
     if (!counts_clicks(r)) {
         return {};
     }
-    // No scheme: behind a load balancer, nginx may not know it.
+    // The URL has no scheme, because behind a load balancer nginx may not know it.
     const std::string origin = page_has_base ? public_origin(r) : "";
     const std::string_view host = std::string_view(origin).substr(origin.find(':') + 1);
     const std::string_view sealed = events::conf_of(r).sealed_pages.seal(

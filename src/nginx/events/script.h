@@ -6,12 +6,12 @@
 
 namespace partner::nginx {
 
-// True with partner_events.
+// Returns true if partner_events is configured.
 bool counts_clicks(const ngx_http_request_t* r);
 
-// The element that loads track.js into an admitted page: ASCII, valid in XHTML too, and in the request's
-// pool. Empty without partner_events. `nonce` may be empty. A page with <base href> gets the script's address
-// with its host, or the browser would look for it on the base's.
+// Returns the element that loads track.js into an allowed page, or nothing without partner_events. It is
+// ASCII, valid in XHTML too, and allocated from the request's pool. `nonce` may be empty. In a page with
+// <base href>, the script's URL includes the host, or the browser would use the base's host.
 std::string_view script_tag(ngx_http_request_t* r, const RequestCtx& ctx, std::string_view nonce,
                             bool page_has_base = false);
 

@@ -3,12 +3,9 @@
 namespace partner::nginx::events {
 namespace {
 
-// Members choose the paths, so there is no end to them.
+// Members choose the paths, so the cache needs a limit.
 constexpr size_t max_cache_size = size_t{256} * 1024;
 constexpr size_t entry_overhead = 128;
-
-// The record names its partner.
-constexpr std::string_view no_owner;
 
 } // namespace
 
@@ -24,10 +21,6 @@ std::string_view SealedPages::seal(const report::Page& page, const KeyRing& keys
     std::string sealed = keys.seal(Purpose::page, no_owner, record, random);
     size_ += record.size() + sealed.size() + entry_overhead;
     return by_record_.emplace(std::move(record), std::move(sealed)).first->second;
-}
-
-std::optional<std::string> SealedPages::open(std::string_view sealed, const KeyRing& keys) {
-    return keys.open(Purpose::page, no_owner, sealed);
 }
 
 } // namespace partner::nginx::events

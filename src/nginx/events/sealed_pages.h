@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <unordered_map>
 
@@ -12,11 +11,11 @@ namespace partner::nginx::events {
 // A sealed page is the same for every member, so a worker seals each once and a page view pays no encryption.
 class SealedPages {
 public:
-    // The view lasts until the next call.
+    // The view is valid until the next call.
     std::string_view seal(const report::Page& page, const KeyRing& keys, crypto::Random& random);
 
-    // For report::read_page.
-    static std::optional<std::string> open(std::string_view sealed, const KeyRing& keys);
+    // A sealed page needs no owner, because the record names its partner.
+    static constexpr std::string_view no_owner{};
 
 private:
     std::unordered_map<std::string, std::string> by_record_;
