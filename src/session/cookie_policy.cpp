@@ -12,11 +12,12 @@ std::string CookiePolicy::marker_name(Marker marker) const {
     return concat({name, "-", marker_names[static_cast<size_t>(marker)]});
 }
 
-std::string CookiePolicy::set(std::string_view cookie_name, std::string_view value, Duration life,
+std::string CookiePolicy::set(std::string_view cookie_name, std::string_view value, Duration lifetime,
                               bool https) const {
     // Browsers drop a cross-site or partitioned cookie that is not Secure.
     const bool secure = https || cross_site || partitioned;
-    return concat({cookie_name, "=", value, "; Path=/; Max-Age=", std::to_string(whole_seconds(life + 999ms)),
+    return concat({cookie_name, "=", value,
+                   "; Path=/; Max-Age=", std::to_string(whole_seconds(lifetime + 999ms)),
                    domain.empty() ? "" : "; Domain=", domain, "; HttpOnly", secure ? "; Secure" : "",
                    cross_site ? "; SameSite=None" : "; SameSite=Lax", partitioned ? "; Partitioned" : ""});
 }

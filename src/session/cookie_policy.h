@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <optional>
 #include <string>
 #include <string_view>
 
@@ -9,7 +8,7 @@
 
 namespace partner {
 
-// The gateway's cookies besides sessions.
+// A marker is one of the gateway's cookies that is not a session.
 enum class Marker {
     browser,       // ties a sign-in or a single-use link to the browser that began it
     expired_links, // counts expired links in a row
@@ -18,7 +17,7 @@ enum class Marker {
 
 constexpr std::array<std::string_view, 3> marker_names{"browser", "expired", "retried"};
 
-// How the gateway names and scopes its cookies: NAME_partner for a session, NAME-marker for the others.
+// The names and attributes of the gateway's cookies. A session is NAME_partner, and a marker is NAME-marker.
 struct CookiePolicy {
     std::string name = "partner";
     std::string domain;
@@ -28,8 +27,9 @@ struct CookiePolicy {
     std::string session_name(std::string_view partner_name) const;
     std::string marker_name(Marker marker) const;
 
-    // A Set-Cookie value. Every cookie is set and removed with the same attributes, or removing would miss.
-    std::string set(std::string_view cookie_name, std::string_view value, Duration life, bool https) const;
+    // Returns a Set-Cookie value. A browser removes a cookie only if the attributes match those that set it.
+    std::string set(std::string_view cookie_name, std::string_view value, Duration lifetime,
+                    bool https) const;
     std::string remove(std::string_view cookie_name, bool https) const {
         return set(cookie_name, "", 0s, https);
     }

@@ -17,8 +17,7 @@ Secret read_key(const Json& value) {
 }
 
 bool has_id(const KeyFile& file, std::string_view id) {
-    return std::any_of(file.session_keys.begin(), file.session_keys.end(),
-                       [id](const KeyFile::SessionKey& key) { return key.id == id; });
+    return std::ranges::count(file.session_keys, id, &KeyFile::SessionKey::id) > 0;
 }
 
 Error damaged(std::string_view what) {
@@ -77,22 +76,21 @@ Result<KeyFile> KeyFile::load(const std::string& path) {
     }
     auto file = parse(Secret(std::move(*text)).reveal());
     if (!file) {
-        return Error{concat({"\"", path, "\": ", file.error().message})};
+        return Error{fmt::format("\"{}\": {}", path, file.error().message)};
     }
     return file;
 }
 
 Secret KeyFile::serialize() const {
-    std::string text =
-        fmt::format("{{\n  \"version\": 1,\n  \"pseudonym_key\": \"{}\",\n  \"session_keys\": [\n",
-                    base64url_encode(pseudonym_key.reveal()));
+    std::vector<std::string> keys;
     for (const SessionKey& key : session_keys) {
-        text +=
-            concat({R"(    {"id": ")", hex_encode(key.id), R"(", "key": ")",
-                    base64url_encode(key.key.reveal()), R"(", "created": )", quote_json(key.created),
-                    key.staged ? R"(, "staged": true)" : "", &key == &session_keys.back() ? "}\n" : "},\n"});
+        keys.push_back(fmt::format(R"(    {{"id": "{}", "key": "{}", "created": {}{}}})", hex_encode(key.id),
+                                   base64url_encode(key.key.reveal()), quote_json(key.created),
+                                   key.staged ? R"(, "staged": true)" : ""));
     }
-    return Secret(std::move(text += "  ]\n}\n"));
+    return Secret(fmt::format(
+        "{{\n  \"version\": 1,\n  \"pseudonym_key\": \"{}\",\n  \"session_keys\": [\n{}\n  ]\n}}\n",
+        base64url_encode(pseudonym_key.reveal()), join(keys, ",\n")));
 }
 
 KeyFile::SessionKey& KeyFile::add_key(crypto::Random& random, Time now) {

@@ -10,7 +10,7 @@
 
 namespace partner {
 
-// The file behind partner_keys, version 1.
+// The file that partner_keys names, in format version 1.
 struct KeyFile {
     static constexpr size_t key_size = 32;
     static constexpr size_t id_size = 4;
@@ -19,7 +19,8 @@ struct KeyFile {
         std::string id; // bytes
         Secret key;
         std::string created;
-        // Opens but does not yet seal, so that a fleet can learn a key before any node uses it.
+        // A staged key decrypts but does not encrypt yet, so that every node can have it before any node uses
+        // it.
         bool staged = false;
     };
 
@@ -32,7 +33,7 @@ struct KeyFile {
     Secret serialize() const;
 
     SessionKey& add_key(crypto::Random& random, Time now);
-    // The newest key that is not staged.
+    // Returns the index of the newest key that is not staged.
     size_t sealing_index() const;
 };
 

@@ -54,7 +54,7 @@ std::optional<std::string> KeyRing::open(Purpose purpose, std::string_view owner
     return plain ? std::optional<std::string>(*plain) : std::nullopt;
 }
 
-// A partner's name holds no zero byte, so no two pairs give one message.
+// A partner's name has no zero byte, so no two pairs of name and ID give the same message.
 std::string KeyRing::pseudonym(std::string_view partner_name, std::string_view user_id) const {
     const std::string hash = pseudonyms_.sign(concat({"member\0"sv, partner_name, "\0"sv, user_id}));
     return base64url_encode(std::string_view(hash).substr(0, hash_size));

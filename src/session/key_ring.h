@@ -11,28 +11,28 @@
 
 namespace partner {
 
-// Each purpose has its own derived key, so that one kind of sealed value can never pass for another.
+// Each purpose has its own derived key, so that one kind of sealed value is never accepted as another.
 enum class Purpose { session, sign_in, page };
 
 class KeyRing {
 public:
     explicit KeyRing(const KeyFile& file);
 
-    // Gives base64url of: format version, key ID, nonce, ciphertext, tag.
-    // It opens only for the same purpose and the same `owner`, such as a partner's name.
+    // Encrypts and authenticates a value. The result is base64url of the format version, key ID, nonce,
+    // ciphertext and tag. It opens only for the same purpose and the same `owner`, such as a partner's name.
     std::string seal(Purpose purpose, std::string_view owner, std::string_view plain,
                      crypto::Random& random) const;
     static size_t sealed_size(size_t plain_size);
 
-    // `scratch` needs room for as many bytes as `sealed` has, and holds the result.
+    // `scratch` must be at least as large as `sealed`. The result points into it.
     std::optional<std::string_view> open(Purpose purpose, std::string_view owner, std::string_view sealed,
                                          char* scratch) const;
     std::optional<std::string> open(Purpose purpose, std::string_view owner, std::string_view sealed) const;
 
-    // The same for ever for one user of one partner, and unrelated between partners.
+    // A pseudonym never changes for one user of one partner, and cannot be linked between partners.
     std::string pseudonym(std::string_view partner_name, std::string_view user_id) const;
 
-    // 16 bytes that stand for a text in a store, and from which it cannot be guessed. The same on every node.
+    // Returns a keyed hash of 16 bytes, which is the same on every node, for use as a key in a store.
     std::string fingerprint(std::string_view text) const;
 
 private:

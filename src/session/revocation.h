@@ -6,7 +6,7 @@
 #include "session/revocation_store.h"
 #include "session/session.h"
 
-// Ending a session so that it stays ended, at a bounded cost for each member.
+// Revocation keeps a session ended after logout, at a bounded cost for each member.
 //
 // The store holds IDs, each until a time. A session ID is a keyed hash of its member (8 bytes), then 8 random
 // bytes. With zeros in place of those it is the member's cutoff ID, which ends every session of the member
@@ -17,13 +17,13 @@ namespace partner {
 
 constexpr size_t member_hash_size = 8;
 
-// Stands for a member in the store: 8 bytes, from which the pseudonym cannot be found.
+// Returns 8 bytes that identify a member in the store. The pseudonym cannot be recovered from them.
 std::string member_hash(const KeyRing& keys, std::string_view pseudonym);
 
 std::array<char, Session::id_size> cutoff_id(std::string_view session_id);
 bool is_cutoff_id(std::string_view id);
 
-// Runs for every session cookie, so it allocates nothing.
+// This runs for every session cookie, so it must not allocate.
 bool is_revoked(const Session& session, const RevocationStore& revocations);
 
 } // namespace partner

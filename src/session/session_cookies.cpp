@@ -8,20 +8,20 @@
 namespace partner {
 namespace {
 
-// `room` is where the tags lie, so that they can be moved up without a copy.
-std::string_view agreed_tags(std::string_view tags, const std::vector<std::string>& agreed, char* room) {
-    char* end = room;
+// `buffer` is the memory that `tags` points to, so the agreed tags are compacted in place, without
+// allocation.
+std::string_view agreed_tags(std::string_view tags, const std::vector<std::string>& agreed, char* buffer) {
+    char* end = buffer;
     while (!tags.empty()) {
         const std::string_view tag = take_until(tags, ',');
-        if (std::any_of(agreed.begin(), agreed.end(),
-                        [tag](const auto& kept) { return equal_nocase(kept, tag); })) {
-            if (end != room) {
+        if (std::ranges::any_of(agreed, [tag](const auto& kept) { return equal_nocase(kept, tag); })) {
+            if (end != buffer) {
                 *end++ = ',';
             }
             end = std::char_traits<char>::move(end, tag.data(), tag.size()) + tag.size();
         }
     }
-    return {room, end};
+    return {buffer, end};
 }
 
 // The agreement may have changed since the session was sealed. Only what it allows now is kept.
@@ -45,14 +45,17 @@ bool SessionCookies::collect(const Cookie& cookie, const CookiePolicy& policy, c
     }
     const char separator = cookie.name[policy.name.size()];
     const std::string_view suffix = cookie.name.substr(policy.name.size() + 1);
-    if (const Partner* partner = separator == '_' ? partners.named(suffix) : nullptr) {
-        held_.push_back({partner, cookie.value});
-    } else if (const auto* marker = std::find(marker_names.begin(), marker_names.end(), suffix);
-               separator == '-' && marker != marker_names.end()) {
-        markers_[marker - marker_names.begin()] = cookie.value;
-    } else {
+    const Partner* partner = separator == '_' ? partners.named(suffix) : nullptr;
+    if (partner != nullptr) {
+        cookies_.push_back({partner, cookie.value});
+        empty_ = false;
+        return true;
+    }
+    const auto* marker = std::ranges::find(marker_names, suffix);
+    if (separator != '-' || marker == marker_names.end()) {
         return false;
     }
+    markers_[marker - marker_names.begin()] = cookie.value;
     empty_ = false;
     return true;
 }
@@ -61,27 +64,28 @@ void SessionCookies::open(const KeyRing& keys, const RevocationStore& revocation
     if (std::exchange(opened_, true)) {
         return;
     }
-    for (SessionCookie& held : held_) {
-        const Partner& partner = *held.partner;
-        auto* scratch = static_cast<char*>(held_.get_allocator().allocate_bytes(held.sealed.size() + 1, 1));
-        const auto record = keys.open(Purpose::session, partner.name, held.sealed, scratch);
+    for (SessionCookie& cookie : cookies_) {
+        const Partner& partner = *cookie.partner;
+        auto* scratch =
+            static_cast<char*>(cookies_.get_allocator().allocate_bytes(cookie.sealed.size() + 1, 1));
+        const auto record = keys.open(Purpose::session, partner.name, cookie.sealed, scratch);
         auto session = record ? read_session(*record) : std::nullopt;
         if (!session || now >= session->expires || is_revoked(*session, revocations)) {
             continue;
         }
         if (now >= session->issued + partner.session_timeout) {
-            timed_out_.push_back({&partner, held.sealed, session});
+            timed_out_.push_back({&partner, cookie.sealed, session});
             continue;
         }
         apply_agreement(*session, partner.profile, scratch);
-        held.session = session;
+        cookie.session = session;
     }
 }
 
 const Session* SessionCookies::session_of(const Partner& partner) const {
-    const SessionCookie* held =
+    const SessionCookie* cookie =
         newest([&](const SessionCookie& candidate) { return candidate.partner == &partner; });
-    return held != nullptr ? &*held->session : nullptr;
+    return cookie != nullptr ? &*cookie->session : nullptr;
 }
 
 } // namespace partner

@@ -17,34 +17,35 @@ namespace partner {
 struct SessionCookie {
     const Partner* partner;
     std::string_view sealed;
-    std::optional<Session> session{}; // none: damaged, expired, foreign or logged out
+    std::optional<Session> session{}; // empty if invalid, expired or revoked
 };
 
-// The gateway's own cookies in one request, as views of its headers.
+// The gateway's own cookies in one request. The views point into the request headers.
 class SessionCookies {
 public:
     // The memory must last as long as the request, and be freed with it.
-    explicit SessionCookies(std::pmr::memory_resource& memory) : held_(&memory), timed_out_(&memory) {}
+    explicit SessionCookies(std::pmr::memory_resource& memory) : cookies_(&memory), timed_out_(&memory) {}
 
-    // Keeps the cookie if it is one of ours, and says whether it was.
+    // Keeps the cookie and returns true if it is one of the gateway's.
     bool collect(const Cookie& cookie, const CookiePolicy& policy, const Partners& partners);
 
-    // Opens the sessions, the first time that it is called.
+    // Decrypts and checks the session cookies. Later calls do nothing.
     void open(const KeyRing& keys, const RevocationStore& revocations, Time now);
 
     bool empty() const { return empty_; }
-    std::span<const SessionCookie> all() const { return held_; }
-    // Sessions that only a shortened session_timeout has ended, and that a longer one would bring back.
+    std::span<const SessionCookie> all() const { return cookies_; }
+    // Returns the sessions that have ended only because session_timeout was shortened. A longer timeout would
+    // make them valid again.
     std::span<const SessionCookie> timed_out() const { return timed_out_; }
 
-    // The newest live session that is wanted, or null.
+    // Returns the newest live session that the predicate accepts, or null.
     template <class Predicate>
     const SessionCookie* newest(Predicate wanted) const {
         const SessionCookie* found = nullptr;
-        for (const SessionCookie& held : held_) {
-            if (held.session && (found == nullptr || held.session->issued >= found->session->issued) &&
-                wanted(held)) {
-                found = &held;
+        for (const SessionCookie& cookie : cookies_) {
+            if (cookie.session && (found == nullptr || cookie.session->issued >= found->session->issued) &&
+                wanted(cookie)) {
+                found = &cookie;
             }
         }
         return found;
@@ -54,7 +55,7 @@ public:
     std::string_view marker(Marker marker) const { return markers_[static_cast<size_t>(marker)]; }
 
 private:
-    std::pmr::vector<SessionCookie> held_;
+    std::pmr::vector<SessionCookie> cookies_;
     std::pmr::vector<SessionCookie> timed_out_;
     std::array<std::string_view, marker_names.size()> markers_;
     bool empty_ = true;

@@ -9,8 +9,8 @@ namespace partner {
 
 constexpr std::string_view snippet_audience = "snippet";
 
-// The Bearer value with which to fetch a member's personal header or footer: the access token, or a
-// short-lived JWT under the link secret. Empty if the session holds no credential.
+// Returns the Bearer token with which to fetch a member's personal header or footer. It is the access token,
+// or a short-lived JWT signed with the link secret. It is empty if the session has no credential.
 std::string snippet_token(const Partner& partner, const Session& session, Time now);
 
 } // namespace partner

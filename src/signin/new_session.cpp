@@ -10,53 +10,56 @@
 namespace partner {
 namespace {
 
-// Browsers drop a cookie over 4,096 bytes, and nginx answers 400 to a Cookie header over 8 KB.
-constexpr size_t one_cookie_limit = 4000;
-constexpr size_t all_cookies_limit = 6000;
-constexpr size_t room_for_markers = 200;
+// Browsers drop a cookie over 4,096 bytes, and nginx responds with 400 to a Cookie header over 8 KB.
+constexpr size_t max_cookie_size = 4000;
+constexpr size_t max_total_size = 6000;
+constexpr size_t reserved_for_markers = 200;
 
 // Fits a new session among those that the browser has already.
-class Budget {
+class CookieBudget {
 public:
-    Budget(const Context& context, const Partner& partner, const std::string& cookie_name)
+    CookieBudget(const Context& context, const Partner& partner, const std::string& cookie_name)
         : context_(context), name_size_(cookie_name.size()) {
         // A request can repeat a name any number of times, and one Set-Cookie removes it.
         std::map<size_t, OtherCookie> by_partner;
-        for (const SessionCookie& held : context.cookies.all()) {
-            if (held.partner == &partner) {
+        for (const SessionCookie& cookie : context.cookies.all()) {
+            if (cookie.partner == &partner) {
                 continue;
             }
-            OtherCookie& other = by_partner[held.partner->index];
-            other.partner = held.partner;
-            if (held.session) {
-                other.issued = std::max(other.issued, held.session->issued);
-                other.size += size_of(held);
+            OtherCookie& other = by_partner[cookie.partner->index];
+            other.partner = cookie.partner;
+            if (cookie.session) {
+                other.issued = std::max(other.issued, cookie.session->issued);
+                other.size += size_of(cookie);
             }
         }
         for (const auto& [index, other] : by_partner) {
             others_.push_back(other);
             used_ += other.size;
         }
-        // The dead go first, then the oldest.
-        std::sort(others_.begin(), others_.end(),
-                  [](const auto& a, const auto& b) { return a.issued > b.issued; });
+        // Eviction takes from the back: first cookies without a live session, then the oldest.
+        std::sort(others_.begin(), others_.end(), [](auto& a, auto& b) { return a.issued > b.issued; });
     }
 
-    // Gives the record to seal, and adds a Set-Cookie for each cookie that has to go.
+    // Returns the record to seal, and adds a Set-Cookie value for each cookie that is evicted.
     std::string fit(Session session, std::vector<std::string>& cookies) {
         while (!others_.empty() && others_.back().size == 0) {
             evict(cookies);
         }
-        if (session.credential.size() > one_cookie_limit) {
-            forget_credential(session);
+        if (session.credential.size() > max_cookie_size) {
+            drop_credential(session);
         }
         std::string record = write_session(session);
         if (!fits(record)) {
-            forget_credential(session);
+            drop_credential(session);
             record = write_session(session);
         }
         if (!fits(record)) {
-            drop_lists(session);
+            for (const Scope scope : all_scopes) {
+                if (scope_table[scope].type == ScopeType::list) {
+                    session.values[scope] = {};
+                }
+            }
             record = write_session(session);
         }
         while (!fits(record) && !others_.empty()) {
@@ -73,35 +76,27 @@ private:
         size_t size = 0;
     };
 
-    static void drop_lists(Session& session) {
-        for (const Scope scope : all_scopes) {
-            if (scope_table[scope].type == ScopeType::list) {
-                session.values[scope] = {};
-            }
-        }
-    }
-
-    static void forget_credential(Session& session) {
+    static void drop_credential(Session& session) {
         session.credential_kind = Session::Credential::none;
         session.credential = {};
     }
 
-    size_t size_of(const SessionCookie& held) const {
-        return context_.site.cookie_policy.name.size() + held.partner->name.size() + held.sealed.size() +
+    size_t size_of(const SessionCookie& cookie) const {
+        return context_.site.cookie_policy.name.size() + cookie.partner->name.size() + cookie.sealed.size() +
                sizeof("_=;");
     }
 
     bool fits(std::string_view record) const {
         const size_t size = name_size_ + 1 + KeyRing::sealed_size(record.size());
         const size_t attributes = 100 + context_.site.cookie_policy.domain.size();
-        return size + attributes < one_cookie_limit && used_ + size < all_cookies_limit;
+        return size + attributes < max_cookie_size && used_ + size < max_total_size;
     }
 
     void evict(std::vector<std::string>& cookies) {
         const OtherCookie other = others_.back();
         others_.pop_back();
         used_ -= other.size;
-        // Without its cookie the member could never sign out of this session, and a copy would live on.
+        // Without its cookie the member could never sign out of this session, and a copy would stay valid.
         if (other.size > 0) {
             revoke_sessions(context_, other.partner);
         }
@@ -112,7 +107,7 @@ private:
     const Context& context_;
     size_t name_size_;
     std::vector<OtherCookie> others_;
-    size_t used_ = room_for_markers;
+    size_t used_ = reserved_for_markers;
 };
 
 // Only a personal header or footer needs anything that leads back to the member.
@@ -138,8 +133,8 @@ Response start_session(const Context& context, Reason reason, const Partner& par
         return show_page(context, Reason::not_doctor, &partner, page);
     }
     const std::string member = context.keys.pseudonym(partner.name, profile.user_id);
-    // The new cookie replaces the browser's session, and a copy of that must not live on. This comes first,
-    // because it may move the member's cutoff.
+    // The new cookie replaces the browser's session, and a copy of that must not stay valid. This comes
+    // first, because it may move the member's cutoff.
     const Session* renewed = renewable_session(context, partner, member);
     revoke_sessions(context, &partner, renewed);
     const SessionTerm term = new_session_term(context, partner, member);
@@ -156,7 +151,7 @@ Response start_session(const Context& context, Reason reason, const Partner& par
     Response response = redirect(reason, partner, std::move(location));
     response.dropped = profile.dropped;
     const std::string name = context.site.cookie_policy.session_name(partner.name);
-    response.new_session = Budget(context, partner, name).fit(session, response.cookies);
+    response.new_session = CookieBudget(context, partner, name).fit(session, response.cookies);
     const std::string sealed =
         context.keys.seal(Purpose::session, partner.name, response.new_session, context.random);
     response.cookies.insert(response.cookies.begin(),

@@ -5,8 +5,8 @@
 
 namespace partner {
 
-// Signs in a member whom the partner has vouched for, and sends them to `location`; or refuses one who is not
-// a doctor. The reason says how they came: link_accepted, or signed_in with an access token.
+// Signs in a member whom the partner has authenticated, and redirects to `location`. It denies a member who
+// is not a doctor if the partner requires that. `reason` is link_accepted, or signed_in for OAuth.
 Response start_session(const Context& context, Reason reason, const Partner& partner, const Profile& profile,
                        std::string_view access_token, std::string_view page, std::string location);
 

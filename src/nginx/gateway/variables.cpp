@@ -6,20 +6,20 @@
 namespace partner::nginx {
 namespace {
 
-struct Facts {
+struct RequestValues {
     const Partner* partner = nullptr;
     const Session* session = nullptr;
     std::string_view content{};
     std::string_view reason{};
 };
 
-Facts facts_of(ngx_http_request_t* r) {
+RequestValues values_of(ngx_http_request_t* r) {
     RequestCtx* ctx = find_request_ctx(r);
     if (ctx == nullptr) {
         return {};
     }
-    if (const SessionCookie* held = ctx->session == nullptr ? expected_session(r, *ctx) : nullptr) {
-        return {held->partner, &*held->session};
+    if (const SessionCookie* cookie = ctx->session == nullptr ? expected_session(r, *ctx) : nullptr) {
+        return {cookie->partner, &*cookie->session};
     }
     return {ctx->partner, ctx->session, ctx->content, ctx->reason};
 }
@@ -34,28 +34,28 @@ std::string_view variable_name(uintptr_t index) {
     return index < first_scope ? fixed_variables[index] : scope_table[index - first_scope].variable;
 }
 
-std::string_view variable_value(uintptr_t index, const Facts& facts) {
+std::string_view variable_value(uintptr_t index, const RequestValues& values) {
     switch (index) {
     case content_variable:
-        return facts.content;
+        return values.content;
     case reason_variable:
-        return facts.reason;
+        return values.reason;
     case name_variable:
         // Most denied requests have a partner too, for the access log. Only $partner_member proves a session.
-        return facts.partner != nullptr ? std::string_view(facts.partner->name) : "";
+        return values.partner != nullptr ? std::string_view(values.partner->name) : "";
     case member_variable:
-        return facts.session != nullptr ? facts.session->member : "";
+        return values.session != nullptr ? values.session->member : "";
     default:
-        return facts.session != nullptr ? facts.session->values[index - first_scope] : "";
+        return values.session != nullptr ? values.session->values[index - first_scope] : "";
     }
 }
 
 ngx_int_t get_variable(ngx_http_request_t* r, ngx_http_variable_value_t* value, uintptr_t index) noexcept {
     return guarded(r->connection->log, NGX_ERROR, [&] {
-        const Facts facts = facts_of(r);
-        const std::string_view text = variable_value(index, facts);
+        const RequestValues values = values_of(r);
+        const std::string_view text = variable_value(index, values);
         const bool describes_member = index >= name_variable;
-        if (describes_member && facts.session != nullptr) {
+        if (describes_member && values.session != nullptr) {
             request_ctx(r).member_variables.note_read(r, {variable_name(index), text});
         }
         value->data = borrow(text.empty() ? "" : text).data;

@@ -60,7 +60,7 @@ TEST(a_pseudonym_is_the_same_in_every_release_and_differs_between_partners) {
     EXPECT(keys.pseudonym("heart1", "23") != keys.pseudonym("heart", "123"));
 }
 
-TEST(a_session_ends_at_its_time) {
+TEST(a_session_ends_when_it_expires) {
     EXPECT(Request(std::string(frozen_cookie), now + 8h - 1ms).jar.session_of(*gateway().heart) != nullptr);
     EXPECT(Request(std::string(frozen_cookie), now + 8h).jar.session_of(*gateway().heart) == nullptr);
 }
@@ -74,50 +74,51 @@ TEST(a_key_file_is_written_as_it_was_read_and_a_later_version_is_named) {
 }
 
 TEST(a_sealed_value_opens_only_for_its_purpose_and_its_owner) {
-    Gateway& gate = gateway();
-    const KeyRing other_keys(KeyFile::generate(gate.random, now));
+    Gateway& fixture = gateway();
+    const KeyRing other_keys(KeyFile::generate(fixture.random, now));
     for (unsigned seed = 0; seed < 300; ++seed) {
         std::mt19937 random(seed);
         const std::string plain = random_bytes(random, seed);
         const std::string owner = random_bytes(random, random() % 8);
         const Purpose purpose = purposes[random() % purposes.size()];
-        const std::string sealed = gate.keys.seal(purpose, owner, plain, gate.random);
+        const std::string sealed = fixture.keys.seal(purpose, owner, plain, fixture.random);
         for (const Purpose asked : purposes) {
-            EXPECT(gate.keys.open(asked, owner, sealed) ==
+            EXPECT(fixture.keys.open(asked, owner, sealed) ==
                    (asked == purpose ? std::optional(plain) : std::nullopt));
         }
-        EXPECT(!gate.keys.open(purpose, owner + "x", sealed) && !other_keys.open(purpose, owner, sealed));
+        EXPECT(!fixture.keys.open(purpose, owner + "x", sealed) && !other_keys.open(purpose, owner, sealed));
     }
 }
 
-TEST(a_sealed_value_with_any_bit_flipped_or_any_end_lost_is_refused) {
-    Gateway& gate = gateway();
+TEST(a_truncated_sealed_value_or_one_with_a_flipped_bit_is_rejected) {
+    Gateway& fixture = gateway();
     // Each length leaves a different number of spare bits in the last character.
     for (const char* plain : {"", "a", "ab"}) {
-        const std::string sealed = gate.keys.seal(Purpose::session, "heart", plain, gate.random);
+        const std::string sealed = fixture.keys.seal(Purpose::session, "heart", plain, fixture.random);
         for (size_t bit = 0; bit < sealed.size() * 8; ++bit) {
             std::string flipped = sealed;
             flipped[bit / 8] = static_cast<char>(flipped[bit / 8] ^ 1 << bit % 8);
-            EXPECT(!gate.keys.open(Purpose::session, "heart", flipped));
-            EXPECT(!gate.keys.open(Purpose::session, "heart", sealed.substr(0, bit / 8)));
+            EXPECT(!fixture.keys.open(Purpose::session, "heart", flipped));
+            EXPECT(!fixture.keys.open(Purpose::session, "heart", sealed.substr(0, bit / 8)));
         }
     }
 }
 
 TEST(a_staged_key_opens_before_it_seals) {
-    Gateway& gate = gateway();
+    Gateway& fixture = gateway();
     KeyFile file = *KeyFile::parse(key_file);
-    file.add_key(gate.random, now).staged = true;
+    file.add_key(fixture.random, now).staged = true;
     const KeyRing staged(file);
     file.session_keys.back().staged = false;
     const KeyRing promoted(file);
 
     const auto opens = [&](const KeyRing& reader, const KeyRing& writer) {
-        return reader.open(Purpose::page, "", writer.seal(Purpose::page, "", "text", gate.random)) == "text";
+        return reader.open(Purpose::page, "", writer.seal(Purpose::page, "", "text", fixture.random)) ==
+               "text";
     };
-    EXPECT(opens(gate.keys, staged) && opens(staged, promoted) && opens(promoted, gate.keys));
-    EXPECT(!opens(gate.keys, promoted));
-    EXPECT_TEXT(promoted.pseudonym("heart", "1"), gate.keys.pseudonym("heart", "1"));
+    EXPECT(opens(fixture.keys, staged) && opens(staged, promoted) && opens(promoted, fixture.keys));
+    EXPECT(!opens(fixture.keys, promoted));
+    EXPECT_TEXT(promoted.pseudonym("heart", "1"), fixture.keys.pseudonym("heart", "1"));
 }
 
 TEST(a_large_session_loses_its_access_token_first_and_then_its_groups) {
@@ -132,11 +133,12 @@ TEST(a_large_session_loses_its_access_token_first_and_then_its_groups) {
     EXPECT(kept(3000, 10) == std::pair<size_t, size_t>(0, 0));
 }
 
-TEST(any_run_of_sign_ins_keeps_within_the_cookie_budgets) {
-    Gateway gate;
-    std::vector<const Partner*> partners{gate.heart};
+TEST(any_sequence_of_sign_ins_keeps_within_the_cookie_size_limits) {
+    Gateway fixture;
+    std::vector<const Partner*> partners{fixture.heart};
     for (char letter = 'a'; letter < 'l'; ++letter) {
-        partners.push_back(&gate.partners.add(Gateway::link_partner(std::string(30, letter), every_scope())));
+        partners.push_back(
+            &fixture.partners.add(Gateway::link_partner(std::string(30, letter), every_scope())));
     }
     std::mt19937 random(1);
     std::map<std::string, std::string> browser;
@@ -145,7 +147,7 @@ TEST(any_run_of_sign_ins_keeps_within_the_cookie_budgets) {
         const Time time = now + minute * 1min;
         const Partner& partner = *partners[random() % partners.size()];
         const Response response =
-            sign_in(Request(header, time, gate), partner, random() % 3000, random() % 3000);
+            sign_in(Request(header, time, fixture), partner, random() % 3000, random() % 3000);
         for (const std::string& cookie : response.cookies) {
             EXPECT(cookie.size() < 4000);
             const std::string name = cookie.substr(0, cookie.find('='));
@@ -156,6 +158,6 @@ TEST(any_run_of_sign_ins_keeps_within_the_cookie_budgets) {
             header += pair;
         }
         EXPECT(header.size() < 6000);
-        EXPECT(Request(header, time, gate).jar.session_of(partner) != nullptr);
+        EXPECT(Request(header, time, fixture).jar.session_of(partner) != nullptr);
     }
 }
