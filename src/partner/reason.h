@@ -5,84 +5,26 @@
 
 namespace partner {
 
-// Each decision that the gate can take.
-enum class Reason {
-    session,
-    sign_in,
-    choose_partner,
-    no_session,
-    not_agreed,
-    not_doctor,
-    partner_off,
-    unknown_partner,
-    bad_path,
-    link_accepted,
-    link_confirm,
-    link_expired,
-    link_used,
-    link_loop,
-    link_missing,
-    link_malformed,
-    link_unknown_partner,
-    link_forged,
-    link_not_encrypted,
-    link_bad_claims,
-    store_unavailable,
-    cookies_blocked,
-    signed_in,
-    already_signed_in,
-    sign_in_restarted,
-    bad_state,
-    sign_in_expired,
-    sign_in_denied,
-    partner_error,
-    partner_timeout,
-    partner_busy,
-    signed_out,
-    prefetch,
-};
+// Each entry is a decision that the gateway can take, and is also its value of $partner_reason.
+// clang-format off
+#define PARTNER_REASONS(X) \
+    X(session) X(sign_in) X(choose_partner) X(no_session) X(not_agreed) X(not_doctor) X(partner_off) \
+    X(unknown_partner) X(bad_path) \
+    X(link_accepted) X(link_confirm) X(link_expired) X(link_used) X(link_loop) X(link_missing) \
+    X(link_malformed) X(link_unknown_partner) X(link_forged) X(link_not_encrypted) X(link_bad_claims) \
+    X(store_unavailable) X(cookies_blocked) \
+    X(signed_in) X(already_signed_in) X(sign_in_restarted) X(bad_state) X(sign_in_expired) X(sign_in_denied) \
+    X(partner_error) X(partner_timeout) X(partner_busy) \
+    X(signed_out) X(prefetch)
+// clang-format on
 
-// The values of $partner_reason, in the order above.
-constexpr auto reason_words = std::to_array<std::string_view>({
-    "session",
-    "sign_in",
-    "choose_partner",
-    "no_session",
-    "not_agreed",
-    "not_doctor",
-    "partner_off",
-    "unknown_partner",
-    "bad_path",
-    "link_accepted",
-    "link_confirm",
-    "link_expired",
-    "link_used",
-    "link_loop",
-    "link_missing",
-    "link_malformed",
-    "link_unknown_partner",
-    "link_forged",
-    "link_not_encrypted",
-    "link_bad_claims",
-    "store_unavailable",
-    "cookies_blocked",
-    "signed_in",
-    "already_signed_in",
-    "sign_in_restarted",
-    "bad_state",
-    "sign_in_expired",
-    "sign_in_denied",
-    "partner_error",
-    "partner_timeout",
-    "partner_busy",
-    "signed_out",
-    "prefetch",
-});
+#define PARTNER_ENUMERATOR(name) name,
+#define PARTNER_STRING(name) #name,
+enum class Reason { PARTNER_REASONS(PARTNER_ENUMERATOR) };
+constexpr auto reason_words = std::to_array<std::string_view>({PARTNER_REASONS(PARTNER_STRING)});
 
 constexpr std::string_view word_for(Reason reason) {
     return reason_words[static_cast<size_t>(reason)];
 }
-
-static_assert(word_for(Reason::prefetch) == reason_words.back());
 
 } // namespace partner

@@ -14,7 +14,8 @@ test('troubleshooting.md has a row for each value of $partner_reason, and no oth
   // The words are in lists named *reason_words, or are assigned to the request context where they are used.
   const lists = captures(source, /reason_words(?: = [^{;]*)?\{([^}]*)\}/g);
   const assignments = captures(source, /(?:ctx|request_ctx\(\w+\))(?:\.|->)reason = ([^;]*);/g);
-  const words = captures([...lists, ...assignments].join(), /"(\w+)"/g);
+  const words = captures([...lists, ...assignments].join(), /"(\w+)"/g)
+    .concat(captures(read('src/partner/reason.h'), /\bX\((\w+)\)/g));
   const rows = captures(read('docs/troubleshooting.md'), /^\| `(\w+)` \|/gm);
   assert.deepEqual(rows.sort(), [...new Set(words)].sort());
 });
