@@ -1,15 +1,14 @@
 #include <algorithm>
 #include <filesystem>
+#include <iomanip>
+#include <sstream>
 
-#include "base/file.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/profile_flags.h"
-#include "crypto/certificate.h"
-#include "diagnose/config_line.h"
+#include "cli/secret_files.h"
 #include "diagnose/sign_in_check.h"
 #include "diagnose/snippet_check.h"
-#include "partner/partner_name.h"
 #include "signin/oauth/oauth.h"
 
 namespace partner::cli {
@@ -25,23 +24,39 @@ std::optional<SnippetSource> snippet_at(const std::string& location, bool person
         return std::nullopt;
     }
     const bool is_url = contains(location, "://");
-    return SnippetSource{.location = is_url ? location : absolute(location),
-                         .is_url = is_url,
-                         .personal = personal,
-                         .defined_at = {}};
+    return SnippetSource{
+        .location = is_url ? location : absolute(location), .is_url = is_url, .personal = personal};
+}
+
+// Quotes a value so that nginx reads it back as it was given.
+std::string quote_argument(std::string_view value) {
+    const auto is_plain = [](char c) { return is_alnum(c) || contains("_-.:/@=?&%+,~", {&c, 1}); };
+    if (!value.empty() && std::ranges::all_of(value, is_plain)) {
+        return std::string(value);
+    }
+    std::ostringstream quoted;
+    quoted << std::quoted(value);
+    return quoted.str();
+}
+
+std::vector<std::string> snippet_arguments(const std::optional<SnippetSource>& source) {
+    if (source && source->personal) {
+        return {source->location, "personal"};
+    }
+    return {source ? source->location : ""};
 }
 
 class Check final : public Command {
     Help help() const override {
         return {"check",
-                "Try a partner's sign-in, profile, header and footer. Say what to mend, or print its partner "
+                "Try a partner's sign-in, profile, header and footer. Say what to fix, or print its partner "
                 "block.",
                 "partnerctl check --oauth-url https://heartnet.example --client-id publisher \\\n"
                 "    --client-secret-file heartnet.secret --header https://heartnet.example/api/header"};
     }
 
     std::vector<Option> options() override {
-        return profile_flags_.after(
+        return profile_flags_.append_to(
             {{"--oauth-url", &oauth_url_, "URL", "The base of /oauth/auth, /oauth/token and /oauth/profile."},
              {"--issuer", &oauth_.issuer, "URL", "An OpenID Connect provider, in place of --oauth-url."},
              {"--authorize-url", &endpoints_.authorize, "URL", "The authorization endpoint, if elsewhere."},
@@ -62,27 +77,24 @@ class Check final : public Command {
              {"--personal-header", &personal_header_, "", "Also fetch the header with the member's token."},
              {"--personal-footer", &personal_footer_, "", "Also fetch the footer with the member's token."},
              {"--timeout", &timeout_, "TIME", "For one whole call."},
-             {"--ssl-trusted-certificate", &trusted_file_, "FILE", "Authorities to trust, not the system's."},
-             {"--ssl-certificate", &certificate_file_, "FILE", "A client certificate."},
-             {"--ssl-certificate-key", &key_file_, "FILE", "Its key."},
+             {"--ssl-trusted-certificate", &tls_.trusted, "FILE", "Authorities to trust, not the system's."},
+             {"--ssl-certificate", &tls_.certificate, "FILE", "A client certificate."},
+             {"--ssl-certificate-key", &tls_.key, "FILE", "Its key."},
              {"--name", &partner_.name, "NAME", "The name of the printed block; \"example\" without it."}});
     }
 
     Exit run() override {
-        if (const auto usable = read_flags(); !usable) {
-            return wrong_usage(usable.error().message);
-        }
-        if (const auto read = read_files(); !read) {
-            return fail(read.error());
-        }
+        read_flags();
+        read_files();
         diagnose::Transcript out(print_line);
-        const auto token = partner_.oauth ? diagnose::check_sign_in(out, partner_, redirect_uri_,
-                                                                    parse_duration(wait_).value())
-                                          : std::nullopt;
+        std::optional<std::string> token;
+        if (partner_.oauth) {
+            token = diagnose::check_sign_in(out, partner_, redirect_uri_, parse_duration(wait_).value());
+        }
         diagnose::check_snippets(out, partner_, token);
 
-        if (out.failures() > 0) {
-            out.say("\nMend what is marked FAIL, and check again.");
+        if (out.failed()) {
+            out.say("\nFix what is marked FAIL, and check again.");
             return Exit::failed;
         }
         out.say("\nNo fault found.");
@@ -91,46 +103,43 @@ class Check final : public Command {
                     "http block:\n");
             out.say(block());
         }
-        return Exit::fine;
+        return Exit::ok;
     }
 
-    Result<> read_flags() {
+    void read_flags() {
         partner_.header = snippet_at(header_, personal_header_);
         partner_.footer = snippet_at(footer_, personal_footer_);
-        if (auto urls = check_urls(); !urls) {
-            return urls;
-        }
+        check_urls();
         const auto timeout = parse_duration(timeout_);
         if (timeout.value_or(0s) == 0s || !parse_duration(wait_)) {
-            return Error{"--timeout and --wait take a time, such as 10s or 5m"};
+            wrong_usage("--timeout and --wait take a time, such as 10s or 5m");
         }
         partner_.call.timeout = *timeout;
-        partner_.name = partner_.name.empty() ? "example" : partner_.name;
+        if (partner_.name.empty()) {
+            partner_.name = "example";
+        }
         if (!is_partner_name(partner_.name)) {
-            return Error{
-                R"(--name takes up to 64 letters, digits, "_", "-" and ".", other than "any" and "off")"};
+            wrong_usage(
+                R"(--name takes up to 64 letters, digits, "_", "-" and ".", other than "any" and "off")");
         }
-        auto rules = profile_flags_.rules();
-        if (!rules) {
-            return rules.error();
-        }
-        partner_.profile = std::move(*rules);
+        partner_.profile = profile_flags_.rules();
 
         const bool signs_in = !concat({oauth_url_, oauth_.issuer, oauth_.client_id, endpoints_.authorize,
                                        endpoints_.token, endpoints_.profile})
                                    .empty();
         if ((personal_header_ && !(signs_in && contains(header_, "://"))) ||
             (personal_footer_ && !(signs_in && contains(footer_, "://")))) {
-            return Error{
-                "a personal header or footer needs its URL, and --oauth-url or --issuer for a token"};
+            wrong_usage("a personal header or footer needs its URL, and --oauth-url or --issuer for a token");
         }
         if (!signs_in && !partner_.header && !partner_.footer) {
-            return Error{"nothing to check; give --oauth-url or --issuer, or --header or --footer"};
+            wrong_usage("nothing to check; give --oauth-url or --issuer, or --header or --footer");
         }
-        return signs_in ? read_oauth_flags() : Result<>();
+        if (signs_in) {
+            read_oauth_flags();
+        }
     }
 
-    Result<> check_urls() const {
+    void check_urls() const {
         const auto if_url = [](std::string_view text) { return contains(text, "://") ? text : ""; };
         for (const auto& [flag, text] :
              std::initializer_list<Parameter>{{"--oauth-url", oauth_url_},
@@ -142,28 +151,27 @@ class Check final : public Command {
                                               {"--header", if_url(header_)},
                                               {"--footer", if_url(footer_)}}) {
             if ((!text.empty() || flag == "--redirect-uri") && !Url::parse(text)) {
-                return Error{fmt::format(
-                    "{} takes a whole http or https address, without a user name or spaces", flag)};
+                wrong_usage(fmt::format(
+                    "{} takes a whole http or https address, without a user name or spaces", flag));
             }
         }
-        return {};
     }
 
-    Result<> read_oauth_flags() {
+    void read_oauth_flags() {
         oauth_.endpoints =
             oauth_url_.empty() ? endpoints_ : with_fallback(endpoints_, default_endpoints(oauth_url_));
         const auto& [authorize, token, profile] = oauth_.endpoints;
         if (oauth_.issuer.empty() && (authorize.empty() || token.empty() || profile.empty())) {
-            return Error{
-                "give --oauth-url or --issuer, or all of --authorize-url, --token-url and --profile-url"};
+            wrong_usage(
+                "give --oauth-url or --issuer, or all of --authorize-url, --token-url and --profile-url");
         }
-        if (oauth_.client_id.empty() || (secret_file_.empty() && certificate_file_.empty())) {
-            return Error{"give the --client-id and the --client-secret-file that the partner issued"};
+        if (oauth_.client_id.empty() || (secret_file_.empty() && tls_.certificate.empty())) {
+            wrong_usage("give the --client-id and the --client-secret-file that the partner issued");
         }
         const auto& names = diagnose::client_auth_names;
-        const auto* method = std::find(names.begin(), names.end(), client_auth_);
+        const auto* method = std::ranges::find(names, client_auth_);
         if (method == names.end()) {
-            return Error{"--client-auth takes post, basic or basic_raw"};
+            wrong_usage("--client-auth takes post, basic or basic_raw");
         }
         oauth_.client_auth = static_cast<ClientAuth>(method - names.begin());
         oauth_.pkce = !no_pkce_;
@@ -174,92 +182,79 @@ class Check final : public Command {
             const bool paired = contains(value, "=");
             const std::string_view name = take_until(value, '=');
             if (!paired || name.empty() || is_own_parameter(name)) {
-                return Error{"--authorize-arg takes NAME=VALUE, for a parameter that the gateway does not "
-                             "send itself"};
+                wrong_usage("--authorize-arg takes NAME=VALUE, for a parameter that the gateway does not "
+                            "send itself");
             }
             oauth_.authorize_arguments.emplace_back(name, value);
         }
         partner_.oauth = oauth_;
-        return {};
     }
 
-    Result<> read_files() {
-        Secret client_secret, trusted, certificate, key;
-        for (const auto& [path, content] : {std::pair{&secret_file_, &client_secret},
-                                            {&trusted_file_, &trusted},
-                                            {&certificate_file_, &certificate},
-                                            {&key_file_, &key}}) {
-            auto read = path->empty() ? Secret() : read_secret(*path);
-            if (!read) {
-                return read.error();
-            }
-            *content = std::move(*read);
-        }
-        if (std::any_of(client_secret.reveal().begin(), client_secret.reveal().end(), is_control)) {
-            return Error{
-                fmt::format("\"{}\" has more than one line; it should hold the secret alone", secret_file_)};
+    void read_files() {
+        Secret client_secret = load_optional_secret(secret_file_);
+        if (std::ranges::any_of(client_secret.reveal(), is_control)) {
+            fail(fmt::format("\"{}\" has more than one line; it should hold the secret alone", secret_file_));
         }
         if (partner_.oauth) {
             partner_.oauth->client_secret = std::move(client_secret);
         }
-        partner_.call.tls = std::make_shared<const TlsSettings>(
-            TlsSettings{std::string(trusted.reveal()), std::string(certificate.reveal()), std::move(key)});
-        return crypto::check_tls_settings(*partner_.call.tls);
+        partner_.call.tls = tls_.load();
     }
 
     std::string block() const {
         const OAuthSettings& oauth = *partner_.oauth;
-        diagnose::Block block(partner_.name);
-        block.add("oauth_url", {oauth_url_});
-        block.add("issuer", {oauth.issuer});
-        block.add("authorize_url", {endpoints_.authorize});
-        block.add("token_url", {endpoints_.token});
-        block.add("profile_url", {endpoints_.profile});
-        block.add("client_id", {oauth.client_id});
-        block.add("client_secret_file", {absolute(secret_file_)});
+        std::string text = fmt::format("partner {} {{\n", partner_.name);
+        // A setting without a value is left out.
+        const auto add = [&](std::string_view setting, std::vector<std::string> values) {
+            if (!values.empty() && !values.front().empty()) {
+                std::ranges::transform(values, values.begin(), quote_argument);
+                text += fmt::format("    {:<18} {};\n", setting, join(values, " "));
+            }
+        };
+        add("oauth_url", {oauth_url_});
+        add("issuer", {oauth.issuer});
+        add("authorize_url", {endpoints_.authorize});
+        add("token_url", {endpoints_.token});
+        add("profile_url", {endpoints_.profile});
+        add("client_id", {oauth.client_id});
+        add("client_secret_file", {absolute(secret_file_)});
         if (oauth.client_auth != ClientAuth::post) {
-            block.add("client_auth",
-                      {std::string(diagnose::client_auth_names[static_cast<size_t>(oauth.client_auth)])});
+            add("client_auth",
+                {std::string(diagnose::client_auth_names[static_cast<size_t>(oauth.client_auth)])});
         }
-        block.add("oauth_scope", {oauth_scope_});
+        add("oauth_scope", {oauth_scope_});
         for (const auto& [name, value] : oauth.authorize_arguments) {
-            block.add("authorize_arg", {name, value});
+            add("authorize_arg", {name, value});
         }
-        block.add("pkce", {oauth.pkce ? "" : "off"});
-        block.add("timeout", {partner_.call.timeout == HttpRequest().timeout ? "" : timeout_});
-        block.add("ssl_trusted_certificate", {absolute(trusted_file_)});
-        block.add("ssl_certificate", {absolute(certificate_file_)});
-        block.add("ssl_certificate_key", {absolute(key_file_)});
+        add("pkce", {oauth.pkce ? "" : "off"});
+        add("timeout", {partner_.call.timeout == HttpRequest().timeout ? "" : timeout_});
+        add("ssl_trusted_certificate", {absolute(tls_.trusted)});
+        add("ssl_certificate", {absolute(tls_.certificate)});
+        add("ssl_certificate_key", {absolute(tls_.key)});
 
         std::vector<std::string> scopes;
         for (const Scope scope : partner_.profile.scopes) {
             scopes.emplace_back(scope_names[scope]);
         }
-        block.add("scopes", scopes);
+        add("scopes", scopes);
         for (const auto& [name, path] : partner_.profile.paths) {
-            block.add("field", {name, path});
+            add("field", {name, path});
         }
-        block.add("keep_groups", partner_.profile.keep_groups);
-        for (const auto& [setting, source] :
-             {std::pair{"header", &partner_.header}, {"footer", &partner_.footer}}) {
-            if (*source && (*source)->personal) {
-                block.add(setting, {(*source)->location, "personal"});
-            } else if (*source) {
-                block.add(setting, {(*source)->location});
-            }
-        }
-        return block.text();
+        add("keep_groups", partner_.profile.keep_groups);
+        add("header", snippet_arguments(partner_.header));
+        add("footer", snippet_arguments(partner_.footer));
+        return text + "}";
     }
 
     std::string oauth_url_, secret_file_, oauth_scope_, header_, footer_;
-    std::string trusted_file_, certificate_file_, key_file_;
+    TlsFiles tls_;
     std::string client_auth_ = "post";
     std::string redirect_uri_ = "http://127.0.0.1:8976/partnerauth/callback";
     std::string wait_ = "5m";
     std::string timeout_ = "5s";
     std::vector<std::string> authorize_arguments_;
     bool no_pkce_ = false, personal_header_ = false, personal_footer_ = false;
-    OAuthEndpoints endpoints_; // those given one by one
+    OAuthEndpoints endpoints_; // only those that have their own flag
     OAuthSettings oauth_;
     ProfileFlags profile_flags_;
 

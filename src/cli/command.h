@@ -1,7 +1,8 @@
 #pragma once
 
-#include <functional>
+#include <cstdio>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -9,17 +10,17 @@
 
 #include "base/result.h"
 
-// A command describes itself as data, and main.cpp hands that to CLI11, whose header is too slow to compile
-// once for each command.
+// A command describes itself as data, and main.cpp passes that data to CLI11. CLI11's header compiles too
+// slowly to include it in the file of each command.
 namespace partner::cli {
 
-enum class Exit { fine = 0, failed = 1, usage = 2 };
+enum class Exit { ok = 0, failed = 1, usage = 2 };
 
 struct Option {
     std::string name; // "--db", or "FILE" for a positional argument
-    // What the target holds beforehand is the default.
+    // The target's initial value is the default.
     std::variant<std::string*, std::vector<std::string>*, int*, bool*> target;
-    std::string value_name; // "FILE", in --help; "[yes|no]" may be left out, and is then "true"
+    std::string value_name; // Shown by --help. One in brackets is optional, and defaults to "true".
     std::string help;
     bool required = false;
 };
@@ -38,7 +39,10 @@ public:
     virtual Exit run() = 0;
 };
 
-std::vector<std::unique_ptr<Command>>& commands();
+inline std::vector<std::unique_ptr<Command>>& commands() {
+    static std::vector<std::unique_ptr<Command>> all;
+    return all;
+}
 
 // A command's file ends with `const Registered<ItsCommand> its_command;`.
 template <class SomeCommand>
@@ -46,10 +50,34 @@ struct Registered {
     Registered() { commands().push_back(std::make_unique<SomeCommand>()); }
 };
 
-void print_line(std::string_view text);
-// These write "partnerctl: message" to standard error.
-void warn(std::string_view message);
-Exit fail(const Error& error);
-Exit wrong_usage(std::string_view message);
+inline void print_line(std::string_view text) {
+    std::fprintf(stdout, "%.*s\n", static_cast<int>(text.size()), text.data());
+    std::fflush(stdout);
+}
+
+inline void warn(std::string_view message) {
+    std::fprintf(stderr, "partnerctl: %.*s\n", static_cast<int>(message.size()), message.data());
+}
+
+// A command ends at its first error. main() prints the message, and exits with Exit::usage for a UsageError.
+struct UsageError : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+[[noreturn]] inline void wrong_usage(const std::string& message) {
+    throw UsageError(message);
+}
+
+[[noreturn]] inline void fail(const std::string& message) {
+    throw std::runtime_error(message);
+}
+
+template <class T>
+T expect(Result<T> result) {
+    if (!result) {
+        fail(result.error().message);
+    }
+    return std::move(*result);
+}
 
 } // namespace partner::cli

@@ -6,22 +6,23 @@
 
 #include "base/text.h"
 #include "cli/command.h"
-#include "report/unicode.h"
+#include "report/numbers.h"
 
 namespace partner::cli {
 namespace {
 
-// One line on a terminal, rewritten in place. Elsewhere, nothing.
+// Shows progress on one line of a terminal, rewritten in place. It writes nothing to a file or a pipe.
 class ProgressLine {
 public:
-    void show(const std::string& log, std::optional<double> share, uint64_t lines) {
-        if (on_terminal_) {
-            const std::string percent = share ? std::to_string(static_cast<int>(*share * 100)) + "%, " : "";
-            const std::string name = log.substr(log.rfind('/') + 1, longest_name);
-            std::fprintf(stderr, "\r%s: %s%s\033[K", name.c_str(), percent.c_str(),
-                         report::count_of(lines, "line").c_str());
-            shown_ = true;
+    void show(const std::string& log, std::optional<double> fraction, uint64_t lines) {
+        if (!on_terminal_) {
+            return;
         }
+        const std::string percent = fraction ? fmt::format("{}%, ", static_cast<int>(*fraction * 100)) : "";
+        const std::string name = log.substr(log.rfind('/') + 1, longest_name);
+        std::fprintf(stderr, "\r%s: %s%s\033[K", name.c_str(), percent.c_str(),
+                     report::count_of(lines, "line").c_str());
+        shown_ = true;
     }
 
     void clear() {
@@ -38,18 +39,17 @@ private:
 };
 
 std::string summary(const report::IngestCounts& counts) {
-    std::string text = "Added " + report::count_of(counts.added, "event");
-    if (counts.repeated > 0) {
-        text += fmt::format("; {} already in the database", report::with_commas(counts.repeated));
+    std::string text = fmt::format("Added {}", report::count_of(counts.added, "event"));
+    if (counts.duplicates > 0) {
+        text += fmt::format("; {} already in the database", report::with_commas(counts.duplicates));
     }
     if (counts.skipped_lines > 0) {
-        text += concat({"; ", report::count_of(counts.skipped_lines, "line"), " skipped"});
+        text += fmt::format("; {} skipped", report::count_of(counts.skipped_lines, "line"));
     }
     return text + ".";
 }
 
-class Ingest : public Command {
-public:
+class Ingest final : public Command {
     Help help() const override {
         return {"ingest", "Add event logs to a database for reports; safe to repeat",
                 "partnerctl ingest --db events.db /var/log/nginx/partner-events.jsonl*"};
@@ -63,23 +63,17 @@ public:
 
     Exit run() override {
         ProgressLine progress;
-        const report::IngestObserver observer{
-            .problem =
-                [&](std::string_view message) {
-                    progress.clear();
-                    warn(message);
-                },
-            .progress = [&](const auto&... state) { progress.show(state...); }};
-        const auto counts = report::ingest(database_, logs_, observer);
+        const auto on_problem = [&](std::string_view message) {
+            progress.clear();
+            warn(message);
+        };
+        const auto on_progress = [&](const auto&... state) { progress.show(state...); };
+        const auto counts = report::ingest(database_, logs_, {on_problem, on_progress});
         progress.clear();
-        if (!counts) {
-            return fail(counts.error());
-        }
-        print_line(summary(*counts));
-        return counts->incomplete ? Exit::failed : Exit::fine;
+        print_line(summary(expect(counts)));
+        return counts->incomplete ? Exit::failed : Exit::ok;
     }
 
-private:
     std::string database_;
     std::vector<std::string> logs_;
 };

@@ -3,11 +3,10 @@
 #include "access/admission.h"
 #include "access/target.h"
 #include "base/encoding.h"
-#include "base/file.h"
-#include "base/secret_file_warning.h"
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/profile_flags.h"
+#include "cli/secret_files.h"
 #include "diagnose/link_mistakes.h"
 #include "diagnose/profile_fields.h"
 #include "jose/claims.h"
@@ -22,7 +21,7 @@ std::string read_standard_input() {
     return decode_unicode(text);
 }
 
-// A whole link, a query or a bare token, as a query.
+// Converts a whole link, a query string or a bare token to a query string.
 std::string query_in(std::string_view link) {
     link = trim(link);
     if (contains(link, "?") || contains(link, "://") || link.starts_with('/')) {
@@ -33,7 +32,7 @@ std::string query_in(std::string_view link) {
     return std::string(take_until(link, '#'));
 }
 
-// The gateway takes a token to end at the first character that base64url lacks.
+// The gateway stops reading a token at the first character that is not in base64url.
 bool uses_plain_base64(std::string_view query) {
     std::string_view value = query.substr(std::min(query.find("=eyJ"), query.size()));
     return percent_decode(take_until(value, '&')).find_first_of("+/") != std::string::npos;
@@ -47,7 +46,7 @@ class Inspect final : public Command {
     }
 
     std::vector<Option> options() override {
-        return profile_flags_.after(
+        return profile_flags_.append_to(
             {{"LINK", &link_, "", "A link, a bare token, or - to read it from standard input.", true},
              {"--secret-file", &secret_files_, "FILE", "The partner's link secret. Repeatable."},
              {"--key-file", &key_files_, "FILE", "The partner's public key, as PEM or JWKS. Repeatable."},
@@ -60,75 +59,59 @@ class Inspect final : public Command {
 
     Exit run() override {
         const auto max_age = parse_duration(max_age_);
-        auto rules = profile_flags_.rules();
         if (secret_files_.empty() && key_files_.empty()) {
-            return wrong_usage(
-                "give the partner's secret with --secret-file, or its public key with --key-file");
+            wrong_usage("give the partner's secret with --secret-file, or its public key with --key-file");
         }
         if (!max_age) {
-            return wrong_usage("--max-age takes a time, such as 15m or 1h");
+            wrong_usage("--max-age takes a time, such as 15m or 1h");
         }
-        if (!rules) {
-            return wrong_usage(rules.error().message);
-        }
-        partner_.profile = std::move(*rules);
+        partner_.profile = profile_flags_.rules();
         partner_.links.emplace().max_age = *max_age;
         partner_.links->audience = audience_;
         partner_.links->encryption_required = require_encryption_;
-        if (const auto read = read_keys(*partner_.links); !read) {
-            return fail(read.error());
-        }
+        read_keys(*partner_.links);
         const std::string link = link_ == "-" ? read_standard_input() : link_;
         if (trim(link).empty()) {
-            return wrong_usage("the link is empty; give a link or a token");
+            wrong_usage("the link is empty; give a link or a token");
         }
         query_ = query_in(link);
-        return judge();
+        return verify();
     }
 
-    Result<> read_keys(LinkSettings& links) {
+    void read_keys(LinkSettings& links) {
         for (const std::string& path : secret_files_) {
-            auto secret = read_link_secret(path);
-            if (!secret) {
-                return secret.error();
-            }
-            if (const auto warning = secret_file_warning(path, secret->reveal())) {
-                warn(*warning);
-            }
-            links.secrets.emplace_back(secrets_.emplace_back(std::move(*secret)));
+            links.secrets.emplace_back(secrets_.emplace_back(load_link_secret(path)));
         }
         for (const std::string& path : key_files_) {
-            const auto text = read_text_file(path, jose::max_key_set_size);
-            if (!text) {
-                return text.error();
-            }
-            auto keys = jose::KeySet::parse(*text);
+            auto keys = jose::KeySet::parse(expect(read_text_file(path, jose::max_key_set_size)));
             if (!keys) {
-                return Error{concat({"\"", path, "\": ", keys.error().message})};
+                fail(fmt::format("\"{}\": {}", path, keys.error().message));
             }
             links.public_keys.add(std::move(*keys));
         }
-        return {};
     }
 
-    Exit judge() {
+    Exit verify() {
         const auto token = find_token(query_, true);
         if (!token) {
             return refuse(Reason::link_missing, "the link has no \"payload\" or \"t\" parameter",
                           "send the token as ?payload=TOKEN");
         }
-        seen_ = diagnose::glimpse(*token, secrets_);
-        partner_.id = !partner_id_.empty() ? partner_id_ : !seen_.partner_id.empty() ? seen_.partner_id : "-";
+        unverified_ = diagnose::read_unverified(*token, secrets_);
+        partner_.id = partner_id_.empty() ? unverified_.partner_id : partner_id_;
+        if (partner_.id.empty()) {
+            partner_.id = "-";
+        }
         Partners partners;
         const Partner& partner = partners.add(std::move(partner_));
 
         const Time now = system_time();
         const std::string time_mistake =
-            seen_.claims ? diagnose::time_mistake(seen_.claims, partner.links->max_age, now) : "";
+            unverified_.claims ? diagnose::time_mistake(unverified_.claims, partner.links->max_age, now) : "";
         const auto link = verify_link(*token, partners, now);
         if (!link) {
             return refuse(link.error().reason, link.error().cause,
-                          mistake_behind(link.error().reason, *token, partner, time_mistake));
+                          likely_mistake(link.error().reason, *token, partner, time_mistake));
         }
         const Time expires = link->usable_until - jose::clock_skew;
         if (now > link->usable_until) {
@@ -142,12 +125,12 @@ class Inspect final : public Command {
             return refuse(Reason::not_doctor, "the link does not say that the member is a doctor",
                           "send \"doctor\": true for doctors, and agree the doctor scope");
         }
-        print_line(concat({"accepted (", word_for(Reason::link_accepted), ")"}));
+        print_line(fmt::format("accepted ({})", word_for(Reason::link_accepted)));
         describe(*link, expires, time_mistake);
-        return Exit::fine;
+        return Exit::ok;
     }
 
-    std::string mistake_behind(Reason reason, std::string_view token, const Partner& partner,
+    std::string likely_mistake(Reason reason, std::string_view token, const Partner& partner,
                                const std::string& time_mistake) const {
         if ((reason == Reason::link_malformed || reason == Reason::link_forged) &&
             uses_plain_base64(query_)) {
@@ -157,35 +140,36 @@ class Inspect final : public Command {
         case Reason::link_unknown_partner:
             return fmt::format("put {} in the {}",
                                partner_id_.empty() ? "the partner's ID" : quote(partner_id_),
-                               seen_.format == "encrypted" ? "\"kid\" header" : "\"partnerid\" claim");
+                               unverified_.format == "encrypted" ? "\"kid\" header" : "\"partnerid\" claim");
         case Reason::link_forged:
             return diagnose::key_mistake(token, secrets_, !key_files_.empty());
         case Reason::link_not_encrypted:
             return "send a JWE, as \"partnerctl link\" makes";
         case Reason::link_bad_claims:
-            if (!seen_.claims) {
+            if (!unverified_.claims) {
                 return "encrypt the claims themselves, as a JSON object, not a signed token";
             }
-            return !time_mistake.empty() || read_profile(seen_.claims, partner.profile, Source::link)
-                       ? time_mistake
-                       : diagnose::mend_user_id(seen_.claims);
+            if (time_mistake.empty() && !read_profile(unverified_.claims, partner.profile, Source::link)) {
+                return diagnose::fix_for_user_id(unverified_.claims);
+            }
+            return time_mistake;
         default:
             return "make it with a JWT or JWE library, and compare it with a link from \"partnerctl link\"";
         }
     }
 
     static Exit refuse(Reason reason, std::string_view cause, std::string_view mistake) {
-        print_line(concat({"refused (", word_for(reason), "): ", cause}));
+        print_line(fmt::format("refused ({}): {}", word_for(reason), cause));
         if (!mistake.empty()) {
-            print_line(concat({"-> ", mistake}));
+            print_line(fmt::format("-> {}", mistake));
         }
         return Exit::failed;
     }
 
     void describe(const Link& link, Time expires, const std::string& time_mistake) const {
         diagnose::Transcript out(print_line);
-        out.ok("token", fmt::format("{}, from the partner {}", seen_.format, quote(link.partner->id)));
-        if (seen_.format != "encrypted") {
+        out.ok("token", fmt::format("{}, from the partner {}", unverified_.format, quote(link.partner->id)));
+        if (unverified_.format != "encrypted") {
             out.warn("token",
                      {"whoever holds it can read the user ID and the profile", "encrypt it if you can"});
         }
@@ -194,9 +178,9 @@ class Inspect final : public Command {
             out.warn("expires", {time_mistake, ""});
         }
         if (!link.url.empty()) {
-            out.ok("page", quote(link.url, 200) + ", if that is on the publisher's site");
+            out.ok("page", fmt::format("{}, if that is on the publisher's site", quote(link.url, 200)));
         }
-        diagnose::list_fields(out, seen_.claims, link.partner->profile, Source::link, link.profile);
+        diagnose::list_fields(out, unverified_.claims, link.partner->profile, Source::link, link.profile);
     }
 
     std::string link_, partner_id_, audience_;
@@ -208,7 +192,7 @@ class Inspect final : public Command {
     Partner partner_;
     std::vector<Secret> secrets_;
     std::string query_;
-    diagnose::Glimpse seen_;
+    diagnose::UnverifiedToken unverified_;
 };
 
 const Registered<Inspect> inspect_command;

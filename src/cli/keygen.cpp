@@ -20,19 +20,15 @@ class Keygen final : public Command {
 
     Exit run() override {
         if (access(path_.c_str(), F_OK) == 0) {
-            return fail({fmt::format(
+            fail(fmt::format(
                 "\"{}\" exists, and replacing it would change every member's pseudonym; for a new "
                 "session key, use \"partnerctl rotate\"",
-                path_)});
+                path_));
         }
         crypto::Random random;
-        const auto made =
-            create_file(path_, KeyFile::generate(random, system_time()).serialize().reveal(), 0600);
-        if (!made) {
-            return fail(made.error());
-        }
+        expect(create_file(path_, KeyFile::generate(random, system_time()).serialize().reveal(), 0600));
         print_line(fmt::format("Wrote {}. Keep a copy: pseudonyms depend on it.", path_));
-        return Exit::fine;
+        return Exit::ok;
     }
 
     std::string path_;

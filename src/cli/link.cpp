@@ -1,11 +1,9 @@
 #include "base/base64.h"
-#include "base/secret_file_warning.h"
 #include "base/text.h"
 #include "base/url.h"
-#include "cli/command.h"
+#include "cli/secret_files.h"
 #include "jose/compact.h"
 #include "jose/jwe.h"
-#include "partner/partner.h"
 
 namespace partner::cli {
 namespace {
@@ -46,39 +44,31 @@ class MakeLink final : public Command {
         const auto url = Url::parse(base_);
         const auto ttl = parse_duration(ttl_);
         if (!url) {
-            return wrong_usage("--url takes a whole address, such as https://content.example/partnerauth");
+            wrong_usage("--url takes a whole address, such as https://content.example/partnerauth");
         }
         if (!ttl || *ttl < 1s) {
-            return wrong_usage("--ttl takes a time of a second or more, such as 90s, 15m or 1h");
+            wrong_usage("--ttl takes a time of a second or more, such as 90s, 15m or 1h");
         }
         if (trim(user_).empty() || partner_.empty()) {
-            return wrong_usage("--user and --partner may not be empty");
+            wrong_usage("--user and --partner may not be empty");
         }
         for (const Scope scope : all_scopes) {
             if (scope_table[scope].type == ScopeType::flag && !values_[scope].empty() &&
                 !parse_flag(values_[scope])) {
-                return wrong_usage(fmt::format("--{} takes yes or no", scope_names[scope]));
+                wrong_usage(fmt::format("--{} takes yes or no", scope_names[scope]));
             }
         }
-        const auto text = read_link_secret(secret_file_);
-        if (!text) {
-            return fail(text.error());
-        }
-        if (const auto warning = secret_file_warning(secret_file_, text->reveal())) {
-            warn(*warning);
-        }
-
+        const LinkSecret secret(load_link_secret(secret_file_));
         crypto::Random random;
-        const LinkSecret secret(*text);
         const std::string payload = claims(*ttl, random);
         const std::string token = signed_only_ ? secret.signing.sign(payload)
                                                : jose::encrypt(payload, partner_, secret.encryption, random);
         if (token.size() > jose::max_token_size) {
-            return fail({"the token would be over the limit of 8 KB; give fewer or shorter values"});
+            fail("the token would be over the limit of 8 KB; give fewer or shorter values");
         }
         const bool bare = url->rest.empty() || url->rest == "/";
         print_line(append_query(bare ? url->origin() + "/partnerauth" : base_, "payload=" + token));
-        return Exit::fine;
+        return Exit::ok;
     }
 
     std::string claims(Duration ttl, crypto::Random& random) const {

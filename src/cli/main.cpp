@@ -38,16 +38,16 @@ void add_command(CLI::App& app, Command& command, Command*& chosen) {
     }
 }
 
-Exit explain(const CLI::App& app, const CLI::ParseError& error) {
+std::string explain(const CLI::App& app, const CLI::ParseError& error) {
     const auto given = app.get_subcommands();
-    const std::string name = given.empty() ? "" : given.front()->get_name() + " ";
-    const std::vector<std::string> extras = app.remaining(true);
-    // Only the first stray word, and no value: it may be a secret given by mistake.
-    const std::string cause = extras.empty()
-                                  ? error.what()
-                                  : concat({given.empty() ? "unknown command " : "unexpected argument ",
-                                            quote(extras.front().substr(0, extras.front().find('=')), 24)});
-    return wrong_usage(fmt::format("{}; see \"partnerctl {}--help\"", cause, name));
+    std::string cause = error.what();
+    if (const std::vector<std::string> extras = app.remaining(true); !extras.empty()) {
+        // Only the first unexpected word is shown, without its value, which may be a secret given by mistake.
+        cause = fmt::format("{} {}", given.empty() ? "unknown command" : "unexpected argument",
+                            quote(extras.front().substr(0, extras.front().find('=')), 24));
+    }
+    return fmt::format("{}; see \"partnerctl {}--help\"", cause,
+                       given.empty() ? "" : given.front()->get_name() + " ");
 }
 
 Exit run(int argc, char** argv) {
@@ -67,14 +67,14 @@ Exit run(int argc, char** argv) {
         app.parse(argc, argv);
     } catch (const CLI::Success& asked_for_help) {
         app.exit(asked_for_help);
-        return Exit::fine;
+        return Exit::ok;
     } catch (const CLI::ParseError& error) {
-        return explain(app, error);
+        wrong_usage(explain(app, error));
     }
 
     const Exit exit = chosen->run();
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
-        return fail({"cannot write to standard output; is the disk full?"});
+        fail("cannot write to standard output; is the disk full?");
     }
     return exit;
 }
@@ -85,6 +85,9 @@ Exit run(int argc, char** argv) {
 int main(int argc, char** argv) {
     try {
         return static_cast<int>(partner::cli::run(argc, argv));
+    } catch (const partner::cli::UsageError& error) {
+        partner::cli::warn(error.what());
+        return static_cast<int>(partner::cli::Exit::usage);
     } catch (const std::exception& error) {
         partner::cli::warn(error.what());
         return static_cast<int>(partner::cli::Exit::failed);

@@ -2,11 +2,9 @@
 
 #include <algorithm>
 
-#include "base/text.h"
-
 namespace partner::cli {
 
-std::vector<Option> ProfileFlags::after(std::vector<Option> others) {
+std::vector<Option> ProfileFlags::append_to(std::vector<Option> others) {
     others.insert(
         others.end(),
         {{"--scopes", &scopes_, "NAME,...", "The agreed profile; \"\" for none."},
@@ -15,14 +13,14 @@ std::vector<Option> ProfileFlags::after(std::vector<Option> others) {
     return others;
 }
 
-Result<ProfileRules> ProfileFlags::rules() const {
+ProfileRules ProfileFlags::rules() const {
     ProfileRules rules;
     std::string names = scopes_;
-    std::replace(names.begin(), names.end(), ' ', ',');
+    std::ranges::replace(names, ' ', ',');
     for (const std::string_view name : split(names, ',')) {
         const auto scope = find_scope(canonical_field_name(name));
         if (!scope && !name.empty()) {
-            return Error{fmt::format("unknown scope {} in --scopes; use {}", quote(name), scope_choices())};
+            wrong_usage(fmt::format("unknown scope {} in --scopes; use {}", quote(name), scope_choices()));
         }
         if (scope && !rules.agreed(*scope)) {
             rules.scopes.push_back(*scope);
@@ -31,7 +29,7 @@ Result<ProfileRules> ProfileFlags::rules() const {
     for (std::string_view path : fields_) {
         const std::string_view name = canonical_field_name(take_until(path, '='));
         if (name.empty() || path.empty()) {
-            return Error{fmt::format("--field takes NAME=PATH, where NAME is user_id, {}", scope_choices())};
+            wrong_usage(fmt::format("--field takes NAME=PATH, where NAME is user_id, {}", scope_choices()));
         }
         rules.paths[std::string(name)] = path;
     }

@@ -6,11 +6,11 @@
 
 namespace partner::cli {
 
-// The settings "scopes", "field" and "keep_groups", as flags.
+// Provides the partner settings "scopes", "field" and "keep_groups" as flags.
 class ProfileFlags {
 public:
-    std::vector<Option> after(std::vector<Option> others);
-    Result<ProfileRules> rules() const;
+    std::vector<Option> append_to(std::vector<Option> others);
+    ProfileRules rules() const;
 
 private:
     std::string scopes_ = join({scope_names.begin(), scope_names.end()}, ",");

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cstdio>
 
 #include "base/text.h"
@@ -10,39 +9,32 @@
 namespace partner::cli {
 namespace {
 
-using report::Query;
-
-struct Format {
-    std::string_view name;
-    std::string (*write)(const report::Report&, const Query&);
-};
-
-constexpr std::array<Format, 4> formats{{{"table", report::format_table},
-                                         {"csv", report::format_csv},
-                                         {"json", report::format_json},
-                                         {"html", [](const report::Report& response, const Query& query) {
-                                              return format_page(response, query,
-                                                                 report::day_of(system_time()));
-                                          }}}};
-
-// One end of the period, which a month gives its first or last day.
-Result<std::optional<report::Day>> parse_bound(std::string_view option, const std::string& text,
-                                               report::Day report::Period::*end) {
+// Parses --from or --to. For a month, `end` chooses its first or its last day.
+std::optional<report::Day> parse_bound(std::string_view option, const std::string& text,
+                                       report::Day report::Period::*end) {
     if (text.empty()) {
-        return std::optional<report::Day>();
+        return std::nullopt;
     }
     const auto period = report::parse_period(trim(text));
     if (!period) {
-        return Error{
-            fmt::format("{}: {} is not a date; write YYYY-MM-DD, as in 2026-03-31, or YYYY-MM for a whole "
-                        "month",
-                        option, quote(text))};
+        wrong_usage(fmt::format(
+            "{}: {} is not a date; write YYYY-MM-DD, as in 2026-03-31, or YYYY-MM for a whole month", option,
+            quote(text)));
     }
-    return std::optional((*period).*end);
+    return (*period).*end;
 }
 
-class Report : public Command {
-public:
+std::string render(std::string_view format, const report::Report& result, const report::Query& query) {
+    if (format == "html") {
+        return format_page(result, query, report::day_of(system_time()));
+    }
+    if (format == "csv") {
+        return format_csv(result);
+    }
+    return format == "json" ? format_json(result) : format_table(result, query);
+}
+
+class Report final : public Command {
     Help help() const override {
         return {"report", "Count impressions, clicks and distinct members",
                 "partnerctl report --db events.db --content easd-2019 --from 2026-03-01 --by specialty"};
@@ -51,78 +43,57 @@ public:
     std::vector<Option> options() override {
         const std::string dimensions = join(report::dimension_names(), " ");
         return {{"--db", &database_, "FILE", "The database that \"partnerctl ingest\" made", true},
-                {"--partner", &partner_, "NAME", "Only this partner's members"},
-                {"--content", &content_, "ID", "Only this content"},
+                {"--partner", &query_.partner, "NAME", "Only this partner's members"},
+                {"--content", &query_.content, "ID", "Only this content"},
                 {"--from", &from_, "DATE", "The first day (UTC): YYYY-MM-DD, or YYYY-MM"},
                 {"--to", &to_, "DATE", "The last day, which is included"},
-                {"--doctors-only", &doctors_only_, "", "Only members whom their partner calls doctors"},
+                {"--doctors-only", &query_.doctors_only, "", "Only members whom their partner calls doctors"},
                 {"--by", &by_, "DIM[,DIM...]", "A row for each: " + dimensions},
-                {"--min-members", &min_members_, "N", "By a profile value, fold rows with fewer members"},
+                {"--min-members", &min_members_, "N", "By a profile value, merge rows with fewer members"},
                 {"--format", &format_, "FORMAT", "table, csv, json, or html: a whole page for a sponsor"}};
     }
 
     Exit run() override {
-        const auto* format = std::find_if(formats.begin(), formats.end(), [&](const Format& each) {
-            return equal_nocase(each.name, format_);
-        });
-        if (format == formats.end()) {
-            return wrong_usage(fmt::format("--format: unknown format {}; choose from table, csv, json, html",
-                                           quote(format_)));
+        const std::string format = lowercase(format_);
+        if (!is_one_of(format, {"table", "csv", "json", "html"})) {
+            wrong_usage(fmt::format("--format: unknown format {}; choose from table, csv, json, html",
+                                    quote(format_)));
         }
-        const auto asked = parse_query();
-        if (!asked) {
-            return wrong_usage(asked.error().message);
-        }
-        const Query query = format->name == "html" ? page_query(*asked) : *asked;
-        const auto response = tally(database_, query);
-        if (!response) {
-            return fail(response.error());
-        }
-        for (const std::string& warning : response->warnings) {
+        complete_query();
+        const report::Query query = format == "html" ? page_query(query_) : query_;
+        const report::Report result = expect(aggregate(database_, query));
+        for (const std::string& warning : result.warnings) {
             warn(warning);
         }
-        const std::string text = format->write(*response, query);
+        const std::string text = render(format, result, query);
         std::fwrite(text.data(), 1, text.size(), stdout);
-        return Exit::fine;
+        return Exit::ok;
     }
 
-private:
-    Result<Query> parse_query() const {
-        const auto from = parse_bound("--from", from_, &report::Period::first);
-        const auto to = parse_bound("--to", to_, &report::Period::last);
-        if (!from || !to) {
-            return from ? to.error() : from.error();
-        }
-        if (*from && *to && *from > *to) {
-            return Error{fmt::format("--from {} is after --to {}; swap them", from_, to_)};
+    void complete_query() {
+        query_.from = parse_bound("--from", from_, &report::Period::first);
+        query_.to = parse_bound("--to", to_, &report::Period::last);
+        if (query_.from && query_.to && query_.from > query_.to) {
+            wrong_usage(fmt::format("--from {} is after --to {}; swap them", from_, to_));
         }
         if (min_members_ < 1) {
-            return Error{"--min-members must be 1 or more; 1 folds nothing"};
+            wrong_usage("--min-members must be 1 or more; 1 merges nothing");
         }
-        Query query{.partner = partner_,
-                    .content = content_,
-                    .from = *from,
-                    .to = *to,
-                    .doctors_only = doctors_only_,
-                    .min_members = static_cast<size_t>(min_members_)};
-        if (!by_.empty()) {
-            auto by = report::parse_dimensions(join(by_, ","));
-            if (!by) {
-                return Error{"--by: " + by.error().message};
-            }
-            query.breakdowns.push_back(std::move(*by));
+        query_.min_members = static_cast<size_t>(min_members_);
+        if (by_.empty()) {
+            return;
         }
-        return query;
+        auto by = report::parse_dimensions(join(by_, ","));
+        if (!by) {
+            wrong_usage(fmt::format("--by: {}", by.error().message));
+        }
+        query_.breakdowns.push_back(std::move(*by));
     }
 
-    std::string database_;
-    std::string partner_;
-    std::string content_;
-    std::string from_;
-    std::string to_;
-    bool doctors_only_ = false;
+    report::Query query_;
+    std::string database_, from_, to_;
     std::vector<std::string> by_;
-    int min_members_ = static_cast<int>(Query().min_members);
+    int min_members_ = static_cast<int>(query_.min_members);
     std::string format_ = "table";
 };
 

@@ -2,6 +2,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "cli/command.h"
+#include "report/numbers.h"
 #include "session/key_file.h"
 
 namespace partner::cli {
@@ -23,51 +24,44 @@ class Rotate final : public Command {
 
     Exit run() override {
         if (stage_ && promote_) {
-            return wrong_usage("--stage and --promote are two steps: reload every node between them");
+            wrong_usage("--stage and --promote are two steps: reload every node between them");
         }
         if (drop_old_ && (stage_ || promote_)) {
-            return wrong_usage("--drop-old is a step of its own, for when the old keys' sessions have ended");
+            wrong_usage("--drop-old is a step of its own, for when the old keys' sessions have ended");
         }
-        const auto keep = keep_.empty() ? (drop_old_ ? 1 : INT64_MAX) : parse_integer(keep_).value_or(0);
+        const int64_t default_keep = drop_old_ ? 1 : INT64_MAX;
+        const int64_t keep = keep_.empty() ? default_keep : parse_integer(keep_).value_or(0);
         if (keep < 1) {
-            return wrong_usage("--keep takes a number of keys, 1 or more");
+            wrong_usage("--keep takes a number of keys, 1 or more");
         }
-        auto file = KeyFile::load(path_);
-        if (!file) {
-            return fail(file.error());
-        }
-        const auto report = change(*file);
-        if (!report) {
-            return fail(report.error());
-        }
-        const size_t dropped = keep_newest(*file, static_cast<size_t>(keep));
-        if (const auto written = replace_file(path_, file->serialize().reveal(), 0600); !written) {
-            return fail(written.error());
-        }
-        print_line(*report);
+        KeyFile file = expect(KeyFile::load(path_));
+        const std::string summary = change(file);
+        const size_t dropped = keep_newest(file, static_cast<size_t>(keep));
+        expect(replace_file(path_, file.serialize().reveal(), 0600));
+        print_line(summary);
         if (dropped > 0) {
-            print_line(fmt::format("Dropped {}{}; sessions sealed with a dropped key end.", dropped,
-                                   dropped == 1 ? " old key" : " old keys"));
+            print_line(fmt::format("Dropped {}; sessions sealed with a dropped key end.",
+                                   report::count_of(dropped, "old key")));
         }
-        return Exit::fine;
+        return Exit::ok;
     }
 
-    Result<std::string> change(KeyFile& file) const {
+    std::string change(KeyFile& file) const {
         if (drop_old_) {
             return fmt::format("Key {} goes on sealing.",
                                hex_encode(file.session_keys[file.sealing_index()].id));
         }
         const bool staged = file.session_keys.back().staged;
         if (staged != promote_) {
-            return Error{staged ? "a key is staged already; finish with \"partnerctl rotate --promote\""
-                                : "no key is staged; begin with \"partnerctl rotate --stage\""};
+            fail(staged ? "a key is staged already; finish with \"partnerctl rotate --promote\""
+                        : "no key is staged; begin with \"partnerctl rotate --stage\"");
         }
         crypto::Random random;
         KeyFile::SessionKey& key = promote_ ? file.session_keys.back() : file.add_key(random, system_time());
         key.staged = stage_;
-        return concat({"Key ", hex_encode(key.id),
-                       stage_ ? " is staged. Reload every node with this file, then run rotate --promote."
-                              : " seals new sessions once nginx is reloaded with this file."});
+        return fmt::format("Key {} {}", hex_encode(key.id),
+                           stage_ ? "is staged. Reload every node with this file, then run rotate --promote."
+                                  : "seals new sessions once nginx is reloaded with this file.");
     }
 
     // A staged key is not counted, so that the key which seals always stays.
@@ -79,11 +73,8 @@ class Rotate final : public Command {
         return dropped;
     }
 
-    std::string path_;
-    std::string keep_;
-    bool stage_ = false;
-    bool promote_ = false;
-    bool drop_old_ = false;
+    std::string path_, keep_;
+    bool stage_ = false, promote_ = false, drop_old_ = false;
 };
 
 const Registered<Rotate> rotate_command;

@@ -17,7 +17,7 @@ class NewSecret final : public Command {
     Exit run() override {
         crypto::Random random;
         print_line(hex_encode(random.bytes(32)));
-        return Exit::fine;
+        return Exit::ok;
     }
 };
 

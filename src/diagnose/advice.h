@@ -3,21 +3,21 @@
 #include "base/http.h"
 #include "partner/partner.h"
 
-// What to mend when a partner's server gives a certain answer. No reply's body is repeated: it may hold a
-// secret.
+// These functions say what to fix when a partner's server gives a certain response. They never repeat a
+// response body, because it may contain a secret.
 namespace partner::diagnose {
 
-std::string mend_call(const HttpFailure& failure);
+std::string fix_for_failure(const HttpFailure& failure);
 
-// For a status other than 2xx, or a web page in place of data. `flag` is the one that sets the URL.
-std::string mend_reply(const HttpResponse& reply, std::string_view flag);
+// Covers a status other than 2xx, and a web page instead of data. `flag` is the one that sets the URL.
+std::string fix_for_response(const HttpResponse& response, std::string_view flag);
 
-// For the "error" parameter of a callback.
-std::string mend_authorize_error(std::string_view error);
+// Covers the "error" parameter of a callback.
+std::string fix_for_authorize_error(std::string_view error);
 
-std::string mend_token_reply(const HttpResponse& reply, const OAuthSettings& oauth);
+std::string fix_for_token_response(const HttpResponse& response, const OAuthSettings& oauth);
 
-// Whether the token endpoint's objection may be to the way in which the client's credentials came.
-bool refuses_client(const HttpResponse& reply);
+// Returns true if the token endpoint may have rejected the client authentication method.
+bool refuses_client(const HttpResponse& response);
 
 } // namespace partner::diagnose

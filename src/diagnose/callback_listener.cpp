@@ -24,19 +24,20 @@ std::string numeric_host(const Url& url) {
     return lowercase(url.host).ends_with("localhost") ? "127.0.0.1" : std::string(url.host);
 }
 
-void response(int connection, std::string_view status, std::string_view text) {
-    const std::string reply =
-        concat({"HTTP/1.1 ", status, "\r\nContent-Type: text/plain\r\nCache-Control: no-store\r\n",
-                "Connection: close\r\nContent-Length: ", std::to_string(text.size()), "\r\n\r\n", text});
-    send(connection, reply.data(), reply.size(), MSG_NOSIGNAL);
+void respond(int connection, std::string_view status, std::string_view text) {
+    const std::string response =
+        fmt::format("HTTP/1.1 {}\r\nContent-Type: text/plain\r\nCache-Control: no-store\r\n"
+                    "Connection: close\r\nContent-Length: {}\r\n\r\n{}",
+                    status, text.size(), text);
+    send(connection, response.data(), response.size(), MSG_NOSIGNAL);
 }
 
 } // namespace
 
-CallbackWait::~CallbackWait() {
-    for (const Source& source : sources_) {
-        if (source.descriptor != STDIN_FILENO) {
-            close(source.descriptor);
+CallbackListener::~CallbackListener() {
+    for (const Input& input : inputs_) {
+        if (input.descriptor != STDIN_FILENO) {
+            close(input.descriptor);
         }
     }
     if (is_listening()) {
@@ -44,7 +45,7 @@ CallbackWait::~CallbackWait() {
     }
 }
 
-Result<> CallbackWait::listen(const Url& redirect_uri) {
+Result<> CallbackListener::listen(const Url& redirect_uri) {
     const std::string host = numeric_host(redirect_uri);
     const std::string port(redirect_uri.port.empty() ? "80" : redirect_uri.port);
     const auto failure = [&](const char* cause) {
@@ -73,52 +74,51 @@ Result<> CallbackWait::listen(const Url& redirect_uri) {
     return {};
 }
 
-Result<std::string> CallbackWait::wait(Duration limit) {
+Result<std::string> CallbackListener::wait(Duration limit) {
     // A job in the background would be stopped for reading its terminal.
     if (isatty(STDIN_FILENO) == 0 || tcgetpgrp(STDIN_FILENO) == getpgrp()) {
-        sources_.push_back({STDIN_FILENO});
+        inputs_.push_back({STDIN_FILENO});
     }
     const auto deadline = std::chrono::steady_clock::now() + limit;
-    while (is_listening() || !sources_.empty()) {
+    while (is_listening() || !inputs_.empty()) {
         if (std::chrono::steady_clock::now() >= deadline) {
-            return Error{"the browser did not come back within " + describe_duration(limit)};
+            return Error{fmt::format("the browser did not come back within {}", describe_duration(limit))};
         }
         std::vector<pollfd> watched;
-        for (const Source& source : sources_) {
-            watched.push_back({source.descriptor, POLLIN, 0});
+        for (const Input& input : inputs_) {
+            watched.push_back({input.descriptor, POLLIN, 0});
         }
         watched.push_back({listener_, POLLIN, 0});
         poll(watched.data(), watched.size(), 250);
 
-        for (size_t i = 0; i < sources_.size(); ++i) {
-            if (watched[i].revents == 0) {
-                continue;
-            }
-            Source& source = sources_[i];
-            std::array<char, 4096> block{};
-            const ssize_t size = read(source.descriptor, block.data(), block.size());
-            source.received.append(block.data(), size > 0 ? static_cast<size_t>(size) : 0);
-            source.ended = size <= 0 || source.received.size() > max_request_size;
-            if (auto address =
-                    source.descriptor == STDIN_FILENO ? take_pasted(source) : take_request(source)) {
+        for (size_t i = 0; i < inputs_.size(); ++i) {
+            if (auto address = watched[i].revents != 0 ? receive(inputs_[i]) : std::nullopt) {
                 return std::move(*address);
             }
         }
-        std::erase_if(sources_, [](const Source& source) {
-            if (source.ended && source.descriptor != STDIN_FILENO) {
-                close(source.descriptor);
+        std::erase_if(inputs_, [](const Input& input) {
+            if (input.ended && input.descriptor != STDIN_FILENO) {
+                close(input.descriptor);
             }
-            return source.ended;
+            return input.ended;
         });
-        if (const int connection = watched.back().revents != 0 ? accept(listener_, nullptr, nullptr) : -1;
-            connection >= 0) {
-            sources_.push_back({connection});
+        // The listener does not block, so this fails at once if no browser is connecting.
+        if (const int connection = accept(listener_, nullptr, nullptr); connection >= 0) {
+            inputs_.push_back({connection});
         }
     }
     return Error{"no address was pasted"};
 }
 
-std::optional<std::string> CallbackWait::take_pasted(Source& input) {
+std::optional<std::string> CallbackListener::receive(Input& input) const {
+    std::array<char, 4096> block{};
+    const ssize_t size = read(input.descriptor, block.data(), block.size());
+    input.received.append(block.data(), static_cast<size_t>(std::max<ssize_t>(size, 0)));
+    input.ended = size <= 0 || input.received.size() > max_request_size;
+    return input.descriptor == STDIN_FILENO ? take_pasted(input) : take_request(input);
+}
+
+std::optional<std::string> CallbackListener::take_pasted(Input& input) {
     std::string_view rest = input.received;
     while (contains(rest, "\n") || (input.ended && !rest.empty())) {
         if (const std::string_view line = trim(take_until(rest, '\n')); !line.empty()) {
@@ -128,7 +128,7 @@ std::optional<std::string> CallbackWait::take_pasted(Source& input) {
     return std::nullopt;
 }
 
-std::optional<std::string> CallbackWait::take_request(Source& connection) const {
+std::optional<std::string> CallbackListener::take_request(Input& connection) const {
     if (!contains(connection.received, "\r\n\r\n")) {
         return std::nullopt;
     }
@@ -137,11 +137,11 @@ std::optional<std::string> CallbackWait::take_request(Source& connection) const 
     take_until(rest, ' ');
     const std::string_view target = take_until(rest, ' ');
     if (without_query(target) != path_) {
-        response(connection.descriptor, "404 Not Found", "This is not the redirect URI.\n");
+        respond(connection.descriptor, "404 Not Found", "This is not the redirect URI.\n");
         return std::nullopt;
     }
-    response(connection.descriptor, "200 OK",
-             "partnerctl has the answer. Close this tab, and see the terminal.\n");
+    respond(connection.descriptor, "200 OK",
+            "partnerctl has the response. Close this tab, and see the terminal.\n");
     return std::string(target);
 }
 

@@ -9,35 +9,36 @@
 
 namespace partner::diagnose {
 
-// Takes the address that a sign-in ends on: from the browser itself, or pasted on standard input.
-class CallbackWait {
+// Receives the URL on which a sign-in ends, either from the browser or pasted on standard input.
+class CallbackListener {
 public:
-    CallbackWait() = default;
-    CallbackWait(const CallbackWait&) = delete;
-    CallbackWait& operator=(const CallbackWait&) = delete;
-    ~CallbackWait();
+    CallbackListener() = default;
+    CallbackListener(const CallbackListener&) = delete;
+    CallbackListener& operator=(const CallbackListener&) = delete;
+    ~CallbackListener();
 
-    // The URI must be http, on a loopback host. Nothing but loopback is ever bound.
+    // The URI must be http on a loopback host. The listener never binds any other address.
     Result<> listen(const Url& redirect_uri);
     bool is_listening() const { return listener_ >= 0; }
 
-    // A URL or a request's target, with its query.
+    // Returns a URL or a request target, with its query string.
     Result<std::string> wait(Duration limit);
 
 private:
     // Browsers open spare connections and leave them idle, so several are read at once.
-    struct Source {
+    struct Input {
         int descriptor;
         std::string received{};
         bool ended = false;
     };
 
-    static std::optional<std::string> take_pasted(Source& input);
-    std::optional<std::string> take_request(Source& connection) const;
+    std::optional<std::string> receive(Input& input) const;
+    static std::optional<std::string> take_pasted(Input& input);
+    std::optional<std::string> take_request(Input& connection) const;
 
     int listener_ = -1;
     std::string path_;
-    std::vector<Source> sources_;
+    std::vector<Input> inputs_;
 };
 
 } // namespace partner::diagnose

@@ -47,13 +47,6 @@ std::vector<WrongKey> misread_secrets(std::string_view secret) {
     return keys;
 }
 
-std::vector<WrongKey> wrong_signing_keys(std::string_view secret) {
-    std::vector<WrongKey> keys = misread_secrets(secret);
-    keys.push_back(
-        {Secret(derive(secret)), "it was signed with the key for encryption; sign with the secret"});
-    return keys;
-}
-
 std::vector<WrongKey> wrong_encryption_keys(std::string_view secret) {
     std::vector<WrongKey> keys = misread_secrets(secret);
     for (WrongKey& wrong : keys) {
@@ -61,7 +54,7 @@ std::vector<WrongKey> wrong_encryption_keys(std::string_view secret) {
     }
     const auto add = [&](std::string_view key, std::string_view what) {
         if (key.size() >= aes_key_size) {
-            keys.push_back({Secret(key.substr(0, aes_key_size)), concat({what, "; ", derivation})});
+            keys.push_back({Secret(key.substr(0, aes_key_size)), fmt::format("{}; {}", what, derivation)});
         }
     };
     add(secret, "the secret itself was used as the key");
@@ -78,7 +71,10 @@ std::string signing_mistake(jose::Jws jws, const std::vector<Secret>& secrets) {
         return "it is signed with a shared secret, and only a public key was given; add --secret-file";
     }
     for (const Secret& secret : secrets) {
-        for (const auto& [key, mistake] : wrong_signing_keys(secret.reveal())) {
+        std::vector<WrongKey> keys = misread_secrets(secret.reveal());
+        keys.push_back({Secret(derive(secret.reveal())),
+                        "it was signed with the key for encryption; sign with the secret"});
+        for (const auto& [key, mistake] : keys) {
             if (jose::SharedKey(key.reveal()).verify(jws)) {
                 return mistake;
             }
@@ -131,17 +127,22 @@ std::string encryption_mistake(jose::Jwe jwe, const std::vector<Secret>& secrets
 }
 
 std::string wrong_unit(const Json& claim, std::string_view name) {
-    // As seconds, these are the years 5138 and 1973.
-    constexpr double least_milliseconds = 1e11;
-    constexpr double least_seconds = 1e8;
+    // Read as seconds since 1970, these limits are in the years 5138 and 1973.
+    constexpr double min_milliseconds = 1e11;
+    constexpr double min_seconds = 1e8;
     const auto number = claim.number();
-    const std::string_view mistake =
-        !claim                          ? ""
-        : !number                       ? "is not a JSON number; send seconds since 1970, without quotes"
-        : *number >= least_milliseconds ? "is in milliseconds; divide it by 1000"
-        : name == "exp" && *number < least_seconds ? "is a length of time; add the present time to it"
-                                                   : "";
-    return mistake.empty() ? "" : concat({"\"", name, "\" ", mistake});
+    if (!number) {
+        return claim ? fmt::format(R"("{}" is not a JSON number; send seconds since 1970, without quotes)",
+                                   name)
+                     : "";
+    }
+    if (*number >= min_milliseconds) {
+        return fmt::format(R"("{}" is in milliseconds; divide it by 1000)", name);
+    }
+    if (name == "exp" && *number < min_seconds) {
+        return R"("exp" is a length of time; add the present time to it)";
+    }
+    return {};
 }
 
 // Time zones are whole half hours from UTC, give or take the time since the link was made.
@@ -158,25 +159,25 @@ Time time_of(const Json& claim) {
 
 } // namespace
 
-Glimpse glimpse(std::string_view token, const std::vector<Secret>& secrets) {
+UnverifiedToken read_unverified(std::string_view token, const std::vector<Secret>& secrets) {
     const auto claims_in = [](std::string_view payload) {
         const auto claims = jose::parse_claims(payload);
         return claims ? *claims : Json();
     };
     if (const auto jws = jose::Jws::parse(token)) {
         const Json claims = claims_in(jws->payload);
-        return {concat({"signed (", jws->algorithm->name, ")"}), named_partner_id(claims), claims};
+        return {fmt::format("signed ({})", jws->algorithm->name), named_partner_id(claims), claims};
     }
-    Glimpse seen;
+    UnverifiedToken unverified;
     if (const auto jwe = jose::Jwe::parse(token)) {
-        seen = {"encrypted", jwe->key_id, {}};
+        unverified = {"encrypted", jwe->key_id, {}};
         for (const Secret& secret : secrets) {
             if (const auto payload = jwe->decrypt(LinkSecret(secret).encryption)) {
-                seen.claims = claims_in(*payload);
+                unverified.claims = claims_in(*payload);
             }
         }
     }
-    return seen;
+    return unverified;
 }
 
 std::string key_mistake(std::string_view token, const std::vector<Secret>& secrets, bool has_public_keys) {
@@ -205,19 +206,22 @@ std::string time_mistake(const Json& claims, Duration max_age, Time now) {
     if (time_of(claims["nbf"]) > now + jose::clock_skew) {
         return R"(leave "nbf" out, unless the link is meant to start later)";
     }
+    if (!claims["iat"] && expires > now + max_age + jose::clock_skew) {
+        return R"(add "iat", or make "exp" sooner)";
+    }
     if (!claims["iat"]) {
-        return expires > now + max_age + jose::clock_skew ? R"(add "iat", or make "exp" sooner)"
-               : now > expires + jose::clock_skew ? "if it was made just now, the partner's clock is behind"
-                                                  : "";
+        return now > expires + jose::clock_skew ? "if it was made just now, the partner's clock is behind"
+                                                : "";
     }
-    if (now > std::min(expires, issued + max_age) + jose::clock_skew) {
-        const std::string age = "if it was made just now, " + wrong_clock(now - issued, "behind");
-        return now > expires
-                   ? age
-                   : fmt::format(R"(a link lasts {} from its "iat" (link_max_age), whatever its "exp"; {})",
-                                 describe_duration(max_age), age);
+    if (now <= std::min(expires, issued + max_age) + jose::clock_skew) {
+        return {};
     }
-    return {};
+    std::string clock = fmt::format("if it was made just now, {}", wrong_clock(now - issued, "behind"));
+    if (now > expires) {
+        return clock;
+    }
+    return fmt::format(R"(a link lasts {} from its "iat" (link_max_age), whatever its "exp"; {})",
+                       describe_duration(max_age), clock);
 }
 
 } // namespace partner::diagnose

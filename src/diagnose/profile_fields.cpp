@@ -8,9 +8,9 @@
 namespace partner::diagnose {
 namespace {
 
-constexpr size_t most_fields = 200;
+constexpr size_t max_fields = 200;
 
-// These belong to a token, not to the member.
+// These claims describe the token, not the member.
 constexpr auto protocol_claims =
     std::to_array<std::string_view>({"iss", "aud", "azp", "exp", "iat", "nbf", "jti", "nonce", "at_hash",
                                      "auth_time", "sid", "partnerid", "partner", "url"});
@@ -28,7 +28,7 @@ void collect(const Json& value, const Field& field, std::vector<Field>& fields) 
         }
     } else if (const auto items = value.items(); !items.empty() && items.front().is_object()) {
         collect(items.front(), {prefix + "0", field.name}, fields);
-    } else if (!field.path.empty() && fields.size() < most_fields) {
+    } else if (!field.path.empty() && fields.size() < max_fields) {
         fields.push_back(field);
     }
 }
@@ -37,53 +37,44 @@ std::vector<Field> fields_of(const Json& document) {
     std::vector<Field> fields;
     collect(document, {}, fields);
     std::erase_if(fields, [](const Field& field) {
-        return std::any_of(protocol_claims.begin(), protocol_claims.end(),
-                           [&](auto claim) { return same_name(claim, field.path); });
+        return std::ranges::any_of(protocol_claims, [&](auto claim) { return same_name(claim, field.path); });
     });
     return fields;
 }
 
 std::string list_paths(const std::vector<Field>& fields) {
-    std::vector<std::string> paths;
-    paths.reserve(fields.size());
-    for (const Field& field : fields) {
-        paths.push_back(quote(field.path));
-    }
+    std::vector<std::string> paths(fields.size());
+    std::ranges::transform(fields, paths.begin(), [](const Field& field) { return quote(field.path); });
     return join(paths, ", ");
 }
 
-// What the gateway makes of one scope, or of the user ID.
-struct Reading {
-    std::string value;
+// What the gateway reads for one scope, or for the user ID.
+struct FieldValue {
+    std::string text;
     std::vector<Drop> drops{};
 
-    bool empty() const { return value.empty() && drops.empty(); }
-    bool operator==(const Reading&) const = default;
+    bool empty() const { return text.empty() && drops.empty(); }
+    bool operator==(const FieldValue&) const = default;
 };
 
-bool is_flag(std::string_view name) {
-    const auto scope = find_scope(name);
-    return scope && scope_table[*scope].type == ScopeType::flag;
-}
-
-Reading reading_of(const Profile& profile, std::string_view name) {
+FieldValue value_of(const Profile& profile, std::string_view name) {
     const auto scope = find_scope(name);
     if (!scope) {
         return {profile.user_id};
     }
-    Reading reading{profile.values[*scope]};
-    if (is_flag(name) && !reading.value.empty()) {
-        reading.value = reading.value == flag_yes ? "yes" : "no";
+    FieldValue value{profile.values[*scope]};
+    if (scope_table[*scope].type == ScopeType::flag && !value.text.empty()) {
+        value.text = value.text == flag_yes ? "yes" : "no";
     }
     for (const auto& [dropped_from, why] : profile.dropped) {
-        if (dropped_from == *scope && std::count(reading.drops.begin(), reading.drops.end(), why) == 0) {
-            reading.drops.push_back(why);
+        if (dropped_from == *scope && std::ranges::count(value.drops, why) == 0) {
+            value.drops.push_back(why);
         }
     }
-    return reading;
+    return value;
 }
 
-Fault explain(Drop why, std::string_view name) {
+Problem explain(Drop why, std::string_view name) {
     switch (why) {
     case Drop::identifying:
         return {"dropped a value that looks like an email address, a phone number or a postcode",
@@ -93,9 +84,11 @@ Fault explain(Drop why, std::string_view name) {
     case Drop::too_many:
         return {"dropped the tags after the first 50", "send fewer, or choose some with --keep-groups"};
     case Drop::unreadable:
+        if (scope_table[find_scope(name).value()].type == ScopeType::flag) {
+            return {"dropped a value of the wrong kind", "send true or false"};
+        }
         return {"dropped a value of the wrong kind",
-                is_flag(name) ? "send true or false"
-                              : fmt::format("send text, or point at it with --field {}=PATH", name)};
+                fmt::format("send text, or point at it with --field {}=PATH", name)};
     case Drop::tag_not_agreed:
         return {"dropped the tags that are not in --keep-groups", ""};
     }
@@ -107,18 +100,17 @@ public:
     FieldList(Transcript& out, const Json& document, const ProfileRules& rules, Source source)
         : out_(out), document_(document), rules_(rules), source_(source), unused_(fields_of(document)) {}
 
-    void describe(std::string_view name, const Reading& reading) {
-        if (reading.empty()) {
+    void describe(std::string_view name, const FieldValue& value) {
+        if (value.empty()) {
             describe_missing(name);
             return;
         }
-        const auto origin = take(name, [&](const Reading& there) { return there == reading; });
-        const std::string from = origin && origin != name ? ", from " + quote(*origin) : "";
-        if (!reading.value.empty()) {
-            out_.line("kept", name,
-                      (name == "user_id" ? "as a keyed hash" : quote_json(reading.value)) + from);
+        const auto origin = take(name, [&](const FieldValue& candidate) { return candidate == value; });
+        const std::string from = origin && origin != name ? fmt::format(", from {}", quote(*origin)) : "";
+        if (!value.text.empty()) {
+            out_.line("kept", name, (name == "user_id" ? "as a keyed hash" : quote_json(value.text)) + from);
         }
-        for (const Drop why : reading.drops) {
+        for (const Drop why : value.drops) {
             out_.warn(name, explain(why, name));
         }
     }
@@ -131,16 +123,17 @@ public:
 
 private:
     void describe_missing(std::string_view name) {
-        if (const auto path = take(name, [](const Reading& there) { return !there.value.empty(); })) {
+        if (const auto path =
+                take(name, [](const FieldValue& candidate) { return !candidate.text.empty(); })) {
             out_.warn(name,
-                      {"not found, though there is " + quote(*path),
+                      {fmt::format("not found, though there is {}", quote(*path)),
                        fmt::format("if that is it, add --field {}", quote(concat({name, "=", *path}), 200))});
         } else {
             out_.line("none", name, "not sent");
         }
     }
 
-    // Finds the field that would give such a reading, by having the gateway read each likely one.
+    // Finds the field that gives the wanted value, by reading the profile with each likely path in turn.
     template <class Wanted>
     std::optional<std::string> take(std::string_view name, Wanted wanted) {
         const auto configured = rules_.paths.find(name);
@@ -149,10 +142,10 @@ private:
                 (configured == rules_.paths.end() || !same_name(configured->second, field->path))) {
                 continue;
             }
-            ProfileRules pointed = rules_;
-            pointed.paths[std::string(name)] = field->path;
-            if (const auto profile = read_profile(document_, pointed, source_);
-                profile && wanted(reading_of(*profile, name))) {
+            ProfileRules with_path = rules_;
+            with_path.paths[std::string(name)] = field->path;
+            if (const auto profile = read_profile(document_, with_path, source_);
+                profile && wanted(value_of(*profile, name))) {
                 std::string path = std::move(field->path);
                 unused_.erase(field);
                 return path;
@@ -179,16 +172,16 @@ bool could_be_user_id(const Field& field) {
 void list_fields(Transcript& out, const Json& document, const ProfileRules& rules, Source source,
                  const Profile& profile) {
     FieldList list(out, document, rules, source);
-    list.describe("user_id", reading_of(profile, "user_id"));
+    list.describe("user_id", value_of(profile, "user_id"));
     for (const Scope scope : rules.scopes) {
-        list.describe(scope_names[scope], reading_of(profile, scope_names[scope]));
+        list.describe(scope_names[scope], value_of(profile, scope_names[scope]));
     }
     list.describe_the_rest();
 }
 
-std::string mend_user_id(const Json& document) {
+std::string fix_for_user_id(const Json& document) {
     const std::vector<Field> fields = fields_of(document);
-    const auto likely = std::find_if(fields.begin(), fields.end(), [&](const Field& field) {
+    const auto likely = std::ranges::find_if(fields, [&](const Field& field) {
         return could_be_user_id(field) && !follow_path(document, field.path).text().value_or("").empty();
     });
     if (likely != fields.end()) {

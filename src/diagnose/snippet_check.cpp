@@ -19,9 +19,9 @@ public:
         : out_(out), partner_(partner), step_(step), source_(source) {}
 
     void run(const std::optional<std::string>& token) {
-        const auto common = source_.is_url ? fetch("") : read();
-        if (common) {
-            describe(*common);
+        const auto anonymous = source_.is_url ? fetch("") : read();
+        if (anonymous) {
+            describe(*anonymous);
         }
         if (!source_.personal || !token) {
             return;
@@ -30,14 +30,14 @@ public:
             out_.warn(step_,
                       {fmt::format("the access token has {} bytes, and may not fit in the session cookie",
                                    token->size()),
-                       "issue a shorter token, or members may get the anonymous answer"});
+                       "issue a shorter token, or members may get the anonymous response"});
         }
-        const auto own = fetch(*token);
-        if (own && common && own->markup == common->markup) {
+        const auto personal = fetch(*token);
+        if (personal && anonymous && personal->markup == anonymous->markup) {
             out_.warn(step_,
                       {"it is the same with the member's token as without",
                        fmt::format("read \"Authorization: Bearer\", or leave out --personal-{}", step_)});
-        } else if (own) {
+        } else if (personal) {
             out_.ok(step_, "it has a personal answer for the member's token");
         }
     }
@@ -61,29 +61,28 @@ private:
 
         auto snippet = html::snippet_in(outcome, source_.location);
         if (!snippet) {
-            const Fault fault{
-                concat({without_query(source_.location), token.empty() ? "" : ", with the token", ": ",
-                        snippet.error().message}),
-                mend(outcome, !token.empty())};
-            out_.fail(step_, fault);
+            const std::string cause =
+                fmt::format("{}{}: {}", without_query(source_.location),
+                            token.empty() ? "" : ", with the token", snippet.error().message);
+            out_.fail(step_, {cause, fix_for(outcome, !token.empty())});
             return std::nullopt;
         }
         if (slow) {
             out_.warn(step_, {"it took over a second",
-                              "answer sooner, or a page that finds none cached goes without"});
+                              "respond sooner, or pages are sent without it until it is cached"});
         }
         return std::move(*snippet);
     }
 
-    std::string mend(const HttpOutcome& outcome, bool with_token) const {
+    std::string fix_for(const HttpOutcome& outcome, bool with_token) const {
         if (!outcome) {
-            return mend_call(outcome.error());
+            return fix_for_failure(outcome.error());
         }
         if (html::refuses_token(outcome)) {
             return with_token ? "accept the access token in \"Authorization: Bearer\""
                               : "give a fragment without a name when there is no token";
         }
-        return outcome->ok() ? "" : mend_reply(*outcome, concat({"--", step_}));
+        return outcome->ok() ? "" : fix_for_response(*outcome, concat({"--", step_}));
     }
 
     void describe(const html::CleanSnippet& snippet) {
@@ -93,7 +92,7 @@ private:
             out_.warn(step_, {"it is not UTF-8 and names no encoding, so it is read as windows-1252",
                               "use UTF-8, or name the charset"});
         } else {
-            out_.ok(step_, std::to_string(snippet.markup.size()) + " bytes of HTML");
+            out_.ok(step_, fmt::format("{} bytes of HTML", snippet.markup.size()));
         }
     }
 

@@ -5,37 +5,45 @@
 #include <string_view>
 #include <utility>
 
+#include <fmt/core.h>
+
 namespace partner::diagnose {
 
-// What is wrong, and what to do about it.
-struct Fault {
+struct Problem {
     std::string cause;
-    std::string mend;
+    std::string fix; // may be empty
 };
 
-// The lines of an inspection or a check, a line a step, written as they happen.
+// The output of "partnerctl inspect" or "partnerctl check". Each step writes its line as soon as it has run.
 class Transcript {
 public:
     explicit Transcript(std::function<void(std::string_view)> write) : write_(std::move(write)) {}
 
-    void line(std::string_view mark, std::string_view step, std::string_view text);
     void say(std::string_view text) { write_(text); }
+    void line(std::string_view status, std::string_view step, std::string_view text) {
+        write_(fmt::format("{:<5} {:<10} {}", status, step, text));
+    }
 
     void ok(std::string_view step, std::string_view text) { line("ok", step, text); }
-    // Members would get in, but something is lost or at risk.
-    void warn(std::string_view step, const Fault& fault) { report("warn", step, fault); }
-    void fail(std::string_view step, const Fault& fault);
+    // A warning means that members could sign in, but something is lost or at risk.
+    void warn(std::string_view step, const Problem& problem) { report("warn", step, problem); }
+    void fail(std::string_view step, const Problem& problem) {
+        failed_ = true;
+        report("FAIL", step, problem);
+    }
 
-    size_t failures() const { return failures_; }
+    bool failed() const { return failed_; }
 
 private:
-    void report(std::string_view mark, std::string_view step, const Fault& fault);
+    void report(std::string_view status, std::string_view step, const Problem& problem) {
+        line(status, step, problem.cause);
+        if (!problem.fix.empty()) {
+            line("", "", fmt::format("-> {}", problem.fix));
+        }
+    }
 
     std::function<void(std::string_view)> write_;
-    size_t failures_ = 0;
+    bool failed_ = false;
 };
-
-// The text, with spaces up to the width and at least one.
-std::string column(std::string_view text, size_t width);
 
 } // namespace partner::diagnose

@@ -18,14 +18,14 @@ std::optional<bool> is_on(const Json& value) {
 Result<DialPositions> read_dials(std::string_view text, std::span<const std::string> names) {
     const auto document = Json::parse(text);
     if (!document) {
-        return Error{"the dials are " + document.error().message};
+        return Error{fmt::format("the dials are {}", document.error().message)};
     }
     if (!document->is_object()) {
         return Error{R"(the dials are not a JSON object, such as {"personalisation":"off"})"};
     }
     DialPositions positions{std::vector<bool>(names.size()), {}};
     for (const auto& [name, value] : document->members()) {
-        const auto known = std::find(names.begin(), names.end(), name);
+        const auto known = std::ranges::find(names, name);
         if (known == names.end()) {
             positions.unknown.emplace_back(name);
         } else if (const auto on = is_on(value)) {

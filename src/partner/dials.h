@@ -12,7 +12,7 @@ namespace partner {
 
 constexpr size_t max_dials_size = size_t{256} * 1024;
 
-// The present position of each partner's dial.
+// A dial is a switch in a file, with which an operator turns a partner off without reloading nginx.
 class Dials {
 public:
     virtual bool is_switched_off(const Partner& partner) const = 0;
@@ -23,11 +23,11 @@ protected:
 
 struct DialPositions {
     std::vector<bool> off;            // one for each name that was asked about
-    std::vector<std::string> unknown; // what else the file names; most likely misspelt
+    std::vector<std::string> unknown; // other names in the file, most likely misspelt
 };
 
-// Reads {"personalisation":"off","partner.heartnet":"on"}. What is not named is on. One bad value spoils the
-// whole file, so that a slip never switches anything back on.
+// Reads {"personalisation":"off","partner.heartnet":"on"}. A dial that is not named is on. One bad value
+// rejects the whole file, so that a mistake never switches anything back on.
 Result<DialPositions> read_dials(std::string_view text, std::span<const std::string> names);
 
 } // namespace partner

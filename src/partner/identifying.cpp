@@ -9,7 +9,7 @@ namespace {
 
 bool has_email(std::string_view text) {
     while (!text.empty()) {
-        // A word's first "@" has the longest domain, so no other needs a look.
+        // A word's first "@" has the longest domain after it, so no other needs to be checked.
         const std::string_view word = take_until(text, ' ');
         const size_t at = word.find('@', 1);
         if (at != std::string_view::npos && word.find('.', at + 2) < word.size() - 1) {
@@ -19,12 +19,16 @@ bool has_email(std::string_view text) {
     return false;
 }
 
-// Ranges such as 2019-2020 stay, and so do bare nine-digit codes, which SNOMED gives to specialties.
+// Ranges such as 2019-2020 do not match, and neither do the nine-digit codes that SNOMED gives to
+// specialties.
 bool is_phone_number(std::string_view run) {
-    const auto digits = static_cast<size_t>(std::count_if(run.begin(), run.end(), is_digit));
-    const bool dialled = run.front() == '+' || run.front() == '(';
+    const auto digits = static_cast<size_t>(std::ranges::count_if(run, is_digit));
+    const bool has_prefix = run.front() == '+' || run.front() == '(';
     const bool grouped = run.find_last_of("0123456789") >= digits;
-    return digits >= (dialled ? 7 : grouped || run.front() == '0' ? 9 : 10);
+    if (has_prefix) {
+        return digits >= 7;
+    }
+    return digits >= (grouped || run.front() == '0' ? 9 : 10);
 }
 
 bool has_phone_number(std::string_view text) {
@@ -41,15 +45,16 @@ bool has_phone_number(std::string_view text) {
     return false;
 }
 
-// In a shape, "A" is a letter, "9" a digit, and a space an optional space or hyphen.
-bool starts_with_shape(std::string_view text, std::string_view shape) {
-    for (const char wanted : shape) {
-        if (wanted == ' ') {
-            text.remove_prefix(text.starts_with(' ') || text.starts_with('-') ? 1 : 0);
-        } else if (text.empty() || !(wanted == 'A' ? is_alpha(text.front()) : is_digit(text.front()))) {
-            return false;
-        } else {
+// In a pattern, "A" is a letter, "9" a digit, and a space an optional space or hyphen.
+bool starts_with_pattern(std::string_view text, std::string_view pattern) {
+    for (const char wanted : pattern) {
+        const char next = text.empty() ? '\0' : text.front();
+        const bool matches = (wanted == 'A' && is_alpha(next)) || (wanted == '9' && is_digit(next)) ||
+                             (wanted == ' ' && (next == ' ' || next == '-'));
+        if (matches) {
             text.remove_prefix(1);
+        } else if (wanted != ' ') {
+            return false;
         }
     }
     return text.empty() || !is_alnum(text.front());
@@ -60,8 +65,8 @@ bool has_postcode(std::string_view text) {
         if (at > 0 && is_alnum(text[at - 1])) {
             continue;
         }
-        for (const auto* shape : {"A9 9AA", "A99 9AA", "A9A 9AA", "AA9 9AA", "AA99 9AA", "AA9A 9AA"}) {
-            if (starts_with_shape(text.substr(at), shape)) {
+        for (const auto* pattern : {"A9 9AA", "A99 9AA", "A9A 9AA", "AA9 9AA", "AA99 9AA", "AA9A 9AA"}) {
+            if (starts_with_pattern(text.substr(at), pattern)) {
                 return true;
             }
         }
@@ -72,7 +77,7 @@ bool has_postcode(std::string_view text) {
 } // namespace
 
 bool looks_identifying(std::string_view text) {
-    const bool has_digit = std::any_of(text.begin(), text.end(), [](char c) { return is_digit(c); });
+    const bool has_digit = std::ranges::any_of(text, [](char c) { return is_digit(c); });
     return has_email(text) || (has_digit && (has_phone_number(text) || has_postcode(text)));
 }
 

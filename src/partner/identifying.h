@@ -4,7 +4,7 @@
 
 namespace partner {
 
-// Whether a text has in it something like an email address, a phone number or a full UK postcode.
+// Returns true if a text contains something like an email address, a phone number or a full UK postcode.
 bool looks_identifying(std::string_view text);
 
 } // namespace partner

@@ -14,11 +14,6 @@ std::string_view skip_separators(std::string_view name) {
     return name;
 }
 
-// Most names differ in their first letter.
-bool may_be_same(std::string_view a, std::string_view b) {
-    return a.empty() || b.empty() || !is_alpha(a[0]) || !is_alpha(b[0]) || to_lower(a[0]) == to_lower(b[0]);
-}
-
 Json child(const Json& value, std::string_view name) {
     const auto index = parse_integer(name);
     if (const std::vector<Json> items = value.items(); index && static_cast<size_t>(*index) < items.size()) {
@@ -28,23 +23,23 @@ Json child(const Json& value, std::string_view name) {
     return exact ? exact : find_loosely(value.members(), {name});
 }
 
-// Browsers read Latin-1 as Windows-1252, so that is also the guess for a reply that is just not UTF-8.
-std::string decode_reply(const HttpResponse& reply) {
-    std::string text = decode_unicode(reply.body);
+// Browsers read Latin-1 as Windows-1252, so that is also the guess for a response that is just not UTF-8.
+std::string decode_response(const HttpResponse& response) {
+    std::string text = decode_unicode(response.body);
     if (is_utf8(text)) {
         return text;
     }
-    std::string charset = lowercase(reply.content_type);
+    std::string charset = lowercase(response.content_type);
     const size_t named = charset.find("charset=");
     charset.erase(0, named == std::string::npos ? named : named + 8);
     charset.erase(std::min(charset.find(';'), charset.size()));
     std::erase_if(charset, [](char c) { return !is_alnum(c) && c != '-' && c != '_'; });
-    const bool unhelpful = charset.empty() || charset == "utf-8" || charset == "iso-8859-1";
-    auto converted = unhelpful ? std::nullopt : to_utf8(text, charset);
+    const bool use_default = charset.empty() || charset == "utf-8" || charset == "iso-8859-1";
+    auto converted = use_default ? std::nullopt : to_utf8(text, charset);
     return converted ? *converted : to_utf8(text, "WINDOWS-1252").value_or(text);
 }
 
-// 1 for the escape of a first surrogate at this offset, 2 for a second, else 0.
+// Returns 1 if a high surrogate is escaped at this offset, 2 for a low surrogate, and otherwise 0.
 int surrogate_at(std::string_view text, size_t at) {
     if (at + 6 > text.size() || !starts_with_nocase(text.substr(at), "\\ud") || hex_value(text[at + 3]) < 8) {
         return 0;
@@ -52,7 +47,7 @@ int surrogate_at(std::string_view text, size_t at) {
     return hex_value(text[at + 3]) < 0xc ? 1 : 2;
 }
 
-void mend_strings(std::string& text) {
+void repair_strings(std::string& text) {
     for (size_t at = 0; at < text.size(); ++at) {
         if (is_control(text[at])) {
             text[at] = ' ';
@@ -81,7 +76,7 @@ bool same_name(std::string_view a, std::string_view b) {
 Json find_loosely(const Members& members, std::initializer_list<std::string_view> names) {
     for (const std::string_view wanted : names) {
         for (const auto& [name, value] : members) {
-            if (may_be_same(name, wanted) && same_name(name, wanted) && value && value.string() != "") {
+            if (same_name(name, wanted) && value && value.string() != "") {
                 return value;
             }
         }
@@ -107,21 +102,23 @@ Json unwrap(const Json& document, std::initializer_list<std::string_view> names)
         if (find_loosely(members, names)) {
             return inner;
         }
-        // Only known wrappers: the "id" inside {"error": ...} would make every member the same one.
+        // Only known wrappers are opened. The "id" in {"error": ...} would make all members the same person.
         const std::vector<Json> items = inner.items();
-        inner = items.size() == 1
-                    ? items.front()
-                    : find_loosely(members, {"data", "user", "member", "profile", "result", "response"});
+        if (items.size() == 1) {
+            inner = items.front();
+        } else {
+            inner = find_loosely(members, {"data", "user", "member", "profile", "result", "response"});
+        }
     }
     return document;
 }
 
-Result<Json> parse_reply(const HttpResponse& reply) {
-    std::string text = decode_reply(reply);
+Result<Json> parse_response(const HttpResponse& response) {
+    std::string text = decode_response(response);
     if (auto json = Json::parse(text)) {
         return json;
     }
-    mend_strings(text);
+    repair_strings(text);
     return Json::parse(text);
 }
 

@@ -5,24 +5,25 @@
 #include "base/http.h"
 #include "base/json.h"
 
-// Reading JSON as partners really send it.
+// Partners' JSON is often irregular, so these functions read it leniently.
 namespace partner {
 
-// Equal but for case, spaces, "_" and "-".
+// Compares two names, ignoring letter case, spaces, "_" and "-".
 bool same_name(std::string_view a, std::string_view b);
 
 using Members = std::vector<std::pair<std::string_view, Json>>;
 
-// The value under the first of these names that has one; null and "" are none.
+// Returns the value of the first of these names that has one. null and "" count as absent.
 Json find_loosely(const Members& members, std::initializer_list<std::string_view> names);
 
 // Follows "data.member.no". A name may itself hold dots, and a number picks from a list.
 Json follow_path(const Json& value, std::string_view path);
 
-// The first object that has one of these names, looking inside the usual wrappers: {"data": ...}, [ ... ].
+// Returns the first object with one of these names, also inside the usual wrappers: {"data": ...} and [ ...
+// ].
 Json unwrap(const Json& document, std::initializer_list<std::string_view> names);
 
-// Takes any Unicode form, a legacy encoding, raw control characters and half a surrogate pair.
-Result<Json> parse_reply(const HttpResponse& reply);
+// Accepts any Unicode encoding, a legacy encoding, raw control characters and unpaired surrogates.
+Result<Json> parse_response(const HttpResponse& response);
 
 } // namespace partner

@@ -1,5 +1,7 @@
 #include "partner/partner.h"
 
+#include <algorithm>
+
 #include "base/file.h"
 #include "base/text.h"
 
@@ -30,12 +32,18 @@ Result<Secret> read_link_secret(const std::string& path) {
             "with \"partnerctl secret\"",
             path, secret->size())};
     }
-    // Anyone could sign with it.
+    // A public key is not secret, so anyone could sign links with it.
     if (secret && secret->reveal().starts_with("-----BEGIN ")) {
         return Error{
             fmt::format(R"("{}" is a PEM key, not a shared secret; it belongs in "link_key_file")", path)};
     }
     return secret;
+}
+
+bool is_partner_name(std::string_view name) {
+    const auto is_plain = [](char c) { return is_alnum(c) || c == '_' || c == '-' || c == '.'; };
+    return !name.empty() && name.size() <= 64 && name != "any" && name != "off" &&
+           std::ranges::all_of(name, is_plain);
 }
 
 const Partner& Partners::add(Partner partner) {

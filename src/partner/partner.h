@@ -34,7 +34,7 @@ struct OAuthSettings {
     bool provider_logout = true;
 };
 
-// The two keys that one shared secret gives.
+// The two keys that are derived from one shared secret.
 struct LinkSecret {
     explicit LinkSecret(const Secret& text);
 
@@ -43,29 +43,29 @@ struct LinkSecret {
     std::string digest; // for telling whether two secrets are the same
 };
 
-// Stands for a secret in comparisons, so that the secret itself need not be kept.
+// Returns a digest for comparing secrets, so that the secret itself need not be kept.
 std::string secret_digest(const Secret& text);
 
-// Refuses a secret under 32 bytes.
+// Rejects a secret of fewer than 32 bytes.
 Result<Secret> read_link_secret(const std::string& path);
 
 struct LinkSettings {
     std::vector<LinkSecret> secrets; // all verify; the first signs
     jose::KeySet public_keys;
     std::string refresh_url;
-    std::string audience; // empty: "aud" is not looked at
+    std::string audience; // if empty, "aud" is not checked
     Duration max_age = 1h;
     bool encryption_required = false;
     bool once = false;
 };
 
 struct SnippetSource {
-    std::string location; // a URL, or an absolute path
+    std::string location{}; // a URL, or an absolute path
     bool is_url = false;
     bool personal = false;
     bool isolate = false;
     Duration ttl = 5min;
-    std::string defined_at; // FILE:LINE, for messages
+    std::string defined_at{}; // FILE:LINE, for messages
 };
 
 struct Partner {
@@ -83,13 +83,17 @@ struct Partner {
     std::optional<LinkSettings> links;
     std::optional<SnippetSource> header;
     std::optional<SnippetSource> footer;
-    // What every call to this partner starts from: timeout, TLS settings and the lane for sign-ins.
+    // Every request to this partner starts as a copy of this: its timeout, TLS settings and concurrency
+    // limit.
     HttpRequest call;
 
     bool has_personal_snippet() const { return (header && header->personal) || (footer && footer->personal); }
 };
 
-// Partners keep their addresses once added.
+// A name is used unescaped in cookie names, URLs and metrics.
+bool is_partner_name(std::string_view name);
+
+// A pointer to a partner stays valid when more partners are added.
 class Partners {
 public:
     // The name and the ID must be new.

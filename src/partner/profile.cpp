@@ -29,7 +29,7 @@ bool is_invisible(char32_t c) {
 
 std::string one_line(std::string_view text) {
     const auto is_printable_ascii = [](char c) { return c >= ' ' && c <= '~'; };
-    if (std::all_of(text.begin(), text.end(), is_printable_ascii) && !contains(text, "  ")) {
+    if (std::ranges::all_of(text, is_printable_ascii) && !contains(text, "  ")) {
         return std::string(trim(text));
     }
     std::string line;
@@ -174,8 +174,7 @@ private:
     std::string read_list(Scope scope, const Json& value) {
         std::vector<std::string> tags;
         const auto add = [&](std::string tag) {
-            if (tag.empty() || !may_keep_tag(scope, tag) ||
-                std::find(tags.begin(), tags.end(), tag) != tags.end()) {
+            if (tag.empty() || !may_keep_tag(scope, tag) || std::ranges::find(tags, tag) != tags.end()) {
                 return;
             }
             if (tags.size() == max_tags) {
@@ -187,7 +186,7 @@ private:
         for (const Json& item : value.items()) {
             // The list is stored with commas between its tags, so a comma inside a tag would split it.
             std::string tag = text_of(scope, item);
-            std::replace(tag.begin(), tag.end(), ',', ' ');
+            std::ranges::replace(tag, ',', ' ');
             add(one_line(tag));
         }
         const std::string list = value.is_array() ? "" : text_of(scope, value);
@@ -210,10 +209,6 @@ private:
 std::string scope_choices() {
     return fmt::format("{} or {}", join({scope_names.begin(), scope_names.end() - 1}, ", "),
                        scope_names.back());
-}
-
-bool ProfileRules::agreed(Scope scope) const {
-    return std::find(scopes.begin(), scopes.end(), scope) != scopes.end();
 }
 
 std::optional<bool> parse_flag(std::string_view text) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <map>
 #include <optional>
@@ -21,7 +22,7 @@ struct ProfileRules {
     std::map<std::string, std::string, std::less<>> paths; // by scope name, or "user_id"
     std::vector<std::string> keep_groups;                  // empty keeps every tag
 
-    bool agreed(Scope scope) const;
+    bool agreed(Scope scope) const { return std::ranges::find(scopes, scope) != scopes.end(); }
 };
 
 enum class Drop { identifying, too_long, too_many, unreadable, tag_not_agreed };
@@ -47,8 +48,8 @@ struct Profile {
 std::optional<bool> parse_flag(std::string_view text);
 
 enum class Source {
-    reply, // An OAuth response. A configured path is the only place to look.
-    link,  // The default names work too, because the configured paths may describe the OAuth response.
+    response, // An OAuth response. A configured path is the only place to look.
+    link,     // The default names work too, because the configured paths may describe the OAuth response.
 };
 
 // Fails if the document has no user ID.

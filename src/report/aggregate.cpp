@@ -13,45 +13,41 @@
 namespace partner::report {
 namespace {
 
-using Axes = std::map<Dimension, Axis>;
-
-// Removes repeats from lists of members in linear time, by marking each member with the list's turn.
-class RepeatRemover {
+// Removes duplicates from lists of members in linear time. Each call marks the members with a new generation.
+class Deduplicator {
 public:
     void remove_from(std::vector<uint32_t>& members) {
-        ++turn_;
+        ++generation_;
         std::erase_if(members, [&](uint32_t member) {
             if (member >= marks_.size()) {
                 marks_.resize(size_t{member} + 1);
             }
-            return std::exchange(marks_[member], turn_) == turn_;
+            return std::exchange(marks_[member], generation_) == generation_;
         });
     }
 
 private:
     std::vector<uint32_t> marks_;
-    uint32_t turn_ = 0;
+    uint32_t generation_ = 0;
 };
 
-// The cells of one breakdown, as the leaves of a tree with a level for each dimension.
-class Grid {
+// The cells of one breakdown. They are the leaves of a tree that has one level for each dimension.
+class CrossTab {
 public:
-    Grid(std::vector<Axis*> axes, RepeatRemover& repeats) : axes_(std::move(axes)), repeats_(repeats) {}
+    CrossTab(std::vector<Axis*> axes, Deduplicator& deduplicator)
+        : axes_(std::move(axes)), deduplicator_(deduplicator) {}
 
     void add(const StoredEvent& event) { descend(event, 0, root); }
 
     std::vector<Cell> take_cells() {
-        std::vector<std::vector<std::string>> labels;
-        labels.reserve(axes_.size());
-        for (const Axis* axis : axes_) {
-            labels.push_back(axis->labels());
-        }
+        std::vector<std::vector<std::string>> labels(axes_.size());
+        std::ranges::transform(axes_, labels.begin(), &Axis::labels);
         std::vector<Cell> cells;
         for (Node& leaf : nodes_) {
             if (leaf.cell.members.empty()) {
                 continue;
             }
-            repeats_.remove_from(leaf.cell.members);
+            deduplicator_.remove_from(leaf.cell.members);
             leaf.cell.labels.resize(axes_.size());
             const Node* node = &leaf;
             for (size_t level = axes_.size(); level-- > 0; node = &nodes_[node->parent]) {
@@ -84,18 +80,23 @@ private:
         }
     }
 
-    // Appending, and removing repeats whenever the list is full, is exact and far cheaper than a set a cell.
+    // Appending, and removing duplicates whenever the list is full, is exact and far cheaper than a set for
+    // each cell.
     void count(const StoredEvent& event, Cell& cell) {
-        ++(event.type == EventType::click ? cell.clicks : cell.impressions);
+        if (event.type == EventType::click) {
+            ++cell.clicks;
+        } else {
+            ++cell.impressions;
+        }
         if (cell.members.size() == cell.members.capacity()) {
-            repeats_.remove_from(cell.members);
+            deduplicator_.remove_from(cell.members);
             cell.members.reserve(2 * cell.members.size());
         }
         cell.members.push_back(event.member);
     }
 
     std::vector<Axis*> axes_;
-    RepeatRemover& repeats_;
+    Deduplicator& deduplicator_;
     std::vector<Node> nodes_{1};
     std::unordered_map<uint64_t, uint32_t> children_;
 };
@@ -115,7 +116,7 @@ public:
     bool keeps(const StoredEvent& event) const {
         return event.*source_ < matches_.size() && matches_[event.*source_];
     }
-    bool keeps_nothing() const { return std::find(matches_.begin(), matches_.end(), true) == matches_.end(); }
+    bool keeps_nothing() const { return std::ranges::find(matches_, true) == matches_.end(); }
 
 private:
     uint32_t StoredEvent::*source_;
@@ -123,20 +124,20 @@ private:
 };
 
 std::string explain_no_match(sqlite::Connection& database, Dimension dimension, std::string_view wanted) {
-    constexpr size_t most_named = 20;
+    constexpr size_t max_listed = 20;
     std::set<std::string> known;
     for (const std::string& text : stored_texts(database, dimension)) {
         if (!text.empty()) {
             known.insert(quote(text));
         }
     }
-    std::vector<std::string> named(known.begin(), known.end());
-    if (named.size() > most_named) {
-        named.resize(most_named);
-        named.emplace_back("...");
+    std::vector<std::string> listed(known.begin(), known.end());
+    if (listed.size() > max_listed) {
+        listed.resize(max_listed);
+        listed.emplace_back("...");
     }
     return fmt::format("no event has the {} {}; the database has {}", name_of(dimension), quote(wanted),
-                       named.empty() ? "none yet" : join(named, ", "));
+                       listed.empty() ? "none yet" : join(listed, ", "));
 }
 
 std::vector<Filter> filters_of(sqlite::Connection& database, const Query& query, Report& report) {
@@ -154,64 +155,55 @@ std::vector<Filter> filters_of(sqlite::Connection& database, const Query& query,
 }
 
 void scan(sqlite::Connection& database, const Query& query, const std::vector<Filter>& filters,
-          std::vector<Grid>& grids) {
+          std::vector<CrossTab>& tables) {
     const Day from = query.from.value_or(Day{});
     const Day to = query.to.value_or(Day::max());
-    database.for_each_row(
-        "type, time, page, member, profile, target", "events", [&](std::span<const int64_t> row) {
-            const auto number = [&](size_t column) { return static_cast<uint32_t>(row[column]); };
-            const Day day = day_of(Time(Duration(row[1])));
-            const StoredEvent event{static_cast<EventType>(row[0]),
-                                    static_cast<uint32_t>(day.time_since_epoch().count()),
-                                    number(2),
-                                    number(3),
-                                    number(4),
-                                    number(5)};
-            if (event.type != EventType::login && day >= from && day <= to &&
-                std::all_of(filters.begin(), filters.end(),
-                            [&](const Filter& f) { return f.keeps(event); })) {
-                for (Grid& grid : grids) {
-                    grid.add(event);
-                }
-            }
-        });
+    const auto count_row = [&](std::span<const int64_t> row) {
+        const auto id = [&](size_t column) { return static_cast<uint32_t>(row[column]); };
+        const Day day = day_of(Time(Duration(row[1])));
+        const auto day_number = static_cast<uint32_t>(day.time_since_epoch().count());
+        const StoredEvent event{static_cast<EventType>(row[0]), day_number, id(2), id(3), id(4), id(5)};
+        const auto keeps = [&](const Filter& filter) { return filter.keeps(event); };
+        if (event.type == EventType::login || day < from || day > to ||
+            !std::ranges::all_of(filters, keeps)) {
+            return;
+        }
+        for (CrossTab& table : tables) {
+            table.add(event);
+        }
+    };
+    database.for_each_row("type, time, page, member, profile, target", "events", count_row);
 }
 
-Report tally(sqlite::Connection& database, const Query& query) {
+} // namespace
+
+Result<Report> aggregate(const std::string& path, const Query& query) try {
+    sqlite::Connection database = open_for_report(path);
     Report report;
-    Axes axes;
-    RepeatRemover repeats;
-    std::vector<Grid> grids;
+    std::map<Dimension, Axis> axes;
+    Deduplicator deduplicator;
+    std::vector<CrossTab> tables;
     for (const Dimensions& by : query.breakdowns) {
         std::vector<Axis*> levels;
         for (const Dimension dimension : by) {
             levels.push_back(&axes.try_emplace(dimension, database, dimension).first->second);
         }
-        grids.emplace_back(std::move(levels), repeats);
+        tables.emplace_back(std::move(levels), deduplicator);
     }
-    grids.emplace_back(std::vector<Axis*>(), repeats); // by nothing: the totals
+    tables.emplace_back(std::vector<Axis*>(), deduplicator); // no dimensions: the totals
 
-    scan(database, query, filters_of(database, query, report), grids);
+    scan(database, query, filters_of(database, query, report), tables);
 
     for (size_t i = 0; i < query.breakdowns.size(); ++i) {
-        report.breakdowns.push_back(fold_small_groups(query.breakdowns[i], grids[i].take_cells(),
-                                                      query.min_members, report.breakdowns));
+        report.breakdowns.push_back(merge_small_groups(query.breakdowns[i], tables[i].take_cells(),
+                                                       query.min_members, report.breakdowns));
     }
-    for (const Cell& all : grids.back().take_cells()) {
+    for (const Cell& all : tables.back().take_cells()) {
         report.totals = {all.impressions, all.clicks, all.members.size()};
     }
     return report;
-}
-
-} // namespace
-
-Result<Report> tally(const std::string& database, const Query& query) {
-    try {
-        sqlite::Connection connection = open_for_report(database);
-        return tally(connection, query);
-    } catch (const sqlite::Failure& failure) {
-        return Error{concat({database, ": ", failure.what()})};
-    }
+} catch (const sqlite::Failure& failure) {
+    return Error{fmt::format("{}: {}", path, failure.what())};
 }
 
 } // namespace partner::report

@@ -7,7 +7,7 @@
 
 namespace partner::report {
 
-// Counts the totals and every breakdown in one pass over the database. Small groups are folded already.
-Result<Report> tally(const std::string& database, const Query& query);
+// Counts the totals and every breakdown in one pass over the database, and merges small groups.
+Result<Report> aggregate(const std::string& path, const Query& query);
 
 } // namespace partner::report

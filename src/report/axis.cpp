@@ -28,10 +28,13 @@ Axis::Axis(sqlite::Connection& database, Dimension dimension)
       stored_(is_time(dimension) ? std::vector<std::string>() : stored_texts(database, dimension)) {}
 
 uint32_t StoredEvent::*Axis::source_of(Dimension dimension) {
-    return is_profile(dimension)            ? &StoredEvent::profile
-           : is_time(dimension)             ? &StoredEvent::day
-           : dimension == Dimension::target ? &StoredEvent::target
-                                            : &StoredEvent::page;
+    if (is_profile(dimension)) {
+        return &StoredEvent::profile;
+    }
+    if (is_time(dimension)) {
+        return &StoredEvent::day;
+    }
+    return dimension == Dimension::target ? &StoredEvent::target : &StoredEvent::page;
 }
 
 std::vector<std::string> Axis::spellings_of(uint32_t id) const {
@@ -96,7 +99,7 @@ std::vector<std::string> Axis::labels() const {
             labels[value] = text;
         }
     }
-    // A partner's "unknown" joins ours, and its "(Small Groups)" cannot pass for the folded row.
+    // A partner's own "unknown" is counted with ours, and its "(Small Groups)" cannot imitate the merged row.
     for (const std::string_view label : {unknown_label, small_groups_label}) {
         if (const auto found = value_by_folded_.find(fold_case(label)); found != value_by_folded_.end()) {
             labels[found->second] = label;

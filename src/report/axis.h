@@ -12,7 +12,7 @@
 
 namespace partner::report {
 
-// An event as the database holds it: rows of the other tables, by number.
+// An event as the database stores it. Most fields are row IDs of other tables.
 struct StoredEvent {
     EventType type;
     uint32_t day; // since 1970
@@ -22,15 +22,16 @@ struct StoredEvent {
     uint32_t target;
 };
 
-// The values of one dimension, numbered from 0. Spellings that differ only in case or outer spaces are one.
+// An axis numbers the values of one dimension from 0. Spellings that differ only in letter case or in
+// surrounding spaces are one value.
 class Axis {
 public:
     Axis(sqlite::Connection& database, Dimension dimension);
 
-    // Which part of an event the values depend on.
+    // Returns the field of an event from which the values come.
     static uint32_t StoredEvent::*source_of(Dimension dimension);
 
-    // One value, or for groups one or more.
+    // Returns one value, or one or more for a list scope.
     std::span<const uint32_t> values_of(const StoredEvent& event) {
         const uint32_t id = event.*source_;
         if (id >= sources_.size() || sources_[id].value_count == 0) {
@@ -41,7 +42,7 @@ public:
         return {&values_[source.first_value], source.value_count};
     }
 
-    // For each value, the spelling that values_of() met most often.
+    // Returns, for each value, the spelling that values_of() saw most often.
     std::vector<std::string> labels() const;
 
 private:
@@ -58,13 +59,13 @@ private:
     uint32_t StoredEvent::*source_;
     std::vector<std::string> stored_;
     std::vector<Source> sources_;
-    std::vector<uint32_t> values_;    // those of each source, side by side
-    std::vector<uint32_t> spellings_; // beside each of values_, how that source spells it
+    std::vector<uint32_t> values_;    // the values of all sources, concatenated
+    std::vector<uint32_t> spellings_; // for each of values_, how that source spells it
     std::unordered_map<std::string, uint32_t> value_by_folded_;
     std::unordered_map<std::string, std::pair<uint32_t, uint32_t>> spelling_and_value_;
 };
 
-// The texts of a dimension as they are stored, by row number. Not for day or month.
+// Returns the stored texts of a dimension, indexed by row ID. Day and month have none.
 std::vector<std::string> stored_texts(sqlite::Connection& database, Dimension dimension);
 
 } // namespace partner::report

@@ -1,7 +1,8 @@
 #include "report/calendar.h"
 
 #include <algorithm>
-#include <array>
+
+#include <fmt/chrono.h>
 
 #include "base/text.h"
 
@@ -14,9 +15,9 @@ constexpr size_t day_size = 10;
 constexpr size_t month_size = 7;
 constexpr Day end_of_calendar = chrono::year(10000) / 1 / 1;
 
-// In a shape, "0" stands for any digit.
-bool has_shape(std::string_view text, std::string_view shape) {
-    return std::equal(text.begin(), text.end(), shape.begin(), shape.end(),
+// In a pattern, "0" stands for any digit.
+bool matches_pattern(std::string_view text, std::string_view pattern) {
+    return std::equal(text.begin(), text.end(), pattern.begin(), pattern.end(),
                       [](char c, char wanted) { return wanted == '0' ? is_digit(c) : c == wanted; });
 }
 
@@ -47,7 +48,7 @@ std::optional<Duration> parse_offset(std::string_view text) {
     if (!text.starts_with('+') && !text.starts_with('-')) {
         return std::nullopt;
     }
-    if (!has_shape(text.substr(1), "00:00") && !has_shape(text.substr(1), "0000")) {
+    if (!matches_pattern(text.substr(1), "00:00") && !matches_pattern(text.substr(1), "0000")) {
         return std::nullopt;
     }
     const Duration offset = number_at(text, 1) * 1h + number_at(text, text.size() - 2) * 1min;
@@ -57,7 +58,7 @@ std::optional<Duration> parse_offset(std::string_view text) {
 } // namespace
 
 std::optional<Day> parse_day(std::string_view text) {
-    if (!has_shape(text, "0000-00-00")) {
+    if (!matches_pattern(text, "0000-00-00")) {
         return std::nullopt;
     }
     const auto date = chrono::year(number_at(text, 0, 4)) / number_at(text, 5) / number_at(text, 8);
@@ -72,17 +73,9 @@ std::string format_month(Day day) {
     return format_time(day).substr(0, month_size);
 }
 
-std::string_view month_name(Day day) {
-    static constexpr std::array<std::string_view, 12> names{"January",   "February", "March",    "April",
-                                                            "May",       "June",     "July",     "August",
-                                                            "September", "October",  "November", "December"};
-    return names.at(static_cast<unsigned>(chrono::year_month_day(day).month()) - 1);
-}
-
 std::string describe_day(Day day) {
-    const chrono::year_month_day date(day);
-    return concat({std::to_string(static_cast<unsigned>(date.day())), " ", month_name(day), " ",
-                   std::to_string(static_cast<int>(date.year()))});
+    const std::tm date = fmt::gmtime(static_cast<std::time_t>(unix_seconds(day)));
+    return fmt::format("{} {:%B %Y}", date.tm_mday, date);
 }
 
 std::optional<Period> parse_period(std::string_view text) {
@@ -96,13 +89,13 @@ std::optional<Period> parse_period(std::string_view text) {
 }
 
 std::optional<Time> parse_timestamp(std::string_view text) {
-    constexpr std::string_view clock_shape = "00:00:00";
+    constexpr std::string_view clock_pattern = "00:00:00";
     const auto day = parse_day(text.substr(0, day_size));
     if (!day || text.size() <= day_size || (to_lower(text[day_size]) != 't' && text[day_size] != ' ')) {
         return std::nullopt;
     }
-    const std::string_view clock = text.substr(day_size + 1, clock_shape.size());
-    if (!has_shape(clock, clock_shape)) {
+    const std::string_view clock = text.substr(day_size + 1, clock_pattern.size());
+    if (!matches_pattern(clock, clock_pattern)) {
         return std::nullopt;
     }
     const int hours = number_at(clock, 0);

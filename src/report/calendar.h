@@ -15,14 +15,12 @@ constexpr Day day_of(Time time) {
     return std::chrono::floor<std::chrono::days>(time);
 }
 
-// 2026-03-01
+// These two use the form 2026-03-01.
 std::optional<Day> parse_day(std::string_view text);
 std::string format_day(Day day);
-// 2026-03
+// For example, "2026-03".
 std::string format_month(Day day);
-// March
-std::string_view month_name(Day day);
-// 1 March 2026
+// For example, "1 March 2026".
 std::string describe_day(Day day);
 
 struct Period {
@@ -30,10 +28,10 @@ struct Period {
     Day last;
 };
 
-// A day, or a whole month such as 2026-03.
+// Parses a day, or a whole month such as 2026-03.
 std::optional<Period> parse_period(std::string_view text);
 
-// RFC 3339: 2026-03-01T09:30:00.123Z, or with an offset.
+// Parses an RFC 3339 time, such as 2026-03-01T09:30:00.123Z. It may have an offset instead of "Z".
 std::optional<Time> parse_timestamp(std::string_view text);
 
 } // namespace partner::report

@@ -40,25 +40,25 @@ Result<const Event*, BadLine> complete(Event& event, std::string_view time, std:
     if (!parsed_time) {
         return wrong_field("time", "a time with its zone, such as 2026-03-01T09:30:00.123Z");
     }
-    const auto* name = std::find(event_type_names.begin(), event_type_names.end(), type);
+    const auto* name = std::ranges::find(event_type_names, type);
     if (name == event_type_names.end()) {
         return wrong_field("type", fmt::format("login, impression or click, not {}", quote(type, 20)));
     }
     if (event.partner.empty() || event.member.empty()) {
-        return damaged(fmt::format("{} is missing", event.partner.empty() ? R"("partner")" : R"("member")"));
+        return damaged(fmt::format("\"{}\" is missing", event.partner.empty() ? "partner" : "member"));
     }
     event.time = *parsed_time;
     event.type = static_cast<EventType>(name - event_type_names.begin());
     return &event;
 }
 
-// A short cut for lines laid out exactly as EventEncoder writes them, with no escapes: nearly all of them.
-// Building a JSON document for each would take several times as long as the rest of an ingest.
-class OwnLayout {
+// Matches lines that are laid out exactly as EventEncoder writes them, with no escapes, as nearly all are.
+// Any other line goes to the JSON parser, which would make a whole ingest more than three times as slow.
+class FastPath {
 public:
-    explicit OwnLayout(std::string_view line) : rest_(line) {}
+    explicit FastPath(std::string_view line) : rest_(line) {}
 
-    // False says only that the line needs the general parser.
+    // False does not mean that the line is invalid, only that it needs the JSON parser.
     bool read(Event& event, std::string_view& time, std::string_view& type) {
         if (!is_unescaped_text(rest_) || !take(R"({"v":1)")) {
             return false;
@@ -79,10 +79,10 @@ public:
 
 private:
     static bool is_unescaped_text(std::string_view text) {
-        const auto is_odd = [](char c) { return static_cast<signed char>(c) < ' ' || c == '\\'; };
+        const auto is_special = [](char c) { return static_cast<signed char>(c) < ' ' || c == '\\'; };
         const auto is_forbidden = [](char c) { return is_control(c) || c == '\\'; };
-        return std::none_of(text.begin(), text.end(), is_odd) ||
-               (std::none_of(text.begin(), text.end(), is_forbidden) && is_utf8(text));
+        return std::ranges::none_of(text, is_special) ||
+               (std::ranges::none_of(text, is_forbidden) && is_utf8(text));
     }
 
     bool take(std::string_view expected) {
@@ -135,11 +135,10 @@ std::optional<BadLine> check_version(const Json& document) {
     }
     if (*version != std::to_string(event_version)) {
         const std::string name = parse_integer(*version) ? *version : quote(*version, 20);
-        return BadLine{
-            BadLine::Kind::unknown_version,
-            fmt::format("unknown event version {}; this partnerctl reads version {}: upgrade it and ingest "
-                        "the log again",
-                        name, event_version)};
+        return BadLine{BadLine::Kind::unknown_version,
+                       fmt::format("unknown event version {}; this partnerctl reads version {}: upgrade it "
+                                   "and ingest the log again",
+                                   name, event_version)};
     }
     return std::nullopt;
 }
@@ -158,16 +157,12 @@ std::optional<BadLine> read_scope(const ScopeRow& scope, const Json& json, Event
         value.text = flag_value(json.boolean() == true);
         return json.boolean() ? std::nullopt : std::optional(wrong_field(scope.name, "true or false"));
     }
-    const std::vector<Json> items = json.items();
-    for (const Json& item : items) {
-        if (const auto tag = item.string()) {
-            value.tags.push_back(*tag);
-        }
+    bool valid = json.is_array();
+    for (const Json& item : json.items()) {
+        valid = valid && item.string();
+        value.tags.push_back(item.string().value_or(""));
     }
-    if (!json.is_array() || value.tags.size() != items.size()) {
-        return wrong_field(scope.name, "a list of strings");
-    }
-    return std::nullopt;
+    return valid ? std::nullopt : std::optional(wrong_field(scope.name, "a list of strings"));
 }
 
 } // namespace
@@ -175,17 +170,17 @@ std::optional<BadLine> read_scope(const ScopeRow& scope, const Json& json, Event
 Result<const Event*, BadLine> EventParser::parse(std::string_view line) {
     std::string_view time;
     std::string_view type;
-    return OwnLayout(line).read(event_, time, type) ? complete(event_, time, type) : parse_any(line);
+    return FastPath(line).read(event_, time, type) ? complete(event_, time, type) : parse_as_json(line);
 }
 
-Result<const Event*, BadLine> EventParser::parse_any(std::string_view line) {
+Result<const Event*, BadLine> EventParser::parse_as_json(std::string_view line) {
     auto parsed = Json::parse(line);
     if (!parsed || !parsed->is_object()) {
         return damaged(is_utf8(line) ? "not a whole JSON object" : "not UTF-8 text");
     }
     document_ = std::move(*parsed);
-    if (auto refusal = check_version(document_)) {
-        return std::move(*refusal);
+    if (auto error = check_version(document_)) {
+        return std::move(*error);
     }
     for (const TextField& field : text_fields) {
         const Json value = document_[field.name];

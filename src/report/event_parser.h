@@ -13,16 +13,16 @@ struct BadLine {
     enum class Kind { damaged, unknown_version };
 
     Kind kind;
-    std::string message; // quotes nothing of the line but a version or a type
+    std::string message; // It quotes only the line's version or type.
 };
 
 class EventParser {
 public:
-    // The event lasts until the next call, and no longer than the line.
+    // The event is valid until the next call, and only while the line is.
     Result<const Event*, BadLine> parse(std::string_view line);
 
 private:
-    Result<const Event*, BadLine> parse_any(std::string_view line);
+    Result<const Event*, BadLine> parse_as_json(std::string_view line);
 
     Event event_;
     Json document_;

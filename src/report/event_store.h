@@ -12,14 +12,14 @@
 
 namespace partner::report {
 
-// Adds events to a database, many to a transaction. Throws sqlite::Failure, and is of no use afterwards.
+// Adds events to a database, many in each transaction. After it throws sqlite::Failure, it must not be used.
 class EventStore {
 public:
     explicit EventStore(const std::string& path);
 
-    // False if an event with this ID is there already.
+    // Returns false if the database already has an event with this ID.
     bool add(const Event& event);
-    // What is added is lost unless this follows.
+    // Added events are lost unless this is called.
     void commit();
 
 private:

@@ -1,10 +1,10 @@
 #include "report/formats.h"
 
 #include <algorithm>
-#include <span>
 
 #include "base/json.h"
 #include "base/text.h"
+#include "report/numbers.h"
 #include "report/unicode.h"
 
 namespace partner::report {
@@ -18,13 +18,13 @@ const Breakdown& only_breakdown(const Report& report) {
 }
 
 Line table_line(Line labels, const Figures& figures) {
-    std::transform(labels.begin(), labels.end(), labels.begin(), printable);
+    std::ranges::transform(labels, labels.begin(), printable);
     labels.insert(labels.end(), {with_commas(figures.impressions), with_commas(figures.clicks),
                                  with_commas(figures.members)});
     return labels;
 }
 
-// Labels to the left, figures to the right.
+// Aligns labels to the left and figures to the right.
 std::string align(const Line& line, const std::vector<size_t>& widths, size_t label_columns) {
     Line padded;
     for (size_t column = 0; column < line.size(); ++column) {
@@ -36,8 +36,8 @@ std::string align(const Line& line, const std::vector<size_t>& widths, size_t la
 
 std::string csv_field(std::string_view label) {
     std::string text;
-    // A spreadsheet runs what starts with one of these. Where ";" is its separator, a cell can start after
-    // one.
+    // A spreadsheet runs a cell that starts with one of "=+-@" as a formula. If its separator is ";", a cell
+    // can also start after one.
     bool at_start = true;
     for (const char c : printable(label)) {
         if (at_start && contains("=+-@", {&c, 1})) {
@@ -50,13 +50,12 @@ std::string csv_field(std::string_view label) {
 }
 
 std::string csv_figures(const Figures& figures) {
-    return concat({std::to_string(figures.impressions), ",", std::to_string(figures.clicks), ",",
-                   std::to_string(figures.members), "\r\n"});
+    return fmt::format("{},{},{}\r\n", figures.impressions, figures.clicks, figures.members);
 }
 
 std::string json_figures(const Figures& figures) {
-    return concat({R"("impressions":)", std::to_string(figures.impressions), R"(,"clicks":)",
-                   std::to_string(figures.clicks), R"(,"members":)", std::to_string(figures.members)});
+    return fmt::format(R"("impressions":{},"clicks":{},"members":{})", figures.impressions, figures.clicks,
+                       figures.members);
 }
 
 } // namespace
@@ -64,44 +63,43 @@ std::string json_figures(const Figures& figures) {
 std::string format_table(const Report& report, const Query& query) {
     const auto& [by, rows] = only_breakdown(report);
     Line heading;
-    std::transform(by.begin(), by.end(), std::back_inserter(heading), title_of);
+    std::ranges::transform(by, std::back_inserter(heading), title_of);
     heading.insert(heading.end(), {"Impressions", "Clicks", "Members"});
 
     Line total_labels(by.size());
     if (!by.empty()) {
         total_labels.front() = "Total";
     }
-    const Line total = table_line(total_labels, report.totals);
 
-    std::vector<Line> lines{heading, total};
+    std::vector<Line> lines{heading};
     for (const Row& row : rows) {
         lines.push_back(table_line(row.labels, row.figures));
     }
+    lines.push_back(table_line(total_labels, report.totals));
     std::vector<size_t> widths(heading.size());
+    Line rule(heading.size());
     for (const Line& line : lines) {
-        std::transform(
-            line.begin(), line.end(), widths.begin(), widths.begin(),
-            [](const std::string& text, size_t width) { return std::max(width, display_width(text)); });
+        for (size_t column = 0; column < line.size(); ++column) {
+            widths[column] = std::max(widths[column], display_width(line[column]));
+            rule[column].resize(widths[column], '-');
+        }
     }
-    Line dashes;
-    for (const size_t width : widths) {
-        dashes.emplace_back(width, '-');
+    lines.insert(lines.begin() + 1, rule);
+    if (!rows.empty()) {
+        lines.insert(lines.end() - 1, rule);
     }
-    const std::string rule = align(dashes, widths, by.size());
-
-    std::string text = align(heading, widths, by.size()) + rule;
-    for (const Line& line : std::span(lines).subspan(2)) {
+    std::string text;
+    for (const Line& line : lines) {
         text += align(line, widths, by.size());
     }
-    text += (rows.empty() ? "" : rule) + align(total, widths, by.size());
-    if (!rows.empty() && rows.back().folded) {
+    if (!rows.empty() && rows.back().merged) {
         text += fmt::format("\n{}: rows with fewer than {}, and any that would give them away.\n",
                             small_groups_label, count_of(query.min_members, "member"));
     }
     return text;
 }
 
-std::string format_csv(const Report& report, const Query&) {
+std::string format_csv(const Report& report) {
     const auto& [by, rows] = only_breakdown(report);
     std::string text;
     for (const Dimension dimension : by) {
@@ -117,22 +115,24 @@ std::string format_csv(const Report& report, const Query&) {
     if (by.empty()) {
         text += csv_figures(report.totals);
     }
-    // Excel reads UTF-8 only after a byte-order mark. Some other tools trip on one, so ASCII goes without.
-    const bool ascii = std::all_of(text.begin(), text.end(), [](char c) { return (c & 0x80) == 0; });
+    // Excel reads UTF-8 only after a byte-order mark. Some other tools fail on the mark, so ASCII has none.
+    const bool ascii = std::ranges::all_of(text, [](char c) { return (c & 0x80) == 0; });
     return ascii ? text : "\xef\xbb\xbf" + text;
 }
 
-std::string format_json(const Report& report, const Query&) {
+std::string format_json(const Report& report) {
     const auto& [by, rows] = only_breakdown(report);
-    std::string text = concat({R"({"totals":{)", json_figures(report.totals), R"(},"rows":[)"});
+    std::vector<std::string> objects;
     for (const Row& row : rows) {
-        text += &row == rows.data() ? "{" : ",{";
+        std::string labels;
         for (size_t column = 0; column < by.size(); ++column) {
-            text += concat({quote_json(name_of(by[column])), ":", quote_json(row.labels[column]), ","});
+            labels += fmt::format("{}:{},", quote_json(name_of(by[column])), quote_json(row.labels[column]));
         }
-        text += json_figures(row.figures) + "}";
+        objects.push_back(concat({"{", labels, json_figures(row.figures), "}"}));
     }
-    return text + "]}\n";
+    return fmt::format(R"({{"totals":{{{}}},"rows":[{}]}})"
+                       "\n",
+                       json_figures(report.totals), join(objects, ","));
 }
 
 } // namespace partner::report

@@ -4,11 +4,11 @@
 
 #include "report/query.h"
 
-// A report with one breakdown, or none, as text.
+// These functions format a report that has one breakdown or none.
 namespace partner::report {
 
 std::string format_table(const Report& report, const Query& query);
-std::string format_csv(const Report& report, const Query& query);
-std::string format_json(const Report& report, const Query& query);
+std::string format_csv(const Report& report);
+std::string format_json(const Report& report);
 
 } // namespace partner::report

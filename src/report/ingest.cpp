@@ -9,10 +9,10 @@ namespace partner::report {
 namespace {
 
 constexpr uint64_t lines_between_progress = 32'768;
-// Enough to show what is wrong with a file that is no event log at all, without a message for each line.
-constexpr uint64_t max_named_before_first_event = 20;
+// This many messages show what is wrong with a file that is not an event log, without one for each line.
+constexpr uint64_t max_reported_before_first_event = 20;
 
-// Logs that were joined may have a byte-order mark on any line.
+// Concatenated logs may have a byte-order mark on any line.
 std::string_view strip(std::string_view line) {
     constexpr std::string_view mark = "\xef\xbb\xbf";
     return trim(line.substr(line.starts_with(mark) ? mark.size() : 0));
@@ -25,24 +25,25 @@ public:
         : path_(path), store_(store), counts_(counts), observer_(observer) {}
 
     void run() {
-        auto reader = LogReader::open(path_);
-        if (!reader) {
-            return refuse(reader.error().message);
+        auto file = LogFile::open(path_);
+        if (!file) {
+            return report_failure(file.error().message);
         }
-        while (const auto line = reader->next()) {
+        LogReader reader(**file);
+        while (const auto line = reader.next()) {
             read(*line);
             if (line->number % lines_between_progress == 0) {
-                observer_.progress(path_, reader->share_read(), line->number);
+                observer_.progress(path_, (*file)->fraction_read(), line->number);
             }
         }
         store_.commit();
-        if (unnamed_ > 0) {
-            tell(fmt::format("{} more lines were skipped", unnamed_));
+        if (unreported_ > 0) {
+            report_problem(fmt::format("{} more lines were skipped", unreported_));
         }
-        if (const auto& failure = reader->failure()) {
-            refuse(failure->message);
+        if (const auto& failure = reader.failure()) {
+            report_failure(failure->message);
         } else if (!has_event_ && has_damage_) {
-            refuse("holds no events; ingest reads the file that partner_events names");
+            report_failure("holds no events; ingest reads the file that partner_events names");
         }
     }
 
@@ -56,48 +57,56 @@ private:
         if (event) {
             return add(**event);
         }
-        // Logs that were joined: every event in this part would be lost.
+        // This part of a concatenated log is compressed, so all of its events would be lost.
         if (const auto compressed = compression_error(line.text)) {
-            refuse(fmt::format("from line {} it is {}", line.number, compressed->message));
+            report_failure(fmt::format("from line {} it is {}", line.number, compressed->message));
         }
         skip(line, event.error());
         // After a full disk or a crash, the next writer carries on from the middle of a line.
         if (const size_t start = text.rfind(R"({"v":)"); start != 0 && start != std::string_view::npos) {
-            if (const auto rescued = parser_.parse(text.substr(start))) {
-                add(**rescued);
+            if (const auto recovered = parser_.parse(text.substr(start))) {
+                add(**recovered);
             }
         }
     }
 
     void add(const Event& event) {
         has_event_ = true;
-        ++(store_.add(event) ? counts_.added : counts_.repeated);
+        if (store_.add(event)) {
+            ++counts_.added;
+        } else {
+            ++counts_.duplicates;
+        }
     }
 
     void skip(const LogReader::Line& line, const BadLine& bad) {
         ++counts_.skipped_lines;
         std::string_view cause = bad.message;
-        bool named = has_event_ || named_ < max_named_before_first_event;
+        bool should_report = has_event_ || reported_ < max_reported_before_first_event;
         if (bad.kind == BadLine::Kind::unknown_version) {
             counts_.incomplete = true;
-            named = bad.message != last_version_message_;
+            should_report = bad.message != last_version_message_;
             last_version_message_ = bad.message;
         } else if (!line.finished && line.text.starts_with('{') && !line.text.ends_with('}')) {
             cause = "half-written last line; if the log is still being written, the next ingest will take it";
         } else {
             has_damage_ = true;
         }
-        ++(named ? named_ : unnamed_);
-        if (named) {
-            observer_.problem(concat({path_, ":", std::to_string(line.number), ": skipped: ", cause}));
+        if (!should_report) {
+            ++unreported_;
+            return;
         }
+        ++reported_;
+        observer_.problem(fmt::format("{}:{}: skipped: {}", path_, line.number, cause));
     }
 
-    void tell(std::string_view message) { observer_.problem(concat({path_, ": ", message})); }
+    void report_problem(std::string_view message) {
+        observer_.problem(fmt::format("{}: {}", path_, message));
+    }
 
-    void refuse(std::string_view message) {
+    void report_failure(std::string_view message) {
         counts_.incomplete = true;
-        tell(message);
+        report_problem(message);
     }
 
     const std::string& path_;
@@ -107,8 +116,8 @@ private:
     EventParser parser_;
     bool has_event_ = false;
     bool has_damage_ = false;
-    uint64_t named_ = 0;
-    uint64_t unnamed_ = 0;
+    uint64_t reported_ = 0;
+    uint64_t unreported_ = 0;
     std::string last_version_message_;
 };
 
@@ -124,7 +133,7 @@ Result<IngestCounts> ingest(const std::string& database, const std::vector<std::
         }
         return counts;
     } catch (const sqlite::Failure& failure) {
-        return Error{concat({database, ": ", failure.what()})};
+        return Error{fmt::format("{}: {}", database, failure.what())};
     }
 }
 

@@ -13,16 +13,16 @@ namespace partner::report {
 
 struct IngestCounts {
     uint64_t added = 0;
-    uint64_t repeated = 0;
+    uint64_t duplicates = 0;
     uint64_t skipped_lines = 0;
-    // A log could not be read to its end, is no event log, or holds events of an unknown version.
+    // True if a log could not be read to its end, is not an event log, or has events of an unknown version.
     bool incomplete = false;
 };
 
 struct IngestObserver {
-    // "FILE:LINE: cause" or "FILE: cause".
+    // The message is "FILE:LINE: cause" or "FILE: cause".
     std::function<void(std::string_view message)> problem;
-    std::function<void(const std::string& log, std::optional<double> share_read, uint64_t lines)> progress;
+    std::function<void(const std::string& log, std::optional<double> fraction_read, uint64_t lines)> progress;
 };
 
 // Adds the events that the database does not hold yet. A bad line or log does not stop the rest; only a

@@ -21,7 +21,7 @@ constexpr int gzip_window_bits = 16 + MAX_WBITS;
 
 } // namespace
 
-// Without a mark, UTF-16 shows by the zero half of the brace that a log starts with.
+// Without a byte-order mark, UTF-16 is recognised by the zero byte of the brace that starts a log.
 std::string utf16_byte_order(std::string_view start) {
     using namespace std::string_view_literals;
     if (start.starts_with("\xff\xfe") || start.starts_with("{\0"sv)) {
@@ -58,14 +58,14 @@ LogFile::~LogFile() {
     close(descriptor_);
 }
 
-std::optional<double> LogFile::share_read() const {
+std::optional<double> LogFile::fraction_read() const {
     if (size_ == 0) {
         return std::nullopt;
     }
     return std::min(static_cast<double>(bytes_read_) / static_cast<double>(size_), 1.0);
 }
 
-// The input that is yet to be used. Before the end, it is long enough to show a magic number.
+// Returns the unread input. Except at the end, it is long enough to contain a magic number.
 std::string_view LogFile::peek() {
     while (!at_end_ && input_.size() - position_ < gzip_magic.size()) {
         input_.erase(0, position_);

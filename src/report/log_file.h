@@ -11,7 +11,7 @@ struct z_stream_s;
 
 namespace partner::report {
 
-// The bytes of a log, which may be any run of plain parts and gzip members, as `cat log*` gives.
+// Reads the bytes of a log, which may be any sequence of plain parts and gzip members, as `cat log*` gives.
 // zlib's gzread is not used, because it silently drops whatever follows the last member.
 class LogFile {
 public:
@@ -23,11 +23,11 @@ public:
     LogFile& operator=(const LogFile&) = delete;
     ~LogFile();
 
-    // Gives fewer than `size` bytes only at the end, or on a failure.
+    // Returns fewer than `size` bytes only at the end, or after a failure.
     std::string read(size_t size);
     const std::optional<Error>& failure() const { return failure_; }
-    // From 0 to 1, where the size is known.
-    std::optional<double> share_read() const;
+    // Returns a number from 0 to 1, if the size is known.
+    std::optional<double> fraction_read() const;
 
 private:
     enum class Part { none, plain, utf16, gzip };
@@ -49,7 +49,7 @@ private:
     std::optional<Error> failure_;
 };
 
-// "UTF-16LE" or "UTF-16BE" for a log that starts so; otherwise empty.
+// Returns "UTF-16LE" or "UTF-16BE" if the log starts in that encoding, and otherwise an empty text.
 std::string utf16_byte_order(std::string_view start);
 
 } // namespace partner::report

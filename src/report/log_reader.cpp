@@ -14,7 +14,7 @@ constexpr unsigned chunk_size = 256 * 1024;
 
 } // namespace
 
-// logrotate can be set to any of these.
+// logrotate can be configured to use any of these formats.
 std::optional<Error> compression_error(std::string_view start) {
     if (start.starts_with("\x1f\x8b\x08")) {
         return Error{"compressed twice; use: zcat FILE | partnerctl ingest --db DATABASE -"};
@@ -31,14 +31,6 @@ std::optional<Error> compression_error(std::string_view start) {
         }
     }
     return std::nullopt;
-}
-
-Result<LogReader> LogReader::open(const std::string& path) {
-    auto file = LogFile::open(path);
-    if (!file) {
-        return file.error();
-    }
-    return LogReader(std::move(*file));
 }
 
 std::optional<LogReader::Line> LogReader::next() {
@@ -60,7 +52,7 @@ void LogReader::refill() {
     text_.erase(0, text_.size() - kept);
     position_ = 0;
 
-    const std::string chunk = decode(read_chunk());
+    const std::string chunk = decode(file_.read(chunk_size));
     if (!after_carriage_return_ && !contains(chunk, "\r")) {
         text_ += chunk;
         return;
@@ -73,18 +65,12 @@ void LogReader::refill() {
     }
 }
 
-std::string LogReader::read_chunk() {
-    std::string chunk = file_->read(chunk_size);
-    ended_ = chunk.size() < chunk_size;
-    failure_ = file_->failure();
-    return chunk;
-}
-
 std::string LogReader::decode(std::string chunk) {
+    ended_ = chunk.size() < chunk_size;
     if (!utf16_) {
         utf16_ = utf16_byte_order(chunk);
-        if (auto refusal = compression_error(chunk)) {
-            failure_ = std::move(refusal);
+        failure_ = compression_error(chunk);
+        if (failure_) {
             ended_ = true;
             return {};
         }
@@ -93,7 +79,9 @@ std::string LogReader::decode(std::string chunk) {
         return chunk;
     }
     chunk.insert(0, std::exchange(undecoded_, {}));
-    if (!ended_ && (chunk[chunk.size() - (*utf16_ == "UTF-16LE" ? 1 : 2)] & 0xfc) == 0xd8) {
+    // A chunk may end between the two halves of a surrogate pair.
+    const size_t high_byte_from_end = *utf16_ == "UTF-16LE" ? 1 : 2;
+    if (!ended_ && (chunk[chunk.size() - high_byte_from_end] & 0xfc) == 0xd8) {
         undecoded_ = chunk.substr(chunk.size() - 2);
         chunk.resize(chunk.size() - 2);
     }

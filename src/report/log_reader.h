@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -11,34 +10,28 @@
 
 namespace partner::report {
 
-// The lines of a log of any size: plain, gzipped or both, UTF-8 or UTF-16, with any line ending.
+// Reads the lines of a log of any size, in UTF-8 or UTF-16, with any line ending.
 class LogReader {
 public:
     static constexpr size_t max_line_size = size_t{1024} * 1024;
 
     struct Line {
-        std::string_view text; // lasts until the next is read; of a line over the limit, only the end
+        std::string_view text; // Valid until the next line. A line over the limit keeps only its end.
         uint64_t number;
         bool finished; // false for a last line with no line ending
     };
 
-    // "-" is standard input.
-    static Result<LogReader> open(const std::string& path);
+    explicit LogReader(LogFile& file) : file_(file) {}
 
     std::optional<Line> next();
-    // Why the lines ended before the file did, if they did.
-    const std::optional<Error>& failure() const { return failure_; }
-    // From 0 to 1, where the size is known.
-    std::optional<double> share_read() const { return file_->share_read(); }
+    // Says why the lines ended before the file did, if they did.
+    const std::optional<Error>& failure() const { return failure_ ? failure_ : file_.failure(); }
 
 private:
-    explicit LogReader(std::unique_ptr<LogFile> file) : file_(std::move(file)) {}
-
     void refill();
-    std::string read_chunk();
     std::string decode(std::string chunk);
 
-    std::unique_ptr<LogFile> file_;
+    LogFile& file_;
     std::optional<std::string> utf16_; // its byte order, or empty for UTF-8; unset before the first chunk
     std::string undecoded_;            // the first half of a UTF-16 pair
     std::string text_;
@@ -49,7 +42,7 @@ private:
     std::optional<Error> failure_;
 };
 
-// What to do, if the text starts as compressed data does.
+// Returns an error with the fix if the text starts like compressed data.
 std::optional<Error> compression_error(std::string_view start);
 
 } // namespace partner::report

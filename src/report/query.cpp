@@ -40,7 +40,7 @@ Result<Dimensions> parse_dimensions(std::string_view list) {
                 fmt::format("unknown dimension {}; choose from {}", quote(given), join(names, ", "))};
         }
         const auto dimension = static_cast<Dimension>(name - names.begin());
-        if (std::find(dimensions.begin(), dimensions.end(), dimension) != dimensions.end()) {
+        if (std::ranges::find(dimensions, dimension) != dimensions.end()) {
             return Error{fmt::format("{} is there twice; name each dimension once", quote(*name))};
         }
         dimensions.push_back(dimension);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -11,7 +10,7 @@
 #include "partner/scopes.h"
 #include "report/calendar.h"
 
-// What a report asks, and what it answers.
+// The query for a report, and its result.
 namespace partner::report {
 
 // Each scope is a dimension too. Those are numbered from first_scope, in the order of scope_table.
@@ -48,13 +47,13 @@ constexpr std::string_view unknown_label = "Unknown";
 constexpr std::string_view small_groups_label = "(small groups)";
 
 struct Query {
-    std::string partner{}; // empty: all
+    std::string partner{}; // empty selects all
     std::string content{};
     std::optional<Day> from{};
     std::optional<Day> to{};
     bool doctors_only = false;
     size_t min_members = 5;
-    // Each is folded so that those before it give nothing away: subtotals go first.
+    // Small groups in each breakdown are merged so that the earlier ones reveal nothing. Put subtotals first.
     std::vector<Dimensions> breakdowns{};
 };
 
@@ -69,10 +68,11 @@ struct Figures {
 struct Row {
     std::vector<std::string> labels; // one for each dimension
     Figures figures;
-    bool folded = false;
+    bool merged = false;
 };
 
-// In order of time where that is a dimension, then with the most members first; the folded row comes last.
+// The rows are sorted by time if that is a dimension, then with the most members first. The merged row is
+// last.
 struct Breakdown {
     Dimensions by;
     std::vector<Row> rows;
@@ -80,7 +80,7 @@ struct Breakdown {
 
 struct Report {
     Figures totals;
-    std::vector<Breakdown> breakdowns; // as in the query
+    std::vector<Breakdown> breakdowns; // in the order of the query
     std::vector<std::string> warnings;
 };
 

@@ -9,17 +9,17 @@
 
 namespace partner::report {
 
-// A row that still knows its members.
+// A row that still has the list of its members.
 struct Cell {
     std::vector<std::string> labels{};
     uint64_t impressions = 0;
     uint64_t clicks = 0;
-    std::vector<uint32_t> members{}; // each once
+    std::vector<uint32_t> members{}; // without duplicates
 };
 
-// The rows that may be shown, in their order. Only a breakdown by a profile value is folded; the rules are
-// described in fold.cpp. `beside` is what else the reader gets, of the same events.
-Breakdown fold_small_groups(const Dimensions& by, std::vector<Cell> cells, size_t min_members,
-                            std::span<const Breakdown> beside = {});
+// Returns the rows that may be shown, sorted. Small groups are merged only in a breakdown by a scope, by the
+// rules in small_groups.cpp. `other_breakdowns` are those of the same events that the reader also gets.
+Breakdown merge_small_groups(const Dimensions& by, std::vector<Cell> cells, size_t min_members,
+                             std::span<const Breakdown> other_breakdowns = {});
 
 } // namespace partner::report

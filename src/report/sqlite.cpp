@@ -11,7 +11,7 @@
 namespace partner::report::sqlite {
 namespace {
 
-// Longer than any one transaction of another partnerctl.
+// This is longer than any one transaction of another partnerctl.
 constexpr int busy_timeout_ms = 120'000;
 
 [[noreturn]] void fail(sqlite3* connection) {
@@ -28,7 +28,7 @@ constexpr int busy_timeout_ms = 120'000;
     case SQLITE_CORRUPT:
         throw Failure("the database is damaged; ingest the logs into a new one");
     case SQLITE_FULL:
-        throw Failure("the disk is full; make room and run the command again");
+        throw Failure("the disk is full; free some space and run the command again");
     case SQLITE_READONLY:
         throw Failure("cannot write to the database; it and its folder must be writable");
     default:
@@ -36,12 +36,12 @@ constexpr int busy_timeout_ms = 120'000;
     }
 }
 
-// SQLite would take a null pointer for NULL.
+// SQLite would store a null pointer as NULL, not as an empty text.
 const char* data_of(std::string_view text) {
     return text.empty() ? "" : text.data();
 }
 
-// An SQL aggregate that hands its arguments to a visitor, so that SQLite never leaves its inner loop.
+// This SQL aggregate passes its arguments to a visitor, so that SQLite never leaves its inner loop.
 struct Scan {
     const Connection::RowVisitor& visit;
     std::vector<int64_t> row{};
@@ -141,7 +141,7 @@ void Connection::for_each_row(std::string_view columns, std::string_view table, 
     sqlite3_create_function(connection_.get(), "visit", -1, SQLITE_UTF8 | SQLITE_DIRECTONLY, &scan, nullptr,
                             Scan::step, [](sqlite3_context*) {});
     try {
-        execute(concat({"SELECT visit(", columns, ") FROM ", table}));
+        execute(fmt::format("SELECT visit({}) FROM {}", columns, table));
     } catch (const Failure&) {
         std::rethrow_exception(scan.failure ? scan.failure : std::current_exception());
     }

@@ -11,8 +11,8 @@
 struct sqlite3;
 struct sqlite3_stmt;
 
-// Just enough of SQLite, with ownership. Any call can fail, and each failure ends the command, so they throw;
-// ingest() and tally() turn that into a Result.
+// A small wrapper that owns SQLite's handles. Any call can fail, and every failure ends the command, so the
+// calls throw. ingest() and aggregate() convert the exception to a Result.
 namespace partner::report::sqlite {
 
 struct Failure : std::runtime_error {
@@ -28,7 +28,7 @@ public:
     void bind_text(int parameter, std::string_view text);
     void bind_bytes(int parameter, std::string_view bytes);
 
-    // True at each row. After the last, or after reset(), the statement can run again.
+    // Returns true at each row. After the last row, or after reset(), the statement can run again.
     bool step();
     void reset();
 
@@ -42,14 +42,14 @@ private:
     std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement_;
 };
 
-// Closing it rolls back what is not committed.
+// Closing a connection rolls back what is not committed.
 class Connection {
 public:
     Connection(const std::string& path, bool create);
 
     void execute(const std::string& sql);
     Statement prepare(std::string_view sql) { return {connection_.get(), sql}; }
-    // The first column of the first row.
+    // Returns the first column of the first row.
     int64_t integer(std::string_view sql);
     // Visits integer columns of a whole table, in half the time that stepping through it takes.
     using RowVisitor = std::function<void(std::span<const int64_t>)>;

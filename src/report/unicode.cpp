@@ -2,17 +2,16 @@
 
 #include <algorithm>
 #include <clocale>
-#include <cmath>
 #include <cwchar>
 #include <cwctype>
 
 #include "base/encoding.h"
-#include "base/text.h"
 
 namespace partner::report {
 namespace {
 
-// The C library's Unicode tables, whatever the user's locale: a report must not depend on who runs it.
+// Returns the C library's Unicode tables, whatever the user's locale is. A report must not depend on who runs
+// it.
 locale_t unicode() {
     static const locale_t locale = [] {
         locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
@@ -25,35 +24,18 @@ char32_t take_character(std::string_view& rest) {
     return take_utf8(rest).value_or(replacement_character);
 }
 
-bool is_blank(char32_t c) {
+bool is_white_space(char32_t c) {
     return iswspace_l(c, unicode()) != 0 || c == 0xa0 || c == 0x2007 || c == 0x202f || c == 0xfeff;
 }
 
 } // namespace
-
-std::string with_commas(uint64_t number) {
-    std::string text = std::to_string(number);
-    for (size_t at = text.size(); at > 3; at -= 3) {
-        text.insert(at - 3, 1, ',');
-    }
-    return text;
-}
-
-std::string one_decimal(double number) {
-    const long long tenths = std::llround(number * 10);
-    return concat({std::to_string(tenths / 10), ".", std::to_string(tenths % 10)});
-}
-
-std::string count_of(uint64_t number, std::string_view noun) {
-    return concat({with_commas(number), " ", noun, number == 1 ? "" : "s"});
-}
 
 std::string_view trim_label(std::string_view text) {
     size_t start = text.size();
     size_t end = text.size();
     for (std::string_view rest = text; !rest.empty();) {
         const size_t at = text.size() - rest.size();
-        if (!is_blank(take_character(rest))) {
+        if (!is_white_space(take_character(rest))) {
             start = std::min(start, at);
             end = text.size() - rest.size();
         }
@@ -64,7 +46,7 @@ std::string_view trim_label(std::string_view text) {
 std::string fold_case(std::string_view text) {
     std::string folded;
     while (!text.empty()) {
-        // By way of upper case, which joins the two lower-case sigmas.
+        // Converting to upper case first makes the two lower-case Greek sigmas equal.
         const char32_t lower = towlower_l(towupper_l(take_character(text), unicode()), unicode());
         if (lower == U'ß') {
             folded += "ss";

@@ -15,8 +15,8 @@ namespace {
 using namespace sample;
 
 void read_as_profile(std::string_view body) {
-    if (const auto document = parse_reply({.status = 200, .body = std::string(body)})) {
-        std::ignore = read_profile(*document, every_scope(), Source::reply);
+    if (const auto document = parse_response({.status = 200, .body = std::string(body)})) {
+        std::ignore = read_profile(*document, every_scope(), Source::response);
     }
 }
 

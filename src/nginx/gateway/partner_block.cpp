@@ -7,20 +7,10 @@
 #include "base/url.h"
 #include "nginx/runtime/call_settings.h"
 #include "nginx/store/store.h"
-#include "partner/partner_name.h"
 #include "signin/oauth/oauth.h"
 
 namespace partner::nginx {
 namespace {
-
-void check_name(const Directive& opening) {
-    if (const std::string_view name = opening[0]; !is_partner_name(name)) {
-        opening.fail(fmt::format(
-            R"(invalid partner name {}; use up to 64 letters, digits, "_", "-" and ".", other than )"
-            R"("any" and "off", and put other spellings in "id" and "title")",
-            quote(name)));
-    }
-}
 
 std::string text(const Directive& d) {
     if (d[0].empty()) {
@@ -42,20 +32,21 @@ Scope scope_named(const Directive& d, std::string_view name, std::string_view or
 }
 
 SnippetSource read_snippet(const Directive& d) {
-    SnippetSource snippet{.location = {}, .is_url = contains(d[0], "://"), .defined_at = d.place()};
+    SnippetSource snippet{.is_url = contains(d[0], "://"), .defined_at = d.place()};
     snippet.location = snippet.is_url ? d.url(d[0]) : d.path(d[0]);
     for (size_t i = 1; i < d.arguments().size(); ++i) {
         if (d[i] == "isolate") {
             snippet.isolate = true;
-        } else if (d[i] == "personal" && snippet.is_url) {
+        } else if (d[i] == "personal") {
             snippet.personal = true;
         } else if (d[i].starts_with("ttl=")) {
             snippet.ttl = d.duration(d[i].substr(4));
         } else {
-            d.fail(d[i] == "personal"
-                       ? "\"personal\" needs a URL: a file is the same for every member"
-                       : fmt::format("invalid parameter {}; use personal, isolate or ttl=TIME", quote(d[i])));
+            d.fail(fmt::format("invalid parameter {}; use personal, isolate or ttl=TIME", quote(d[i])));
         }
+    }
+    if (snippet.personal && !snippet.is_url) {
+        d.fail("\"personal\" needs a URL: a file is the same for every member");
     }
     return snippet;
 }
@@ -67,21 +58,14 @@ Secret checked_secret(const Directive& d, Secret secret) {
     return secret;
 }
 
-bool signs_links_with(const Partner& partner, std::string_view digest) {
-    return partner.links && std::any_of(partner.links->secrets.begin(), partner.links->secrets.end(),
-                                        [&](const LinkSecret& secret) { return secret.digest == digest; });
-}
-
-// Whether `holder` knows a secret that signs the links of `partner`.
+// Returns true if `holder` knows a secret that signs the links of `partner`.
 bool can_sign_for(const Partner& holder, const Partner& partner) {
-    if (!partner.links) {
-        return false;
-    }
-    if (holder.oauth && signs_links_with(partner, holder.oauth->client_secret_digest)) {
-        return true;
-    }
-    return std::any_of(partner.links->secrets.begin(), partner.links->secrets.end(),
-                       [&](const LinkSecret& secret) { return signs_links_with(holder, secret.digest); });
+    const auto is_known = [&](const LinkSecret& secret) {
+        return (holder.oauth && holder.oauth->client_secret_digest == secret.digest) ||
+               (holder.links &&
+                std::ranges::count(holder.links->secrets, secret.digest, &LinkSecret::digest) > 0);
+    };
+    return partner.links && std::ranges::any_of(partner.links->secrets, is_known);
 }
 
 void warn_of_shared_secret(const Directive& opening, const Partner& partner, const Partners& others) {
@@ -189,8 +173,7 @@ private:
              }},
             {"oauth_scope", "TEXT ...",
              [this](D d) {
-                 oauth().scope =
-                     join(std::vector<std::string>(d.arguments().begin(), d.arguments().end()), " ");
+                 oauth().scope = join({d.arguments().begin(), d.arguments().end()}, " ");
              }},
             {"authorize_arg", "NAME VALUE", [this](D d) { read_authorize_argument(d); }, true},
             {"pkce", "on|off", [this](D d) { oauth().pkce = d.flag(d[0]); }},
@@ -232,7 +215,7 @@ private:
     void read_kept_groups(D d) {
         for (const std::string_view tag : d.arguments()) {
             if (tag.size() > 200 ||
-                std::any_of(tag.begin(), tag.end(), [](char c) { return c == ',' || is_control(c); })) {
+                std::ranges::any_of(tag, [](char c) { return c == ',' || is_control(c); })) {
                 d.fail(fmt::format("invalid tag {}; separate tags by spaces, and keep each to 200 bytes",
                                    quote(tag)));
             }
@@ -244,7 +227,7 @@ private:
         if (!oauth().client_secret.empty()) {
             d.fail(R"(both "client_secret" and "client_secret_file" are set; keep one)");
         }
-        if (std::any_of(secret.reveal().begin(), secret.reveal().end(), is_control)) {
+        if (std::ranges::any_of(secret.reveal(), is_control)) {
             d.fail("the client secret has more than one line; the file should hold the secret alone");
         }
         oauth().client_secret_digest = secret_digest(secret);
@@ -266,16 +249,16 @@ private:
     void read_link_keys(D d) {
         auto keys = jose::KeySet::parse(d.text_file(d[0], jose::max_key_set_size));
         if (!keys) {
-            d.fail(concat({"\"", d.path(d[0]), "\": ", keys.error().message}));
+            d.fail(fmt::format("\"{}\": {}", d.path(d[0]), keys.error().message));
         }
         for (const std::string& skipped : keys->skipped()) {
-            d.warn("\"link_key_file\" ignores " + skipped);
+            d.warn(fmt::format("\"link_key_file\" ignores {}", skipped));
         }
         links().public_keys.add(std::move(*keys));
     }
 
     [[noreturn]] void fail(std::string_view problem, std::string_view place = {}) const {
-        throw ConfigError(concat({"partner \"", partner_.name, "\" ", problem}),
+        throw ConfigError(fmt::format("partner \"{}\" {}", partner_.name, problem),
                           place.empty() ? opening_.place() : place);
     }
 
@@ -352,7 +335,12 @@ private:
 } // namespace
 
 void read_partner(const Directive& opening, GatewayConf& conf) {
-    check_name(opening);
+    if (!is_partner_name(opening[0])) {
+        opening.fail(fmt::format(
+            R"(invalid partner name {}; use up to 64 letters, digits, "_", "-" and ".", other than )"
+            R"("any" and "off", and put other spellings in "id" and "title")",
+            quote(opening[0])));
+    }
     if (conf.partners.named(opening[0]) != nullptr) {
         opening.fail(fmt::format("partner {} is duplicate; rename or remove one", quote(opening[0])));
     }

@@ -6,7 +6,7 @@
 
 namespace partner::nginx {
 
-// partner NAME { ... }
+// Reads one "partner NAME { ... }" block.
 void read_partner(const Directive& opening, GatewayConf& conf);
 
 } // namespace partner::nginx

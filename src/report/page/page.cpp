@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/text.h"
+#include "report/numbers.h"
 #include "report/page/timeline.h"
 #include "report/unicode.h"
 
@@ -20,18 +21,12 @@ constexpr std::string_view style =
 constexpr std::string_view table_template =
 #include "report/page/table.html.inc"
     ;
-constexpr std::string_view bar_template =
-#include "report/page/bar.html.inc"
-    ;
 constexpr std::string_view audience_template =
 #include "report/page/audience.html.inc"
     ;
-constexpr std::string_view empty_notice =
-#include "report/page/empty.html.inc"
-    ;
 
-// The breakdowns that every page has, in order.
-constexpr auto own_dimensions = [] {
+// Every page has these breakdowns, in this order.
+constexpr auto standard_dimensions = [] {
     std::array<Dimension, 4 + scope_table.size()> all{Dimension::day, Dimension::partner, Dimension::content};
     const auto scopes = std::span(all).subspan(3, scope_table.size());
     std::ranges::transform(all_scopes, scopes.begin(), dimension_of);
@@ -62,7 +57,7 @@ struct Table {
     std::string note{};
 };
 
-std::string safe(std::string_view text) {
+std::string to_html(std::string_view text) {
     return escape_html(printable(text));
 }
 
@@ -74,17 +69,18 @@ std::string row_html(const Row& row, const Table& table, uint64_t longest_bar) {
     const Measure& drawn = table.measures.front();
     const double share = static_cast<double>(row.figures.*drawn.value) / static_cast<double>(longest_bar);
     std::vector<std::string> labels;
-    std::transform(row.labels.begin(), row.labels.end(), std::back_inserter(labels), safe);
-    labels.back() = fill_template(trim(bar_template), {{"label", labels.back()},
-                                                       {"class", lowercase(drawn.title)},
-                                                       {"percent", one_decimal(std::max(100 * share, 1.0))}});
+    std::ranges::transform(row.labels, std::back_inserter(labels), to_html);
+    labels.back() =
+        fmt::format(R"(<div class="bar"><span>{}</span><svg aria-hidden="true">)"
+                    R"(<rect class="{}" width="{}%" height="100%" rx="2"/></svg></div>)",
+                    labels.back(), lowercase(drawn.title), one_decimal(std::max(100 * share, 1.0)));
 
-    std::string html = row.folded || is_unknown(row) ? R"(<tr class="unnamed">)" : "<tr>";
+    std::string html = row.merged || is_unknown(row) ? R"(<tr class="unnamed">)" : "<tr>";
     for (const std::string& label : labels) {
         html += fmt::format("<th scope=\"row\">{}</th>", label);
     }
     for (const Measure& measure : table.measures) {
-        html += concat({"<td>", with_commas(row.figures.*measure.value), "</td>"});
+        html += fmt::format("<td>{}</td>", with_commas(row.figures.*measure.value));
     }
     return html + "</tr>\n";
 }
@@ -114,10 +110,8 @@ std::string table_section(const Table& table) {
 }
 
 Table plain_table(const Breakdown& breakdown) {
-    std::vector<std::string> names;
-    for (const Dimension dimension : breakdown.by) {
-        names.emplace_back(name_of(dimension));
-    }
+    std::vector<std::string> names(breakdown.by.size());
+    std::ranges::transform(breakdown.by, names.begin(), name_of);
     Table table{breakdown, "by-" + join(names, "-"), "By " + join(names, " and ")};
     for (const Dimension dimension : breakdown.by) {
         if (is_list(dimension)) {
@@ -127,10 +121,10 @@ Table plain_table(const Breakdown& breakdown) {
     return table;
 }
 
-// The folded row always stays.
+// Keeps the largest rows, and always the merged row.
 void shorten(Table& table, size_t limit) {
     std::vector<Row>& rows = table.breakdown.rows;
-    const size_t named = rows.size() - (rows.back().folded ? 1 : 0);
+    const size_t named = rows.size() - (rows.back().merged ? 1 : 0);
     if (named > limit) {
         rows.erase(rows.begin() + static_cast<ptrdiff_t>(limit),
                    rows.begin() + static_cast<ptrdiff_t>(named));
@@ -166,78 +160,92 @@ std::string overview_section(const Breakdown& breakdown) {
     shorten(table, rows_in_overview);
     std::vector<Row>& rows = table.breakdown.rows;
     std::stable_partition(rows.begin(), rows.end(),
-                          [](const Row& row) { return !row.folded && !is_unknown(row); });
+                          [](const Row& row) { return !row.merged && !is_unknown(row); });
     return table_section(table);
 }
 
-const Breakdown& own_breakdown(const Report& report, Dimension dimension) {
-    return *std::find_if(report.breakdowns.begin(), report.breakdowns.end(),
-                         [&](const Breakdown& breakdown) { return breakdown.by == Dimensions{dimension}; });
+const Breakdown& standard_breakdown(const Report& report, Dimension dimension) {
+    return *std::ranges::find_if(
+        report.breakdowns, [&](const Breakdown& breakdown) { return breakdown.by == Dimensions{dimension}; });
 }
 
-// The days with events, if there are any.
+// Returns the period from the first to the last day with events, if there are any.
 std::optional<Period> active_period(const Report& report) {
-    const std::vector<Row>& days = own_breakdown(report, Dimension::day).rows;
-    const auto first = days.empty() ? std::nullopt : parse_day(days.front().labels.front());
-    const auto last = days.empty() ? std::nullopt : parse_day(days.back().labels.front());
-    return first && last ? std::optional(Period{*first, *last}) : std::nullopt;
+    const std::vector<Row>& days = standard_breakdown(report, Dimension::day).rows;
+    if (days.empty()) {
+        return std::nullopt;
+    }
+    return Period{parse_day(days.front().labels.front()).value(),
+                  parse_day(days.back().labels.front()).value()};
 }
 
 std::string sections(const Report& report, const Query& query) {
     const auto active = active_period(report);
     if (!active) {
-        return std::string(empty_notice);
+        return "  <p class=\"empty\">No impressions or clicks were recorded for this selection.</p>\n";
     }
-    // The chart takes in the dates asked for, unless they are so far out that it would be mostly empty.
+    // The chart covers the requested dates, unless they are so distant that it would be mostly empty.
     constexpr std::chrono::days margin{31};
-    const auto nearby = [&](std::optional<Day> asked, Day active_day) {
-        return asked && std::chrono::abs(*asked - active_day) <= margin ? *asked : active_day;
+    const auto nearby = [&](std::optional<Day> requested, Day active_day) {
+        return requested && std::chrono::abs(*requested - active_day) <= margin ? *requested : active_day;
     };
-    std::string html = timeline_section(own_breakdown(report, Dimension::day),
+    std::string html = timeline_section(standard_breakdown(report, Dimension::day),
                                         {nearby(query.from, active->first), nearby(query.to, active->last)});
-    const Breakdown* asked =
-        report.breakdowns.size() > own_dimensions.size() ? &report.breakdowns.back() : nullptr;
+    const Breakdown* requested =
+        report.breakdowns.size() > standard_dimensions.size() ? &report.breakdowns.back() : nullptr;
     std::string audience;
-    for (const Dimension dimension : std::span(own_dimensions).subspan(1)) {
-        const Breakdown& breakdown = own_breakdown(report, dimension);
-        if (asked == nullptr || asked->by != breakdown.by) {
-            (is_profile(dimension) ? audience : html) +=
-                dimension == Dimension::target ? targets_section(breakdown) : overview_section(breakdown);
+    for (const Dimension dimension : std::span(standard_dimensions).subspan(1)) {
+        const Breakdown& breakdown = standard_breakdown(report, dimension);
+        if (requested != nullptr && requested->by == breakdown.by) {
+            continue;
+        }
+        if (is_profile(dimension)) {
+            audience += overview_section(breakdown);
+        } else {
+            html += dimension == Dimension::target ? targets_section(breakdown) : overview_section(breakdown);
         }
     }
-    html += audience.empty() ? "" : fill_template(audience_template, {{"sections", audience}});
-    if (asked != nullptr) {
-        Table whole = plain_table(*asked);
+    if (!audience.empty()) {
+        html += fill_template(audience_template, {{"sections", audience}});
+    }
+    if (requested != nullptr) {
+        Table whole = plain_table(*requested);
         whole.layout = whole.breakdown.rows.size() > rows_in_overview ? "long" : "";
         html += table_section(whole);
     }
     return html;
 }
 
-// The one partner or content that the report is about, or nothing.
-std::string only_value(const Report& report, Dimension dimension, const std::string& asked) {
-    const std::vector<Row>& rows = own_breakdown(report, dimension).rows;
-    return rows.size() == 1 && !is_unknown(rows.front()) ? rows.front().labels.front() : asked;
+// Returns the one partner or content that the report is about, or else the requested one.
+std::string only_value(const Report& report, Dimension dimension, const std::string& requested) {
+    const std::vector<Row>& rows = standard_breakdown(report, dimension).rows;
+    return rows.size() == 1 && !is_unknown(rows.front()) ? rows.front().labels.front() : requested;
 }
 
 std::string describe_dates(const Report& report, const Query& query) {
     const auto active = active_period(report);
     const auto first = query.from || !active ? query.from : active->first;
     const auto last = query.to || !active ? query.to : active->last;
-    if (first && last) {
-        return describe_day(*first) + (*first == *last ? "" : " to " + describe_day(*last));
+    if (first && first == last) {
+        return describe_day(*first);
     }
-    return first ? "From " + describe_day(*first) : last ? "Up to " + describe_day(*last) : "All dates";
+    if (first && last) {
+        return fmt::format("{} to {}", describe_day(*first), describe_day(*last));
+    }
+    if (first) {
+        return fmt::format("From {}", describe_day(*first));
+    }
+    return last ? fmt::format("Up to {}", describe_day(*last)) : "All dates";
 }
 
-std::string describe_scope(const Report& report, const Query& query) {
+std::string describe_selection(const Report& report, const Query& query) {
     const std::string partner = only_value(report, Dimension::partner, query.partner);
-    return concat({describe_dates(report, query), " · ",
-                   partner.empty() ? "All partners" : "Members of " + partner,
-                   query.doctors_only ? " · Doctors only" : ""});
+    return fmt::format("{} · {}{}", describe_dates(report, query),
+                       partner.empty() ? "All partners" : fmt::format("Members of {}", partner),
+                       query.doctors_only ? " · Doctors only" : "");
 }
 
-std::string describe_folding(size_t min_members) {
+std::string describe_merging(size_t min_members) {
     if (min_members == 1) {
         return "Small groups are not combined in this copy, so a rare profile may point to a person.";
     }
@@ -249,30 +257,31 @@ std::string describe_folding(size_t min_members) {
 } // namespace
 
 Query page_query(Query query) {
-    const std::vector<Dimensions> asked = std::exchange(query.breakdowns, {});
-    for (const Dimension dimension : own_dimensions) {
+    const std::vector<Dimensions> requested = std::exchange(query.breakdowns, {});
+    for (const Dimension dimension : standard_dimensions) {
         query.breakdowns.push_back({dimension});
     }
-    query.breakdowns.insert(query.breakdowns.end(), asked.begin(), asked.end());
+    query.breakdowns.insert(query.breakdowns.end(), requested.begin(), requested.end());
     return query;
 }
 
 std::string format_page(const Report& report, const Query& query, Day today) {
     const Figures& totals = report.totals;
     const std::string content = only_value(report, Dimension::content, query.content);
-    const std::string per_member =
-        totals.members == 0
-            ? "–"
-            : one_decimal(static_cast<double>(totals.impressions) / static_cast<double>(totals.members));
-    return fill_template(page_template, {{"title", content.empty() ? "All content" : safe(content)},
-                                         {"scope", safe(describe_scope(report, query))},
+    std::string per_member = "–";
+    if (totals.members > 0) {
+        per_member =
+            one_decimal(static_cast<double>(totals.impressions) / static_cast<double>(totals.members));
+    }
+    return fill_template(page_template, {{"title", content.empty() ? "All content" : to_html(content)},
+                                         {"scope", to_html(describe_selection(report, query))},
                                          {"style", style},
                                          {"members", with_commas(totals.members)},
                                          {"impressions", with_commas(totals.impressions)},
                                          {"clicks", with_commas(totals.clicks)},
                                          {"per_member", per_member},
                                          {"sections", sections(report, query)},
-                                         {"folding", describe_folding(query.min_members)},
+                                         {"merging", describe_merging(query.min_members)},
                                          {"today", describe_day(today)}});
 }
 

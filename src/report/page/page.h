@@ -4,13 +4,13 @@
 
 #include "report/query.h"
 
-// The sponsor's report: one HTML page that loads nothing and runs nothing.
+// The report for a sponsor is one HTML page, which loads no resources and runs no script.
 namespace partner::report {
 
-// The query with the page's own breakdowns, before the one that it may have already.
+// Returns the query with the page's standard breakdowns inserted before any that it already has.
 Query page_query(Query query);
 
-// `report` answers a page_query().
+// `report` must be the result of a page_query().
 std::string format_page(const Report& report, const Query& query, Day today);
 
 } // namespace partner::report

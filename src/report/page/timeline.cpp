@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "report/unicode.h"
+#include "report/numbers.h"
 
 namespace partner::report {
 namespace {
@@ -19,9 +19,9 @@ constexpr double height = 236;
 constexpr double top = 16;
 constexpr double bottom = height - 26;
 constexpr double right = width - 20;
-constexpr double widest_column = 36;
-constexpr uint64_t lowest_ceiling = 4;
-constexpr size_t most_ticks = 11;
+constexpr double max_bar_width = 36;
+constexpr uint64_t min_axis_top = 4;
+constexpr size_t max_ticks = 11;
 constexpr chrono::days longest_by_day{124};
 
 struct Column {
@@ -45,7 +45,7 @@ Column empty_column(Day day, bool by_month) {
     return {name, name.substr(0, month_at + 3)};
 }
 
-// Quiet days and months get their columns too.
+// Days and months without events get columns too.
 std::vector<Column> columns_of(const Breakdown& by_day, Period period, bool by_month) {
     const auto index_of = [&](Day day) {
         return static_cast<size_t>(by_month ? month_number(day) - month_number(period.first)
@@ -65,7 +65,7 @@ std::vector<Column> columns_of(const Breakdown& by_day, Period period, bool by_m
     return columns;
 }
 
-// The roundest step that reaches `highest` in at most five.
+// Returns the smallest round step that reaches `highest` in at most five steps.
 uint64_t scale_step(uint64_t highest) {
     for (uint64_t power = 1;; power *= 10) {
         for (const uint64_t step : {power, 2 * power, 5 * power}) {
@@ -77,29 +77,29 @@ uint64_t scale_step(uint64_t highest) {
 }
 
 std::string describe(const Column& column) {
-    return concat({column.name, ": ", count_of(column.impressions, "impression"), ", ",
-                   count_of(column.clicks, "click")});
+    return fmt::format("{}: {}, {}", column.name, count_of(column.impressions, "impression"),
+                       count_of(column.clicks, "click"));
 }
 
 class Chart {
 public:
     explicit Chart(const std::vector<Column>& columns) : columns_(columns) {
-        uint64_t highest = lowest_ceiling;
+        uint64_t highest = min_axis_top;
         for (const Column& column : columns) {
             highest = std::max({highest, column.impressions, column.clicks});
         }
         step_ = scale_step(highest);
-        ceiling_ = (highest + step_ - 1) / step_ * step_;
-        left_ = 14 + 8 * static_cast<double>(with_commas(ceiling_).size());
+        axis_top_ = (highest + step_ - 1) / step_ * step_;
+        left_ = 14 + 8 * static_cast<double>(with_commas(axis_top_).size());
         slot_ = (right - left_) / static_cast<double>(columns.size());
     }
 
     std::string marks() const {
         std::string svg;
-        for (uint64_t value = 0; value <= ceiling_; value += step_) {
+        for (uint64_t value = 0; value <= axis_top_; value += step_) {
             svg += grid_line(value);
         }
-        const size_t between_ticks = (columns_.size() + most_ticks - 1) / most_ticks;
+        const size_t between_ticks = (columns_.size() + max_ticks - 1) / max_ticks;
         for (size_t i = 0; i < columns_.size(); ++i) {
             const double middle = left_ + slot_ * (static_cast<double>(i) + 0.5);
             svg += pair_of_bars(columns_[i], middle);
@@ -112,42 +112,37 @@ public:
 
 private:
     double y_of(uint64_t value) const {
-        return bottom - (bottom - top) * static_cast<double>(value) / static_cast<double>(ceiling_);
+        return bottom - (bottom - top) * static_cast<double>(value) / static_cast<double>(axis_top_);
     }
 
-    static std::string text(std::string_view kind, double x, double y, std::string_view words) {
-        return fill_template(
-            R"(<text class="{{kind}}" x="{{x}}" y="{{y}}">{{words}}</text>)",
-            {{"kind", kind}, {"x", one_decimal(x)}, {"y", one_decimal(y)}, {"words", words}});
+    static std::string text(std::string_view kind, double x, double y, std::string_view label) {
+        return fmt::format(R"(<text class="{}" x="{}" y="{}">{}</text>)", kind, one_decimal(x),
+                           one_decimal(y), label);
     }
 
     std::string grid_line(uint64_t value) const {
-        return fill_template(R"(<line x1="{{left}}" x2="{{right}}" y1="{{y}}" y2="{{y}}"/>)",
-                             {{"left", one_decimal(left_)},
-                              {"right", one_decimal(right)},
-                              {"y", one_decimal(y_of(value))}}) +
-               text("scale", left_ - 8, y_of(value) + 4, with_commas(value)) + "\n";
+        return fmt::format(R"(<line x1="{0}" x2="{1}" y1="{2}" y2="{2}"/>{3})"
+                           "\n",
+                           one_decimal(left_), one_decimal(right), one_decimal(y_of(value)),
+                           text("scale", left_ - 8, y_of(value) + 4, with_commas(value)));
     }
 
     std::string bar(std::string_view kind, double x, double thickness, uint64_t value) const {
-        return fill_template(R"(<rect class="{{kind}}" x="{{x}}" y="{{y}}" width="{{w}}" height="{{h}}"/>)",
-                             {{"kind", kind},
-                              {"x", one_decimal(x)},
-                              {"y", one_decimal(y_of(value))},
-                              {"w", one_decimal(thickness)},
-                              {"h", one_decimal(bottom - y_of(value))}});
+        return fmt::format(R"(<rect class="{}" x="{}" y="{}" width="{}" height="{}"/>)", kind, one_decimal(x),
+                           one_decimal(y_of(value)), one_decimal(thickness),
+                           one_decimal(bottom - y_of(value)));
     }
 
     std::string pair_of_bars(const Column& column, double middle) const {
-        const double thickness = std::min(slot_ * 0.4, widest_column);
-        return concat({"<g><title>", describe(column), "</title>",
-                       bar("impressions", middle - thickness, thickness, column.impressions),
-                       bar("clicks", middle, thickness, column.clicks), "</g>\n"});
+        const double thickness = std::min(slot_ * 0.4, max_bar_width);
+        return fmt::format("<g><title>{}</title>{}{}</g>\n", describe(column),
+                           bar("impressions", middle - thickness, thickness, column.impressions),
+                           bar("clicks", middle, thickness, column.clicks));
     }
 
     const std::vector<Column>& columns_;
     uint64_t step_;
-    uint64_t ceiling_;
+    uint64_t axis_top_;
     double left_;
     double slot_;
 };
@@ -159,9 +154,7 @@ std::string timeline_section(const Breakdown& by_day, Period period) {
     const std::string_view unit = by_month ? "month" : "day";
     const std::vector<Column> columns = columns_of(by_day, period, by_month);
     const Column& busiest =
-        *std::max_element(columns.begin(), columns.end(), [](const auto& a, const auto& b) {
-            return a.impressions + a.clicks < b.impressions + b.clicks;
-        });
+        *std::ranges::max_element(columns, {}, [](const Column& c) { return c.impressions + c.clicks; });
     return fill_template(section_template,
                          {{"unit", unit},
                           {"width", one_decimal(width)},

@@ -6,7 +6,7 @@
 
 namespace partner::report {
 
-// The section with a column chart of a breakdown by day, which must have a row. A long period goes by month.
+// Returns a section with a column chart. The breakdown must have a row. A long period is shown by month.
 std::string timeline_section(const Breakdown& by_day, Period period);
 
 } // namespace partner::report

@@ -97,7 +97,7 @@ private:
     }
 
     Step finish(const Json& document) const {
-        const auto profile = read_profile(document, partner_.profile, Source::reply);
+        const auto profile = read_profile(document, partner_.profile, Source::response);
         if (!profile) {
             return fail(Error{profile.error().message + "; \"field user_id PATH\" says where else to look"});
         }

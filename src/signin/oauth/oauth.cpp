@@ -55,7 +55,7 @@ std::string describe_status(const HttpResponse& reply) {
 class TokenFields {
 public:
     explicit TokenFields(const HttpResponse& reply) {
-        if (const auto json = parse_reply(reply)) {
+        if (const auto json = parse_response(reply)) {
             document_ = unwrap(*json, {"access_token", "error"});
         } else {
             form_ = trim(decode_unicode(reply.body));
@@ -183,7 +183,7 @@ Result<Json> read_json_response(const HttpResponse& reply) {
     if (!reply.ok()) {
         return Error{describe_status(reply)};
     }
-    auto json = parse_reply(reply);
+    auto json = parse_response(reply);
     if (!json) {
         return Error{"the reply is " + json.error().message};
     }

@@ -141,11 +141,11 @@ void replies(std::string_view input) {
     static const ProfileRules narrow{{scope_of("specialty"), scope_of("groups")},
                                      {{"user_id", "data.member.no"}, {"specialty", "jobs.0.field"}},
                                      {"50-59"}};
-    if (const auto profile = read_profile(*document, narrow, Source::reply)) {
+    if (const auto profile = read_profile(*document, narrow, Source::response)) {
         check_profile(*profile, narrow);
     }
     const Partner& heart = *gateway().heart;
-    if (const auto profile = read_profile(*document, heart.profile, Source::reply)) {
+    if (const auto profile = read_profile(*document, heart.profile, Source::response)) {
         check_profile(*profile, heart.profile);
         check_session(start_session(Request().context, Reason::signed_in, heart, *profile,
                                     tokens ? tokens->access_token : "", "", concat({origin, "/"})),

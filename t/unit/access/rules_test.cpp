@@ -12,7 +12,7 @@ using namespace sample;
 namespace {
 
 Profile profile_of(std::string_view json, const ProfileRules& rules = every_scope()) {
-    return *read_profile(*Json::parse(json), rules, Source::reply);
+    return *read_profile(*Json::parse(json), rules, Source::response);
 }
 
 Result<Link, LinkError> link_of(std::string_view claims, std::string_view signer = "gp") {
@@ -89,7 +89,7 @@ TEST(profile_names_are_matched_loosely) {
 TEST(a_profile_needs_a_user_id_of_its_own) {
     for (const char* json :
          {"{}", R"({"id":" "})", R"({"id":null})", R"({"id":{}})", R"({"error":{"id":1}})"}) {
-        EXPECT(!read_profile(*Json::parse(json), every_scope(), Source::reply));
+        EXPECT(!read_profile(*Json::parse(json), every_scope(), Source::response));
     }
 }
 

@@ -6,7 +6,7 @@
 using namespace partner;
 using namespace partner::report;
 
-TEST(targets_keep_nothing_that_could_name_a_member) {
+TEST(targets_keep_nothing_that_could_identify_a_member) {
     for (const auto& [given, kept] : std::initializer_list<std::pair<const char*, const char*>>{
              {"/a/b.pdf?user=7#page=2", "/a/b.pdf"},
              {"/a#x?y", "/a"},
@@ -26,7 +26,7 @@ TEST(targets_keep_nothing_that_could_name_a_member) {
     EXPECT(clean_target("/" + std::string(3000, 'a'))->size() == 1024);
 }
 
-TEST(a_long_path_is_cut_between_characters) {
+TEST(a_long_path_is_truncated_between_characters) {
     std::string path = "/";
     while (path.size() < 3000) {
         path += "é";

@@ -36,20 +36,20 @@ std::string encode(const Event& event) {
     return line;
 }
 
-// The event as it would be written again, or why there is none.
+// Returns the event as it would be written again, or the error.
 std::string reread(std::string_view line) {
     EventParser parser;
     const auto event = parser.parse(line);
     return event ? std::string((*event)->id) + encode(**event) : event.error().message;
 }
 
-// A disk with only so much room.
+// A disk with limited free space.
 struct Disk {
     EventBuffer buffer(size_t capacity) {
         return {"0123456789", capacity,
                 [this](std::string_view bytes) {
-                    writes.emplace_back(bytes.substr(0, room));
-                    room -= writes.back().size();
+                    writes.emplace_back(bytes.substr(0, free_space));
+                    free_space -= writes.back().size();
                     return writes.back().size();
                 },
                 [this](uint64_t kept, uint64_t lost) {
@@ -58,7 +58,7 @@ struct Disk {
                 }};
     }
 
-    size_t room = 1'000'000;
+    size_t free_space = 1'000'000;
     std::vector<std::string> writes;
     uint64_t written = 0;
     uint64_t dropped = 0;
@@ -91,7 +91,7 @@ TEST(ids_follow_time_and_differ_between_processes_in_one_millisecond) {
     }
 }
 
-TEST(awkward_text_survives_the_round_trip) {
+TEST(special_characters_survive_the_round_trip) {
     Event event = click();
     event.path = "/a\"b\\c\n\x01";
     event.values[scope_of("specialty")].text = "Médecine 心臓";
@@ -104,7 +104,7 @@ TEST(awkward_text_survives_the_round_trip) {
            (*read)->values[scope_of("groups")].tags == event.values[scope_of("groups")].tags);
 }
 
-TEST(a_line_has_room_for_text_that_is_all_escapes) {
+TEST(the_line_buffer_fits_text_that_is_all_escapes) {
     const std::string text(1024, '\x01');
     Event event = click();
     event.partner = event.content = event.path = event.member = event.target = text;
@@ -120,7 +120,7 @@ TEST(a_line_has_room_for_text_that_is_all_escapes) {
 }
 
 // A leading space sends a line to the JSON library instead.
-TEST(the_short_cut_agrees_with_the_json_library_on_damaged_lines) {
+TEST(the_fast_path_agrees_with_the_json_library_on_damaged_lines) {
     const std::string whole(trim(encode(click())));
     const std::string_view bytes = "\"\\,:{}[]1 a\n\xc3\xa9\x7f";
     std::mt19937 random(1);
@@ -161,9 +161,9 @@ TEST(a_buffer_writes_whole_lines_within_its_capacity) {
     }
 }
 
-TEST(a_full_disk_drops_and_counts_and_the_torn_line_spoils_no_other) {
+TEST(a_full_disk_drops_and_counts_events_and_a_partial_line_damages_no_other) {
     Disk disk;
-    disk.room = encode(click()).size() + 20;
+    disk.free_space = encode(click()).size() + 20;
     EventBuffer buffer = disk.buffer(10'000);
     for (int flush = 0; flush < 2; ++flush) {
         buffer.add(click());
@@ -172,7 +172,7 @@ TEST(a_full_disk_drops_and_counts_and_the_torn_line_spoils_no_other) {
     }
     EXPECT(disk.written == 1 && disk.dropped == 3);
 
-    disk.room = 10'000;
+    disk.free_space = 10'000;
     buffer.add(click());
     buffer.flush();
     const std::string file = join(disk.writes, "");
