@@ -6,22 +6,29 @@
 
 namespace partner {
 
-Result<Flag> read_flagpole(std::string_view reply, std::string_view key) {
-    const std::string text = decode_unicode(reply);
+Result<Flag> read_flagpole(std::string_view body, std::string_view key) {
+    const std::string text = decode_unicode(body);
     const auto document = Json::parse(text);
     if (!key.empty() && !document) {
         return Error{"the reply is " + document.error().message};
     }
-    const std::string_view word = trim(key.empty() ? (document ? document->string().value_or("") : text)
-                                                   : (*document)[key].string().value_or(""));
+    std::string_view word = text;
+    if (!key.empty()) {
+        word = (*document)[key].string().value_or("");
+    } else if (document) {
+        word = document->string().value_or("");
+    }
+    word = trim(word);
     if (equal_nocase(word, "RED")) {
         return Flag::red;
     }
     if (equal_nocase(word, "GREEN")) {
         return Flag::green;
     }
-    return Error{key.empty() ? "the reply is neither RED nor GREEN; for a JSON object, add key=NAME"
-                             : fmt::format("{} in the reply is neither RED nor GREEN", quote(key))};
+    if (key.empty()) {
+        return Error{"the reply is neither RED nor GREEN; for a JSON object, add key=NAME"};
+    }
+    return Error{fmt::format("{} in the reply is neither RED nor GREEN", quote(key))};
 }
 
 } // namespace partner

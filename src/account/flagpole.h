@@ -6,10 +6,10 @@
 
 namespace partner {
 
-// The account service's own word on whether it can cope with signed-in users.
+// The flagpole is a URL at which the account service reports whether it can handle signed-in users.
 enum class Flag { green, red };
 
-// Reads {"KEY":"RED"}, or without a key the bare word.
-Result<Flag> read_flagpole(std::string_view reply, std::string_view key);
+// Parses {"KEY":"RED"}. If `key` is empty, the body is the bare word.
+Result<Flag> read_flagpole(std::string_view body, std::string_view key);
 
 } // namespace partner

@@ -8,7 +8,7 @@ namespace partner {
 
 struct RequiredClaim {
     std::string name;
-    std::vector<std::string> values; // any one of them
+    std::vector<std::string> values; // The claim must match one of these.
 };
 
 struct UpstreamHeader {
@@ -16,11 +16,12 @@ struct UpstreamHeader {
     std::string value;
 };
 
-// The publisher's account service: how its users show that they are signed in, and which tokens count.
+// The settings of the publisher's account service: how a request shows that its user is signed in, and which
+// tokens are accepted.
 struct Issuer {
     std::string name;
     std::vector<RequiredClaim> claims;
-    std::set<std::string, std::less<>> allowed_users; // empty: everyone
+    std::set<std::string, std::less<>> allowed_users; // If it is empty, every user is allowed.
     std::string token_cookie;
     std::string signed_in_header;
     std::string signed_in_cookie;

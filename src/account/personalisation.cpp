@@ -9,7 +9,7 @@ PersonalReason reason_for(TokenState state) {
         return PersonalReason::personalised;
     case TokenState::not_allowed:
         return PersonalReason::user_not_allowed;
-    case TokenState::no_keys: // a new token would fare no better
+    case TokenState::no_keys: // A new token could not be verified either.
         return PersonalReason::no_keys;
     case TokenState::unknown_key:
         return PersonalReason::token_unknown_key;
@@ -25,7 +25,7 @@ PersonalReason reason_for(TokenState state) {
 
 } // namespace
 
-// An empty cookie is what many a sign-out leaves behind, so it counts as none.
+// An empty cookie is ignored, because many sites sign a user out by emptying it.
 void Credentials::collect(const Cookie& cookie, const Issuer& issuer) {
     if (cookie.name.empty() || cookie.value.empty()) {
         return;
@@ -62,7 +62,7 @@ PersonalDecision decide_personal(const Credentials& credentials, Switches switch
             best_token = token;
         }
     }
-    return {reason_for(best.state), best_token, std::move(best.fault)};
+    return {reason_for(best.state), best_token, std::move(best.problem)};
 }
 
 } // namespace partner

@@ -5,14 +5,14 @@
 namespace partner {
 namespace {
 
-// A token ends with its signature, which is as good as random already.
+// A token ends with its signature, which is random enough to serve as a hash input.
 size_t fingerprint(std::string_view token) {
     constexpr size_t tail = 32;
     return std::hash<std::string_view>()(token.substr(token.size() - std::min(tail, token.size())));
 }
 
-// Takes the same time wherever the two differ. CRYPTO_memcmp goes byte by byte, which for a whole token
-// would cost more than the rest of the decision.
+// A constant-time comparison. CRYPTO_memcmp compares byte by byte, which for a whole token would cost more
+// than the rest of the decision.
 bool same_token(std::string_view a, std::string_view b) {
     using Block = uint64_t __attribute__((vector_size(16)));
     if (a.size() != b.size() || a.size() < sizeof(Block)) {
@@ -47,25 +47,21 @@ void TokenCache::add(std::string_view token, Verified verified, Time now) {
     if (cost > max_bytes_ || entries_.contains(key)) {
         return;
     }
-    while (!arrivals_.empty() &&
-           (bytes_ + cost > max_bytes_ || entries_.at(arrivals_.front()).verified.expires <= now)) {
-        drop_oldest();
+    while (!insertion_order_.empty() &&
+           (bytes_ + cost > max_bytes_ || entries_.at(insertion_order_.front()).verified.expires <= now)) {
+        const auto oldest = entries_.extract(insertion_order_.front());
+        bytes_ -= oldest.mapped().token.size() + entry_overhead;
+        insertion_order_.pop_front();
     }
     entries_.emplace(key, Entry{Secret(token), verified});
-    arrivals_.push_back(key);
+    insertion_order_.push_back(key);
     bytes_ += cost;
 }
 
 void TokenCache::clear() {
     entries_.clear();
-    arrivals_.clear();
+    insertion_order_.clear();
     bytes_ = 0;
-}
-
-void TokenCache::drop_oldest() {
-    const auto oldest = entries_.extract(arrivals_.front());
-    bytes_ -= oldest.mapped().token.size() + entry_overhead;
-    arrivals_.pop_front();
 }
 
 } // namespace partner

@@ -10,8 +10,8 @@
 
 namespace partner {
 
-// Tokens that have been verified, so that a returning user costs one look-up and no allocation.
-// When it is full the oldest go first, which are also the nearest to expiry.
+// A cache of verified tokens, so that a returning user costs one look-up and no allocation. When it is full,
+// it evicts the oldest tokens, which are also the nearest to expiry.
 class TokenCache {
 public:
     struct Verified {
@@ -19,12 +19,12 @@ public:
         bool allowed;
     };
 
-    // What an entry is charged beyond its token.
+    // Each entry counts as this many bytes in addition to its token.
     static constexpr size_t entry_overhead = 128;
 
     explicit TokenCache(size_t max_bytes) : max_bytes_(max_bytes) {}
 
-    // Finds only this very token. Whether it has expired is for the caller to see.
+    // The token must match exactly. The caller checks whether it has expired.
     std::optional<Verified> find(std::string_view token) const;
     void add(std::string_view token, Verified verified, Time now);
     void clear();
@@ -37,12 +37,10 @@ private:
         Verified verified;
     };
 
-    void drop_oldest();
-
     size_t max_bytes_;
     size_t bytes_ = 0;
-    std::unordered_map<size_t, Entry> entries_; // by fingerprint
-    std::deque<size_t> arrivals_;
+    std::unordered_map<size_t, Entry> entries_; // The key is the token's fingerprint.
+    std::deque<size_t> insertion_order_;
 };
 
 } // namespace partner

@@ -9,18 +9,21 @@
 namespace partner {
 namespace {
 
-// For a text that is known to decode to these bytes: padding or white space would make it longer.
+// `text` must decode to `bytes`. Padding or white space would make it longer than the plain encoding.
 bool is_plain_base64url(std::string_view text, std::string_view bytes) {
     return text.size() == base64url_size(bytes.size()) && !contains(text, "+") && !contains(text, "/");
 }
 
 Result<jose::Jws> parse_token(std::string_view token) {
     auto jws = jose::Jws::parse(token);
-    if (jws && !jws->algorithm->key_type) {
+    if (!jws) {
+        return jws;
+    }
+    if (!jws->algorithm->key_type) {
         return Error{fmt::format("the token's algorithm \"{}\" is not accepted", jws->algorithm->name)};
     }
-    // The origin is sent the token as it came, so even the part that no signature covers must be exact.
-    if (jws && !is_plain_base64url(token.substr(jws->signed_text.size() + 1), jws->signature)) {
+    // The origin gets the token unchanged, so even the part that no signature covers must be exact.
+    if (!is_plain_base64url(token.substr(jws->signed_text.size() + 1), jws->signature)) {
         return Error{"the token's signature is not plain base64url"};
     }
     return jws;
@@ -65,7 +68,7 @@ TokenCheck AccountVerifier::check(std::string_view token, Time now) {
         verified = *fresh;
         cache_.add(token, *fresh, now);
     }
-    // No allowance for clocks here: the origin would refuse the token, while a refresh costs one redirect.
+    // No clock skew is allowed here. The origin would reject the token, whereas a refresh costs one redirect.
     if (verified->expires <= now) {
         return {TokenState::expired};
     }

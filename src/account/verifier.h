@@ -6,12 +6,12 @@
 
 namespace partner {
 
-// From the most use to the least.
+// The states are ordered from best to worst, because a request may carry several tokens.
 enum class TokenState { good, not_allowed, no_keys, unknown_key, expired, invalid, missing };
 
 struct TokenCheck {
     TokenState state;
-    std::string fault{}; // for the log, where the account service or the configuration may be wrong
+    std::string problem{}; // It is logged, because the issuer or the configuration may be wrong.
 };
 
 // Verifies one issuer's account tokens.
@@ -20,7 +20,7 @@ public:
     // The issuer must outlive the verifier.
     AccountVerifier(const Issuer& issuer, size_t cache_bytes) : issuer_(issuer), cache_(cache_bytes) {}
 
-    // Forgets every token that the previous keys verified.
+    // This clears the cache, because the previous keys may have been withdrawn.
     void use_keys(jose::KeySet keys);
 
     TokenCheck check(std::string_view token, Time now);

@@ -77,7 +77,7 @@ std::optional<size_t> base64url_decode_into(std::string_view text, char* out) {
         *out++ = static_cast<char>(bits >> 16);
         bits = bits << 8 & 0xffffff;
     }
-    // Spare bits must be zero, or one value would have several spellings.
+    // Unused bits must be zero, or one value would have several encodings.
     if ((seen & not_a_digit) != 0 || text.size() == 1 || bits != 0) {
         return std::nullopt;
     }

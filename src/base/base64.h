@@ -13,11 +13,11 @@ constexpr size_t base64url_size(size_t bytes) {
 std::string base64url_encode(std::string_view bytes);
 std::string base64_encode(std::string_view bytes);
 
-// Accepts only the one spelling that base64url_encode gives. `out` needs room for 3/4 of the text.
+// These accept only the canonical encoding. The size of `out` must be at least 3/4 of the size of `text`.
 std::optional<size_t> base64url_decode_into(std::string_view text, char* out);
 std::optional<std::string> base64url_decode(std::string_view text);
 
-// For what others encode: either alphabet, with or without padding and line breaks.
+// This is for other systems' output. It accepts either alphabet, with or without padding and line breaks.
 std::optional<std::string> base64_decode_loose(std::string_view text);
 
 std::string hex_encode(std::string_view bytes);

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-// Bytes are held in std::string and std::string_view, like text.
+// Binary data is stored in std::string and std::string_view, like text.
 namespace partner {
 
 constexpr size_t megabyte = size_t{1024} * 1024;
@@ -22,7 +22,7 @@ constexpr std::string_view view(const std::array<char, Size>& bytes) {
     return {bytes.data(), Size};
 }
 
-// Appends the fields of a stored format: big-endian integers, and texts after their length.
+// Writes the fields of a stored format: big-endian integers and length-prefixed strings.
 class ByteWriter {
 public:
     explicit ByteWriter(size_t expected_size) { bytes_.reserve(expected_size); }
@@ -45,7 +45,7 @@ private:
     std::string bytes_;
 };
 
-// Reads what ByteWriter wrote. Past the end it gives zeros and empty texts, and ok() turns false.
+// Reads what ByteWriter wrote. Past the end, it returns zeros and empty strings, and ok() becomes false.
 class ByteReader {
 public:
     explicit ByteReader(std::string_view bytes) : rest_(bytes) {}

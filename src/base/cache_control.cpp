@@ -7,7 +7,7 @@
 namespace partner {
 namespace {
 
-// A comma within quotes separates nothing.
+// A comma inside quotes does not end the directive.
 std::string_view take_directive(std::string_view& rest) {
     bool in_quotes = false;
     size_t end = 0;

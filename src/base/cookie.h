@@ -8,12 +8,12 @@ namespace partner {
 
 struct Cookie {
     std::string_view name;
-    std::string_view value; // without the double quotes that it may have come in
-    std::string_view text;  // the whole pair, as it was sent
+    std::string_view value; // Surrounding double quotes are removed.
+    std::string_view text;  // This is the whole pair, as it was sent.
 };
 
-// Removes the next cookie from the rest of a Cookie header. As in browsers, only ";" separates and nothing is
-// malformed, so that someone else's odd cookie cannot hide one of ours.
+// Removes the next cookie from the rest of a Cookie header. As in browsers, only ";" separates cookies and no
+// input is an error, so that another application's malformed cookie cannot hide one of ours.
 constexpr Cookie take_cookie(std::string_view& rest) {
     const std::string_view text = trim(take_until(rest, ';'));
     std::string_view value = text;

@@ -10,7 +10,8 @@
 namespace partner {
 namespace {
 
-// Without a mark, UTF-16 shows by the zero half of the ASCII character that every file of ours starts with.
+// Without a byte-order mark, UTF-16 is recognised by the zero byte in its first character, which is ASCII in
+// every file that we read.
 const char* utf16_variant(std::string_view bytes) {
     if (bytes.size() < 2) {
         return nullptr;
@@ -26,11 +27,11 @@ const char* utf16_variant(std::string_view bytes) {
 }
 
 std::string replace_malformed(std::string_view text) {
-    std::string mended;
+    std::string fixed;
     while (!text.empty()) {
-        append_utf8(mended, take_utf8(text).value_or(replacement_character));
+        append_utf8(fixed, take_utf8(text).value_or(replacement_character));
     }
-    return mended;
+    return fixed;
 }
 
 } // namespace
@@ -41,31 +42,32 @@ std::optional<char32_t> take_utf8(std::string_view& rest) {
     if (lead < 0x80) {
         return lead;
     }
-    const size_t followers = lead >= 0xf0 ? 3 : lead >= 0xe0 ? 2 : 1;
-    if (lead < 0xc2 || lead > 0xf4 || rest.size() < followers) {
+    const size_t continuations = utf8_continuation_bytes(lead);
+    if (lead < 0xc2 || lead > 0xf4 || rest.size() < continuations) {
         return std::nullopt;
     }
-    char32_t character = lead & (0x3fU >> followers);
-    for (const char c : rest.substr(0, followers)) {
+    char32_t character = lead & (0x3fU >> continuations);
+    for (const char c : rest.substr(0, continuations)) {
         if ((c & 0xc0) != 0x80) {
             return std::nullopt;
         }
         character = character << 6 | (static_cast<unsigned char>(c) & 0x3fU);
     }
     constexpr std::array<char32_t, 4> smallest{0, 0x80, 0x800, 0x10000};
-    if (character < smallest[followers] || character > 0x10ffff || (character >> 11) == (0xd800 >> 11)) {
+    if (character < smallest[continuations] || character > 0x10ffff || (character >> 11) == (0xd800 >> 11)) {
         return std::nullopt;
     }
-    rest.remove_prefix(followers);
+    rest.remove_prefix(continuations);
     return character;
 }
 
 void append_utf8(std::string& text, char32_t character) {
     constexpr std::array<unsigned, 4> lead{0, 0xc0, 0xe0, 0xf0};
-    size_t followers = character < 0x80 ? 0 : character < 0x800 ? 1 : character < 0x10000 ? 2 : 3;
-    text += static_cast<char>(lead[followers] | character >> (6 * followers));
-    while (followers-- > 0) {
-        text += static_cast<char>(0x80 | (character >> (6 * followers) & 0x3f));
+    size_t continuations =
+        size_t{character >= 0x80} + size_t{character >= 0x800} + size_t{character >= 0x10000};
+    text += static_cast<char>(lead[continuations] | character >> (6 * continuations));
+    while (continuations-- > 0) {
+        text += static_cast<char>(0x80 | (character >> (6 * continuations) & 0x3f));
     }
 }
 

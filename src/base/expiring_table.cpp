@@ -9,7 +9,7 @@ namespace {
 
 constexpr size_t buckets_per_sweep = 512;
 
-// Keys are random as a rule. Mixing keeps the table even when they are not.
+// Keys are usually random. Mixing spreads them evenly even when they are not.
 constexpr uint64_t mix(uint64_t value) {
     value = (value ^ (value >> 32)) * 0x9e3779b97f4a7c15;
     return value ^ (value >> 29);
@@ -38,7 +38,7 @@ void ExpiringTable::clear() {
     std::fill_n(pending_, buckets_, 0);
 }
 
-ExpiringTable::Place ExpiringTable::place_of(const Key& key) const {
+ExpiringTable::Candidates ExpiringTable::candidates_of(const Key& key) const {
     const auto words = std::bit_cast<std::array<uint64_t, 2>>(key);
     const uint64_t hash = mix(mix(words[0]) + words[1]);
     const uint64_t more = mix(hash);
@@ -48,10 +48,10 @@ ExpiringTable::Place ExpiringTable::place_of(const Key& key) const {
 }
 
 bool ExpiringTable::may_contain(const Key& key) const {
-    const Place place = place_of(key);
+    const Candidates candidates = candidates_of(key);
     for (size_t i = 0; i < bucket_slots; ++i) {
-        if (tag_at(place.buckets[0] * bucket_slots + i) == place.tag ||
-            tag_at(place.buckets[1] * bucket_slots + i) == place.tag) {
+        if (tag_at(candidates.buckets[0] * bucket_slots + i) == candidates.tag ||
+            tag_at(candidates.buckets[1] * bucket_slots + i) == candidates.tag) {
             return true;
         }
     }
@@ -59,10 +59,10 @@ bool ExpiringTable::may_contain(const Key& key) const {
 }
 
 std::optional<size_t> ExpiringTable::slot_of(const Key& key, Time now) const {
-    const Place place = place_of(key);
-    for (const size_t bucket : place.buckets) {
+    const Candidates candidates = candidates_of(key);
+    for (const size_t bucket : candidates.buckets) {
         for (size_t slot = bucket * bucket_slots; slot < (bucket + 1) * bucket_slots; ++slot) {
-            if (tag_at(slot) == place.tag && entries_[slot].key == key && entries_[slot].until > now) {
+            if (tag_at(slot) == candidates.tag && entries_[slot].key == key && entries_[slot].until > now) {
                 return slot;
             }
         }
@@ -83,10 +83,10 @@ void ExpiringTable::free_expired(size_t bucket, Time now) {
     }
 }
 
-std::optional<size_t> ExpiringTable::free_slot(const Place& place, Time now) {
+std::optional<size_t> ExpiringTable::free_slot(const Candidates& candidates, Time now) {
     std::optional<size_t> best;
     size_t most_free = 0;
-    for (const size_t bucket : place.buckets) {
+    for (const size_t bucket : candidates.buckets) {
         free_expired(bucket, now);
         size_t free = 0;
         for (size_t slot = bucket * bucket_slots; slot < (bucket + 1) * bucket_slots; ++slot) {
@@ -100,46 +100,46 @@ std::optional<size_t> ExpiringTable::free_slot(const Place& place, Time now) {
 }
 
 bool ExpiringTable::has_capacity_for(const Key& key, Time now) {
-    return free_slot(place_of(key), now).has_value();
+    return free_slot(candidates_of(key), now).has_value();
 }
 
-void ExpiringTable::set_copy(size_t slot, Copy copy) {
+void ExpiringTable::set_replication(size_t slot, Replication replication) {
     const unsigned bit = 1U << (slot % bucket_slots);
     SlotBits& bits = pending_[slot / bucket_slots];
-    bits = static_cast<SlotBits>(copy == Copy::pending ? bits | bit : bits & ~bit);
+    bits = static_cast<SlotBits>(replication == Replication::pending ? bits | bit : bits & ~bit);
 }
 
-bool ExpiringTable::put(const Entry& entry, Time now, Copy copy) {
+bool ExpiringTable::put(const Entry& entry, Time now, Replication replication) {
     if (entry.until <= now) {
         return true;
     }
     if (const auto slot = slot_of(entry.key, now)) {
         Time& until = entries_[*slot].until;
-        if (entry.until > until || (entry.until == until && copy == Copy::made)) {
-            set_copy(*slot, copy);
+        if (entry.until > until || (entry.until == until && replication == Replication::done)) {
+            set_replication(*slot, replication);
             until = entry.until;
         }
         return true;
     }
-    const Place place = place_of(entry.key);
-    const auto slot = free_slot(place, now);
+    const Candidates candidates = candidates_of(entry.key);
+    const auto slot = free_slot(candidates, now);
     if (!slot) {
         return false;
     }
     entries_[*slot] = entry;
-    set_copy(*slot, copy);
-    tags_[*slot] = place.tag;
+    set_replication(*slot, replication);
+    tags_[*slot] = candidates.tag;
     return true;
 }
 
 size_t ExpiringTable::put_all(const ExpiringTable& other, Time now) {
-    size_t left_out = 0;
+    size_t dropped = 0;
     for (size_t slot = 0; slot < other.slots(); ++slot) {
         if (other.is_live(slot, now) && !put(other.entries_[slot], now)) {
-            ++left_out;
+            ++dropped;
         }
     }
-    return left_out;
+    return dropped;
 }
 
 std::vector<ExpiringTable::Entry> ExpiringTable::pending(size_t limit, Time now) {
@@ -150,7 +150,7 @@ std::vector<ExpiringTable::Entry> ExpiringTable::pending(size_t limit, Time now)
             if (is_live(slot, now)) {
                 found.push_back(entries_[slot]);
             } else {
-                set_copy(slot, Copy::made);
+                set_replication(slot, Replication::done);
             }
         }
     }
@@ -161,20 +161,17 @@ void ExpiringTable::make_all_pending() {
     std::fill_n(pending_, buckets_, SlotBits{0xffff});
 }
 
-void ExpiringTable::sweep(size_t turn, Time now) {
+void ExpiringTable::sweep(size_t step, Time now) {
     const size_t parts = (buckets_ + buckets_per_sweep - 1) / buckets_per_sweep;
-    const size_t first = turn % parts * buckets_per_sweep;
+    const size_t first = step % parts * buckets_per_sweep;
     for (size_t bucket = first; bucket < std::min(first + buckets_per_sweep, buckets_); ++bucket) {
         free_expired(bucket, now);
     }
 }
 
 size_t ExpiringTable::size() const {
-    size_t used = 0;
-    for (size_t slot = 0; slot < slots(); ++slot) {
-        used += tag_at(slot) != 0 ? 1 : 0;
-    }
-    return used;
+    const auto is_used = [](const std::atomic<Tag>& tag) { return tag.load(std::memory_order_relaxed) != 0; };
+    return static_cast<size_t>(std::count_if(tags_, tags_ + slots(), is_used));
 }
 
 } // namespace partner

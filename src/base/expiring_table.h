@@ -12,13 +12,13 @@
 
 namespace partner {
 
-// A hash table of entries that expire, laid over a block of memory that processes may share.
+// A hash table of entries that expire, stored in a block of memory that processes may share.
 //
-// A key may sit in either of two buckets, and goes to the emptier. Nothing ever moves, and an entry counts
-// only once its tag is written, so a process that dies in the middle of a change leaves a sound table.
-// The tags lie apart from the entries: looking for an absent key reads two cache lines, however full it is.
+// A key has two candidate buckets, and goes into the emptier one. Entries never move, and an entry is valid
+// only once its tag is written, so a process that dies during a change leaves a consistent table. The tags
+// are stored apart from the entries, so looking up an absent key reads two cache lines at any load.
 //
-// All but may_hold, size and capacity need the caller's lock.
+// The caller must hold a lock for every method except may_contain, size and capacity.
 class ExpiringTable {
 public:
     using Key = std::array<char, 16>;
@@ -29,46 +29,46 @@ public:
         Holder holder;
         Time until;
 
-        // Longer texts are cut, and shorter ones padded with zeros.
+        // Longer strings are truncated, and shorter ones are padded with zeros.
         static Entry of(std::string_view key, std::string_view holder, Time until);
     };
 
-    // Whether an entry has yet to reach the copy of this table that is kept elsewhere.
-    enum class Copy { pending, made };
+    // Whether an entry has been replicated to the copy of this table in Redis.
+    enum class Replication { pending, done };
 
     ExpiringTable() = default;
     // The block is aligned to 8 bytes, and at least 1 KB. Call clear() if it is new.
     explicit ExpiringTable(std::span<std::byte> block);
     void clear();
 
-    // False means absent. True is right for all but one absent key in 2,000, or fewer.
+    // False means that the key is absent. The false positive rate is at most 1 in 2,000.
     bool may_contain(const Key& key) const;
     const Entry* find(const Key& key, Time now) const;
 
-    // False if there is no room: a live entry never gives way. One with the same key keeps its holder, and
-    // the later expiry.
-    [[nodiscard]] bool put(const Entry& entry, Time now, Copy copy = Copy::pending);
+    // Returns false if the table is full, because a live entry is never evicted. An existing entry with the
+    // same key keeps its holder, and takes the later expiry.
+    [[nodiscard]] bool put(const Entry& entry, Time now, Replication replication = Replication::pending);
     bool has_capacity_for(const Key& key, Time now);
-    // Gives the number of live entries that found no room.
+    // Returns the number of live entries that did not fit.
     [[nodiscard]] size_t put_all(const ExpiringTable& other, Time now);
 
     std::vector<Entry> pending(size_t limit, Time now);
     void make_all_pending();
 
-    // Frees the expired entries of one part of the table; successive values of `turn` go round all of it.
-    void sweep(size_t turn, Time now);
+    // Frees the expired entries in one part of the table. Successive values of `step` cover all of it.
+    void sweep(size_t step, Time now);
 
-    // Includes expired entries that no sweep has reached.
+    // The count includes expired entries that have not been swept yet.
     size_t size() const;
-    // How many entries are all but certain to find room. Some more usually do.
+    // This many entries are almost certain to fit. A few more usually do.
     size_t capacity() const { return slots() / 4 * 3; }
 
 private:
-    using Tag = uint16_t; // 0: the slot is free
+    using Tag = uint16_t; // Zero marks a free slot.
     using SlotBits = uint16_t;
     static constexpr size_t bucket_slots = 16;
 
-    struct Place {
+    struct Candidates {
         std::array<size_t, 2> buckets;
         Tag tag;
     };
@@ -76,16 +76,16 @@ private:
     size_t slots() const { return buckets_ * bucket_slots; }
     Tag tag_at(size_t slot) const { return tags_[slot].load(std::memory_order_relaxed); }
     bool is_live(size_t slot, Time now) const { return tag_at(slot) != 0 && entries_[slot].until > now; }
-    Place place_of(const Key& key) const;
+    Candidates candidates_of(const Key& key) const;
     std::optional<size_t> slot_of(const Key& key, Time now) const;
-    std::optional<size_t> free_slot(const Place& place, Time now);
+    std::optional<size_t> free_slot(const Candidates& candidates, Time now);
     void free_expired(size_t bucket, Time now);
-    void set_copy(size_t slot, Copy copy);
+    void set_replication(size_t slot, Replication replication);
 
     size_t buckets_ = 0;
     std::atomic<Tag>* tags_ = nullptr;
     Entry* entries_ = nullptr;
-    SlotBits* pending_ = nullptr; // by bucket
+    SlotBits* pending_ = nullptr; // There is one word for each bucket.
 };
 
 } // namespace partner

@@ -11,13 +11,14 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "base/bytes.h"
 #include "base/encoding.h"
 #include "base/text.h"
 
 namespace partner {
 namespace {
 
-constexpr size_t secret_limit = size_t{1024} * 1024;
+constexpr size_t max_secret_size = megabyte;
 
 class Descriptor {
 public:
@@ -36,7 +37,7 @@ private:
 };
 
 Error system_error(std::string_view action, const std::string& path) {
-    return {concat({"cannot ", action, " \"", path, "\": ", std::strerror(errno)})};
+    return {fmt::format("cannot {} \"{}\": {}", action, path, std::strerror(errno))};
 }
 
 bool write_all(int fd, std::string_view content) {
@@ -45,14 +46,14 @@ bool write_all(int fd, std::string_view content) {
         if (written < 0 && errno != EINTR) {
             return false;
         }
-        content.remove_prefix(written < 0 ? 0 : static_cast<size_t>(written));
+        content.remove_prefix(static_cast<size_t>(std::max<ssize_t>(written, 0)));
     }
     return true;
 }
 
-// Writes beside `path`, then lets `publish` (link or rename) give the finished file its name.
-Result<> write_whole(const std::string& path, std::string_view content, unsigned mode,
-                     int (*publish)(const char*, const char*)) {
+// Writes a temporary file next to `path`. Then `publish` (link or rename) gives the finished file its name.
+Result<> write_atomically(const std::string& path, std::string_view content, unsigned mode,
+                          int (*publish)(const char*, const char*)) {
     std::string temporary = path + ".XXXXXX";
     const Descriptor file(mkstemp(temporary.data()));
     if (file.get() < 0) {
@@ -100,19 +101,13 @@ Result<std::string> read_text_file(const std::string& path, size_t limit) {
     std::string text = decode_unicode(*bytes);
     wipe(*bytes);
 
-    size_t kept = 0;
-    for (size_t i = 0; i < text.size(); ++i) {
-        if (text[i] != '\r' || text[i + 1] != '\n') {
-            text[kept++] = text[i] == '\r' ? '\n' : text[i];
-        }
-    }
-    text.resize(kept);
+    normalise_newlines(text);
     text.erase(text.find_last_not_of('\n') + 1);
     return text;
 }
 
 Result<Secret> read_secret(const std::string& path) {
-    auto text = read_text_file(path, secret_limit);
+    auto text = read_text_file(path, max_secret_size);
     if (!text) {
         return text.error();
     }
@@ -125,14 +120,14 @@ Result<Secret> read_secret(const std::string& path) {
 }
 
 Result<> create_file(const std::string& path, std::string_view content, unsigned mode) {
-    return write_whole(path, content, mode, link);
+    return write_atomically(path, content, mode, link);
 }
 
 Result<> replace_file(const std::string& path, std::string_view content, unsigned mode) {
-    // Through a symbolic link, it is the target that is meant.
+    // If the path is a symbolic link, its target is replaced.
     std::array<char, PATH_MAX> target{};
-    return write_whole(realpath(path.c_str(), target.data()) != nullptr ? target.data() : path, content, mode,
-                       rename);
+    return write_atomically(realpath(path.c_str(), target.data()) != nullptr ? target.data() : path, content,
+                            mode, rename);
 }
 
 } // namespace partner

@@ -8,19 +8,19 @@
 
 namespace partner {
 
-// The bytes of a file; an error names the path and the cause.
+// Returns the bytes of a file. An error names the path and the cause.
 Result<std::string> read_file(const std::string& path, size_t limit);
 
-// A file that a person saved: the same text with a BOM, as UTF-16, with CRLF or with trailing newlines.
+// Reads a text file. A BOM, UTF-16, CRLF and trailing newlines make no difference to the result.
 Result<std::string> read_text_file(const std::string& path, size_t limit);
 
-// Likewise, without the white space around it. An empty file is an error.
+// Reads a text file and trims white space from it. An empty file is an error.
 Result<Secret> read_secret(const std::string& path);
 
-// Fails if the path exists. Nobody ever sees a half-written file.
+// Creates a file atomically. It fails if the path exists.
 Result<> create_file(const std::string& path, std::string_view content, unsigned mode);
 
-// Replaces a file in one step, keeping its owner and mode; `mode` is for a file that is not there yet.
+// Replaces a file atomically, keeping its owner and mode. `mode` applies only if the file does not exist yet.
 Result<> replace_file(const std::string& path, std::string_view content, unsigned mode);
 
 } // namespace partner

@@ -8,29 +8,29 @@
 #include "base/secret.h"
 #include "base/time.h"
 
-// An outgoing call as plain values, so that the code which decides on a call need not know who carries it.
+// Outgoing HTTP requests are plain values, so that the code which builds one does not depend on the client.
 namespace partner {
 
-// PEM texts, read while the configuration loads. Verification is always on.
+// These are PEM texts, read while the configuration loads. Verification is always on.
 struct TlsSettings {
-    std::string trusted_certificates; // empty: the system's
+    std::string trusted_certificates; // If it is empty, the system's certificates are trusted.
     std::string certificate;
     Secret certificate_key;
 };
 
 struct HttpRequest {
     std::string url{};
-    std::vector<std::string> headers{}; // "Name: value"
-    std::string form{};                 // a form-encoded body; with one, the call is a POST
-    Duration timeout = 5s;              // for the whole call, waiting in its lane included
+    std::vector<std::string> headers{}; // Each is "Name: value".
+    std::string form{};                 // A form-encoded body makes the request a POST.
+    Duration timeout = 5s;              // It includes the time spent in the queue.
     size_t max_response_size = size_t{256} * 1024;
     std::shared_ptr<const TlsSettings> tls{};
-    // Calls in one lane share a bound on how many are in flight; the rest wait their turn.
+    // Requests with the same queue name share a limit on how many are in flight. The others wait.
     std::string queue{};
     size_t max_concurrent = 64;
 };
 
-// A complete answer of any status, decompressed. Redirects are not followed.
+// A complete, decompressed response with any status. Redirects are not followed.
 struct HttpResponse {
     int status = 0;
     std::string content_type{};

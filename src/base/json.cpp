@@ -22,13 +22,16 @@ size_t string_end(std::string_view text, size_t quote) {
     return std::min(at + 1, text.size());
 }
 
-// jansson's own limit is 2048, fixed when it is built.
+// jansson's own depth limit is 2048, and cannot be changed at run time.
 bool too_deep(std::string_view text) {
     size_t depth = 0;
     for (size_t at = 0; at < text.size() && depth <= Json::max_depth;) {
         const char c = text[at];
-        depth += c == '{' || c == '[' ? 1 : 0;
-        depth -= (c == '}' || c == ']') && depth > 0 ? 1 : 0;
+        if (c == '{' || c == '[') {
+            ++depth;
+        } else if ((c == '}' || c == ']') && depth > 0) {
+            --depth;
+        }
         at = c == '"' ? string_end(text, at) : at + 1;
     }
     return depth > Json::max_depth;
@@ -42,18 +45,21 @@ bool overflows(std::string_view number) {
     return std::from_chars(number.data(), number.data() + number.size(), value).ec != std::errc();
 }
 
-// Rounding a long number would give two users one ID.
+// Numbers that overflow become strings, because rounding them could give two users the same ID.
 std::string quote_huge_numbers(std::string_view text) {
-    std::string mended;
+    std::string fixed;
     for (size_t at = 0, end = 0; at < text.size(); at = end) {
-        const bool number = is_digit(text[at]) || text[at] == '-';
-        end = text[at] == '"' ? string_end(text, at)
-              : number        ? std::min(text.find_first_not_of("0123456789+-.eE", at), text.size())
-                              : at + 1;
-        const std::string_view piece = text.substr(at, end - at);
-        mended += number && overflows(piece) ? concat({"\"", piece, "\""}) : std::string(piece);
+        if (!is_digit(text[at]) && text[at] != '-') {
+            end = text[at] == '"' ? string_end(text, at) : at + 1;
+            fixed += text.substr(at, end - at);
+            continue;
+        }
+        end = std::min(text.find_first_not_of("0123456789+-.eE", at), text.size());
+        const std::string_view number = text.substr(at, end - at);
+        const std::string_view quote = overflows(number) ? "\"" : "";
+        fixed.append(quote).append(number).append(quote);
     }
-    return mended;
+    return fixed;
 }
 
 json_t* load(std::string_view text, json_error_t& error) {

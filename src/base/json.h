@@ -12,8 +12,8 @@ struct json_t;
 
 namespace partner {
 
-// A read-only JSON value. Asking for what is not there gives an absent value, so look-ups chain.
-// Views that it hands out live as long as the document does.
+// A read-only JSON value. A missing member is an absent value, so look-ups can be chained. The string views
+// that it returns are valid for as long as the document exists.
 class Json {
 public:
     static constexpr size_t max_depth = 32;
@@ -28,7 +28,7 @@ public:
     Json& operator=(Json other) noexcept;
     ~Json();
 
-    // False for an absent value and for null.
+    // An absent value and null are false.
     explicit operator bool() const;
     bool is_object() const;
     bool is_array() const;
@@ -36,13 +36,13 @@ public:
     Json operator[](std::string_view key) const;
     std::vector<std::pair<std::string_view, Json>> members() const;
     std::vector<Json> items() const;
-    // A new object with the members of both; where they share a name, the other's wins.
+    // Returns a new object with the members of both. If a name is in both, the value from `other` is used.
     Json merged_with(const Json& other) const;
 
     std::optional<std::string_view> string() const;
     std::optional<double> number() const;
     std::optional<bool> boolean() const;
-    // A string as it is, or a number as its digits: 123, 123.0 and "123" are the same.
+    // Returns a string unchanged, or a number as its digits, so 123, 123.0 and "123" are equal.
     std::optional<std::string> text() const;
 
 private:

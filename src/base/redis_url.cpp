@@ -14,12 +14,6 @@ Error invalid(std::string_view what) {
     return {fmt::format("{}; write redis://[user:password@]host:port[/db]", what)};
 }
 
-bool is_host(std::string_view host, bool bracketed) {
-    return !host.empty() && std::all_of(host.begin(), host.end(), [bracketed](char c) {
-        return is_alnum(c) || contains(bracketed ? ":." : "-._", {&c, 1});
-    });
-}
-
 } // namespace
 
 Result<RedisUrl> RedisUrl::parse(std::string_view text) {
@@ -33,7 +27,7 @@ Result<RedisUrl> RedisUrl::parse(std::string_view text) {
     text.remove_prefix(scheme.size());
 
     RedisUrl url;
-    // The last "@", so that a password pasted in with "@" or "/" is never taken for the host.
+    // The last "@" is used, so that a password with an unescaped "@" or "/" is not read as the host.
     if (const size_t at = text.rfind('@'); at != std::string_view::npos) {
         std::string_view credentials = text.substr(0, at);
         if (contains(credentials, ":")) {
@@ -44,17 +38,20 @@ Result<RedisUrl> RedisUrl::parse(std::string_view text) {
     }
 
     std::string_view authority = take_until(text, '/');
+    size_t host_end = std::min(authority.find(':'), authority.size());
+    url.host = authority.substr(0, host_end);
     const bool bracketed = authority.starts_with('[') && contains(authority, "]");
-    const size_t host_end =
-        bracketed ? authority.find(']') + 1 : std::min(authority.find(':'), authority.size());
-    url.host = bracketed ? authority.substr(1, host_end - 2) : authority.substr(0, host_end);
-    if (!is_host(url.host, bracketed)) {
+    if (bracketed) {
+        host_end = authority.find(']') + 1;
+        url.host = authority.substr(1, host_end - 2);
+    }
+    if (url.host.empty() || !is_alnum_or(url.host, bracketed ? ":." : "-._")) {
         return invalid("the URL has no valid host");
     }
     authority.remove_prefix(host_end);
     if (!authority.empty()) {
-        const int64_t port = authority.starts_with(':') ? parse_integer(authority.substr(1)).value_or(0) : 0;
-        if (port < 1 || port > UINT16_MAX) {
+        const int64_t port = parse_integer(authority.substr(1)).value_or(0);
+        if (!authority.starts_with(':') || port < 1 || port > UINT16_MAX) {
             return invalid("the URL's port is not a number from 1 to 65535");
         }
         url.port = static_cast<uint16_t>(port);
@@ -67,8 +64,10 @@ Result<RedisUrl> RedisUrl::parse(std::string_view text) {
 }
 
 std::string RedisUrl::address() const {
-    const bool ipv6 = contains(host, ":");
-    return concat({ipv6 ? "[" : "", host, ipv6 ? "]:" : ":", std::to_string(port)});
+    if (contains(host, ":")) {
+        return fmt::format("[{}]:{}", host, port);
+    }
+    return fmt::format("{}:{}", host, port);
 }
 
 } // namespace partner

@@ -13,14 +13,14 @@ namespace partner {
 struct RedisUrl {
     std::string user;
     Secret password;
-    std::string host; // an IPv6 address is without its brackets
+    std::string host; // An IPv6 address has no brackets here.
     uint16_t port = 6379;
     int64_t database = 0;
 
     // Errors never quote the text, which may hold a password.
     static Result<RedisUrl> parse(std::string_view text);
 
-    // host:port, for messages.
+    // Returns "host:port", for messages.
     std::string address() const;
 };
 

@@ -6,12 +6,12 @@
 
 namespace partner {
 
-// A sentence for a person: the cause and, where there is one, the fix. Never a secret or a user ID.
+// The message gives the cause and, if there is one, the fix. It never contains a secret or a user ID.
 struct Error {
     std::string message;
 };
 
-// A value, or the reason that there is none. Expected failures travel this way, not as exceptions.
+// A value or an error. Expected failures are returned in this way, and are not thrown.
 template <class T = std::monostate, class E = Error>
 class [[nodiscard]] Result {
 public:

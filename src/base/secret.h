@@ -6,14 +6,14 @@
 
 namespace partner {
 
-// Overwrites all that the string has held in its present buffer, and empties it.
+// Overwrites the string's whole buffer, and empties the string.
 inline void wipe(std::string& text) {
     text.resize(text.capacity());
     explicit_bzero(text.data(), text.size());
     text.clear();
 }
 
-// Bytes that are wiped when freed, and that cannot slip into a message without a call to reveal().
+// Bytes that are wiped when they are freed. They cannot get into a message without a call to reveal().
 class Secret {
 public:
     Secret() = default;

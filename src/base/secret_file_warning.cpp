@@ -16,7 +16,7 @@ bool is_in_quotes(std::string_view text) {
            is_enclosed(text, "“", "”") || is_enclosed(text, "‘", "’");
 }
 
-// Random secrets hold "=" too, so the name has to look like one that a person chose.
+// Random secrets can contain "=" too, so the name has to look like one that a person chose.
 bool starts_with_setting_name(std::string_view text) {
     if (text.starts_with("export ")) {
         return true;
@@ -27,9 +27,7 @@ bool starts_with_setting_name(std::string_view text) {
         return false;
     }
     const std::string name = lowercase(trim(text.substr(0, separator)));
-    if (!std::all_of(name.begin(), name.end(), [](char c) {
-            return is_alnum(c) || contains("_-.", {&c, 1});
-        })) {
+    if (!is_alnum_or(name, "_-.")) {
         return false;
     }
     const auto words = {"secret", "key", "pass", "token"};
@@ -41,7 +39,7 @@ bool starts_with_setting_name(std::string_view text) {
                                                  [](char c) { return (c >= 'A' && c <= 'Z') || c == '_'; });
 }
 
-std::string_view surplus_in(std::string_view text) {
+std::string_view describe_extra_content(std::string_view text) {
     if (contains(text, "\n")) {
         return "has more than one line";
     }
@@ -63,13 +61,13 @@ std::string_view surplus_in(std::string_view text) {
 } // namespace
 
 std::optional<std::string> secret_file_warning(std::string_view path, std::string_view text) {
-    const std::string_view surplus = surplus_in(text);
-    if (surplus.empty()) {
+    const std::string_view problem = describe_extra_content(text);
+    if (problem.empty()) {
         return std::nullopt;
     }
-    return fmt::format(
-        "\"{}\" {}, and all of it is used as the secret; the file should hold the secret alone", path,
-        surplus);
+    return fmt::format("\"{}\" {}, and all of it is used as the secret; the file should hold "
+                       "the secret alone",
+                       path, problem);
 }
 
 } // namespace partner

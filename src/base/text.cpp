@@ -1,7 +1,8 @@
 #include "base/text.h"
 
-#include <algorithm>
 #include <charconv>
+
+#include <fmt/ranges.h>
 
 namespace partner {
 
@@ -14,11 +15,19 @@ size_t find_nocase(std::string_view text, std::string_view part, size_t from) {
     return std::string_view::npos;
 }
 
+void normalise_newlines(std::string& text) {
+    size_t kept = 0;
+    for (size_t i = 0; i < text.size(); ++i) {
+        if (text[i] != '\r' || text[i + 1] != '\n') {
+            text[kept++] = text[i] == '\r' ? '\n' : text[i];
+        }
+    }
+    text.resize(kept);
+}
+
 std::string lowercase(std::string_view text) {
     std::string lower(text);
-    for (char& c : lower) {
-        c = to_lower(c);
-    }
+    std::transform(lower.begin(), lower.end(), lower.begin(), [](char c) { return to_lower(c); });
     return lower;
 }
 
@@ -33,14 +42,7 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 }
 
 std::string join(const std::vector<std::string>& pieces, std::string_view separator) {
-    std::string text;
-    for (const std::string& piece : pieces) {
-        if (&piece != pieces.data()) {
-            text += separator;
-        }
-        text += piece;
-    }
-    return text;
+    return fmt::format("{}", fmt::join(pieces, separator));
 }
 
 std::string concat(std::initializer_list<std::string_view> pieces) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <initializer_list>
 #include <optional>
@@ -9,7 +10,7 @@
 
 #include <fmt/core.h>
 
-// ASCII-only and independent of the locale, as protocols are.
+// These functions know only ASCII and ignore the locale, as protocols do.
 namespace partner {
 
 constexpr bool is_digit(char c) {
@@ -47,7 +48,14 @@ constexpr bool equal_nocase(std::string_view a, std::string_view b) {
     return true;
 }
 
-// Ignoring case.
+// Whether the text has only letters, digits and the characters in `others`.
+constexpr bool is_alnum_or(std::string_view text, std::string_view others) {
+    return std::all_of(text.begin(), text.end(), [others](char c) {
+        return is_alnum(c) || contains(others, {&c, 1});
+    });
+}
+
+// The comparison ignores case.
 constexpr bool is_one_of(std::string_view text, std::initializer_list<std::string_view> choices) {
     for (const std::string_view choice : choices) {
         if (equal_nocase(text, choice)) {
@@ -73,29 +81,39 @@ constexpr std::string_view trim(std::string_view text) {
 
 // Removes the text up to the next separator, and the separator, from `rest`; returns that text.
 constexpr std::string_view take_until(std::string_view& rest, char separator) {
-    const size_t end = rest.find(separator);
-    const std::string_view piece = rest.substr(0, end);
-    rest.remove_prefix(end == std::string_view::npos ? rest.size() : end + 1);
+    const std::string_view piece = rest.substr(0, rest.find(separator));
+    rest.remove_prefix(std::min(piece.size() + 1, rest.size()));
     return piece;
 }
+
+// Removes the leading characters that match the predicate from `rest`, and returns them.
+template <class Predicate>
+std::string_view take_while(std::string_view& rest, Predicate wanted) {
+    const std::string_view taken(rest.begin(), std::find_if_not(rest.begin(), rest.end(), wanted));
+    rest.remove_prefix(taken.size());
+    return taken;
+}
+
+// Replaces CRLF and CR by LF.
+void normalise_newlines(std::string& text);
 
 size_t find_nocase(std::string_view text, std::string_view part, size_t from = 0);
 std::string lowercase(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& pieces, std::string_view separator);
-// For keys, URLs and headers. Messages use fmt::format.
+// This is for keys, URLs, headers and hot paths. Messages use fmt::format.
 std::string concat(std::initializer_list<std::string_view> pieces);
 
-// The whole text as a decimal integer.
+// Parses the whole text as a decimal integer.
 std::optional<int64_t> parse_integer(std::string_view text);
 
-// Safe in element content and in quoted attribute values.
+// The result is safe in element content and in quoted attribute values.
 std::string escape_html(std::string_view text);
 
-// Someone else's text for a message of ours: in double quotes, printable ASCII only, and cut short.
+// Makes untrusted text safe for a message: it is truncated, limited to printable ASCII, and quoted.
 std::string quote(std::string_view text, size_t limit = 80);
 
-// Replaces each {{name}} in one pass, so that a value is never read as a placeholder. Escapes nothing.
+// Replaces each {{name}} in one pass, so that a value is never read as a placeholder. Values are not escaped.
 std::string fill_template(std::string_view text,
                           std::initializer_list<std::pair<std::string_view, std::string_view>> values);
 

@@ -1,7 +1,6 @@
 #include "base/time.h"
 
 #include <array>
-#include <cstdio>
 #include <ctime>
 
 #include "base/text.h"
@@ -24,18 +23,8 @@ constexpr std::array<Unit, 8> units{{{"y", "year", 365 * 24h},
                                      {"s", "second", 1s},
                                      {"ms", "millisecond", 1ms}}};
 
-// Far beyond any use, and far from overflow when added to a time.
+// No setting needs a longer duration, and adding this one to a time cannot overflow.
 constexpr Duration longest = 100 * 365 * 24h;
-
-std::string_view take_while(std::string_view& rest, bool (*wanted)(char)) {
-    size_t size = 0;
-    while (size < rest.size() && wanted(rest[size])) {
-        ++size;
-    }
-    const std::string_view taken = rest.substr(0, size);
-    rest = trim(rest.substr(size));
-    return taken;
-}
 
 std::optional<Duration> unit_length(std::string_view suffix) {
     for (const Unit& unit : units) {
@@ -52,7 +41,9 @@ std::optional<Duration> parse_duration(std::string_view text) {
     Duration total{};
     do {
         const auto count = parse_integer(take_while(text, is_digit));
+        text = trim(text);
         const auto length = unit_length(take_while(text, is_alpha));
+        text = trim(text);
         if (!count || !length || *count > (longest - total) / *length) {
             return std::nullopt;
         }
@@ -65,7 +56,7 @@ std::string describe_duration(Duration duration) {
     for (const Unit& unit : units) {
         if (duration >= 2 * unit.length || duration == unit.length) {
             const int64_t count = (duration + unit.length / 2) / unit.length;
-            return concat({std::to_string(count), " ", unit.name, count == 1 ? "" : "s"});
+            return fmt::format("{} {}{}", count, unit.name, count == 1 ? "" : "s");
         }
     }
     return "no time";
@@ -77,10 +68,8 @@ std::string format_time(Time time) {
     std::tm parts{};
     gmtime_r(&seconds, &parts);
     std::array<char, 48> text{};
-    const size_t size = std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%S", &parts);
-    std::snprintf(text.data() + size, text.size() - size, ".%03dZ",
-                  static_cast<int>((time - second).count()));
-    return text.data();
+    std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%S", &parts);
+    return fmt::format("{}.{:03}Z", text.data(), (time - second).count());
 }
 
 } // namespace partner

@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 using Duration = std::chrono::milliseconds;
 using Time = std::chrono::sys_time<Duration>;
 
-// For the command line. Inside nginx the time comes from its cached clock.
+// Only partnerctl uses this. The module reads nginx's cached clock.
 inline Time system_time() {
     return std::chrono::time_point_cast<Duration>(std::chrono::system_clock::now());
 }
@@ -24,13 +24,13 @@ constexpr int64_t unix_seconds(Time time) {
     return whole_seconds(time.time_since_epoch());
 }
 
-// As nginx writes times: "90", "500ms", "1h30m", "2d".
+// Parses nginx's time syntax: "90", "500ms", "1h30m", "2d".
 std::optional<Duration> parse_duration(std::string_view text);
 
-// Rounded, for a message: "45 seconds", "3 hours".
+// Rounds a duration for a message: "45 seconds", "3 hours".
 std::string describe_duration(Duration duration);
 
-// 2026-03-01T09:30:00.123Z
+// The format is 2026-03-01T09:30:00.123Z.
 std::string format_time(Time time);
 
 } // namespace partner

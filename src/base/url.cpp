@@ -30,9 +30,7 @@ bool is_host(std::string_view host) {
                std::all_of(host.begin() + 1, host.end() - 1,
                            [](char c) { return hex_value(c) >= 0 || c == ':' || c == '.'; });
     }
-    return !host.empty() && std::all_of(host.begin(), host.end(), [](char c) {
-        return is_alnum(c) || c == '-' || c == '.' || c == '_';
-    });
+    return !host.empty() && is_alnum_or(host, "-._");
 }
 
 constexpr auto ends_authority = [](char c) { return c == '/' || c == '?' || c == '#'; };
@@ -63,10 +61,13 @@ std::string percent_decode(std::string_view text) {
     decoded.reserve(text.size());
     for (size_t at = 0; (at = text.find('%')) != std::string_view::npos;) {
         decoded += text.substr(0, at);
-        const bool escape =
-            at + 2 < text.size() && hex_value(text[at + 1]) >= 0 && hex_value(text[at + 2]) >= 0;
-        decoded += escape ? static_cast<char>(hex_value(text[at + 1]) * 16 + hex_value(text[at + 2])) : '%';
-        text.remove_prefix(at + (escape ? 3 : 1));
+        if (at + 2 < text.size() && hex_value(text[at + 1]) >= 0 && hex_value(text[at + 2]) >= 0) {
+            decoded += static_cast<char>(hex_value(text[at + 1]) * 16 + hex_value(text[at + 2]));
+            text.remove_prefix(at + 3);
+        } else {
+            decoded += '%';
+            text.remove_prefix(at + 1);
+        }
     }
     decoded += text;
     return decoded;
@@ -98,8 +99,12 @@ std::string form_encode(std::initializer_list<Parameter> parameters) {
 
 std::string append_query(std::string_view url, std::string_view encoded) {
     const std::string_view head = url.substr(0, url.find('#'));
-    const bool open = head.ends_with('?') || head.ends_with('&');
-    const std::string_view separator = !contains(head, "?") ? "?" : open ? "" : "&";
+    std::string_view separator = "&";
+    if (!contains(head, "?")) {
+        separator = "?";
+    } else if (head.ends_with('?') || head.ends_with('&')) {
+        separator = "";
+    }
     return concat({head, separator, encoded, url.substr(head.size())});
 }
 
@@ -115,8 +120,11 @@ std::optional<Url> Url::parse(std::string_view text) {
 
     const size_t colon = url.authority.rfind(':');
     const bool has_port = colon != std::string_view::npos && !url.authority.ends_with(']');
-    url.host = has_port ? url.authority.substr(0, colon) : url.authority;
-    url.port = has_port ? url.authority.substr(colon + 1) : std::string_view();
+    url.host = url.authority;
+    if (has_port) {
+        url.host = url.authority.substr(0, colon);
+        url.port = url.authority.substr(colon + 1);
+    }
 
     const auto ambiguous = [](char c) { return is_control(c) || c == ' ' || c == '\\'; };
     if (!is_host(url.host) || (has_port && !is_port(url.port)) ||

@@ -9,12 +9,12 @@ namespace partner {
 
 // Escapes all but letters, digits, "-._~" and the characters in `keep`.
 std::string percent_encode(std::string_view text, std::string_view keep = {});
-// A stray "%" stays as it is.
+// A "%" that does not start an escape is kept.
 std::string percent_decode(std::string_view text);
-// As percent_decode, with "+" for a space.
+// This is percent_decode, except that "+" means a space.
 std::string form_decode(std::string_view text);
 
-// Escapes only what may not stand in a URL or a header: controls, spaces, quotes, "<>\" and non-ASCII.
+// Escapes only what is not allowed in a URL or a header: controls, spaces, quotes, "<>\" and non-ASCII.
 std::string escape_unsafe(std::string_view url);
 
 // The decoded value of the first parameter with this name.
@@ -36,18 +36,18 @@ struct Url {
     std::string_view authority; // host[:port]
     std::string_view host;
     std::string_view port;
-    std::string_view rest; // path, query and fragment; may be empty
+    std::string_view rest; // The path, query and fragment. It may be empty.
 
-    // Refuses user names, backslashes and white space, on which URL parsers disagree.
+    // Rejects user names, backslashes and white space, because URL parsers disagree about them.
     static std::optional<Url> parse(std::string_view text);
 
     bool is_https() const;
     bool is_loopback() const;
-    // Lower case and without a default port, so that equal origins compare equal.
+    // The result is in lower case and has no default port, so that equal origins compare equal.
     std::string origin() const;
 };
 
-// A URL for a log line: a query may hold a key.
+// Use this for a URL in a log line, because the query may contain a key.
 constexpr std::string_view without_query(std::string_view url) {
     return url.substr(0, url.find_first_of("?#"));
 }

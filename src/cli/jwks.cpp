@@ -2,7 +2,7 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "cli/secret_files.h"
-#include "fetch/blocking.h"
+#include "fetch/client.h"
 #include "fetch/document.h"
 
 namespace partner::cli {

@@ -9,8 +9,8 @@
 
 namespace partner::crypto {
 
-// AES-256-GCM under one key, whose schedule is prepared once. Not for two threads at a time.
-// A sealed box is nonce, ciphertext and tag, in that order.
+// AES-256-GCM with one key, whose key schedule is computed once. It is not thread-safe. A sealed box consists
+// of the nonce, the ciphertext and the tag, in that order.
 class Aead {
 public:
     static constexpr size_t key_size = 32;
@@ -23,7 +23,7 @@ public:
     // Appends a box to `out`. The nonce is always random, so that no caller can repeat one.
     void seal(std::string_view plain, std::string_view associated, Random& random, std::string& out) const;
 
-    // Decrypts a box where it lies, and returns a view of the plain text within it.
+    // Decrypts a box in place, and returns a view of the plaintext inside it.
     std::optional<std::string_view> open(char* box, size_t size, std::string_view associated) const;
 
 private:

@@ -12,7 +12,7 @@ Owned<BIO> reader(std::string_view text) {
     return bio;
 }
 
-// OpenSSL's default is to ask on the terminal.
+// Without this callback, OpenSSL would ask for a passphrase on the terminal.
 int no_passphrase(char* /*buffer*/, int /*size*/, int /*writing*/, void* /*data*/) {
     return -1;
 }

@@ -11,7 +11,8 @@ namespace partner::crypto {
 // The first certificate in a PEM text, or null.
 Owned<X509> parse_certificate(std::string_view pem);
 
-// Finds at load what would otherwise fail each call: texts that are not PEM, or a key of another certificate.
+// Detects at configuration time what would make every request fail: text that is not PEM, or a key that does
+// not match the certificate.
 Result<> check_tls_settings(const TlsSettings& tls);
 
 } // namespace partner::crypto

@@ -21,11 +21,11 @@ const EVP_MD* algorithm_of(Digest digest) {
 
 std::string hash(Digest digest, std::string_view message) {
     const EVP_MD* algorithm = algorithm_of(digest);
-    std::string sum(static_cast<size_t>(EVP_MD_get_size(algorithm)), '\0');
-    require(EVP_Digest(message.data(), message.size(), as_bytes(sum.data()), nullptr, algorithm, nullptr) ==
-                1,
-            "EVP_Digest");
-    return sum;
+    std::string hashed(static_cast<size_t>(EVP_MD_get_size(algorithm)), '\0');
+    require(
+        EVP_Digest(message.data(), message.size(), as_bytes(hashed.data()), nullptr, algorithm, nullptr) == 1,
+        "EVP_Digest");
+    return hashed;
 }
 
 bool equal_secrets(std::string_view a, std::string_view b) {

@@ -9,7 +9,7 @@ namespace partner::crypto {
 
 enum class Digest { sha256, sha384, sha512 };
 
-// Fetched once: OpenSSL 3 otherwise looks the algorithm up on every use.
+// The algorithm is fetched once, because OpenSSL 3 would otherwise look it up on every use.
 const EVP_MD* algorithm_of(Digest digest);
 
 std::string hash(Digest digest, std::string_view message);
@@ -17,10 +17,10 @@ inline std::string sha256(std::string_view message) {
     return hash(Digest::sha256, message);
 }
 
-// Takes the same time wherever the two differ.
+// A constant-time comparison.
 bool equal_secrets(std::string_view a, std::string_view b);
 
-// Keyed once and used for many messages. Not for two threads at a time.
+// The key is set up once and used for many messages. It is not thread-safe.
 class Hmac {
 public:
     explicit Hmac(std::string_view key, Digest digest = Digest::sha256);

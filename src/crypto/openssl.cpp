@@ -7,6 +7,8 @@
 
 #include <stdexcept>
 
+#include <fmt/core.h>
+
 namespace partner::crypto {
 
 // clang-format off
@@ -26,7 +28,7 @@ void Free::operator()(X509* certificate) const { X509_free(certificate); }
 
 void require(bool succeeded, const char* what) {
     if (!checked(succeeded)) {
-        throw std::runtime_error(std::string("OpenSSL failed in ") + what);
+        throw std::runtime_error(fmt::format("OpenSSL failed in {}", what));
     }
 }
 

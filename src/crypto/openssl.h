@@ -24,11 +24,11 @@ struct Free {
 template <class T>
 using Owned = std::unique_ptr<T, Free>;
 
-// For calls that fail only when memory or the library itself does. Throws std::runtime_error.
+// Use this for calls that fail only if memory runs out or OpenSSL is broken. It throws std::runtime_error.
 void require(bool succeeded, const char* what);
 
-// For calls that fail on bad input. An error left in OpenSSL's queue would be blamed on nginx's next TLS
-// call.
+// Use this for calls that fail on bad input. It clears OpenSSL's error queue, because nginx would attribute a
+// leftover error to its next TLS call.
 bool checked(bool succeeded);
 
 } // namespace partner::crypto

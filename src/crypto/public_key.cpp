@@ -16,7 +16,7 @@ namespace partner::crypto {
 namespace {
 
 constexpr int smallest_rsa_bits = 2048;
-// A larger key would let whoever publishes it spend a worker's time.
+// A larger key would let its publisher waste a worker's CPU time.
 constexpr int largest_rsa_bits = 8192;
 
 struct Curve {
@@ -64,7 +64,7 @@ EVP_PKEY* key_from_parameters(const char* type, Fill fill) {
 }
 
 // With an exponent of 1, anyone can sign. A long one makes each check a hundred times slower.
-bool has_sound_exponent(const EVP_PKEY* key) {
+bool has_safe_exponent(const EVP_PKEY* key) {
     BIGNUM* read = nullptr;
     const bool found = EVP_PKEY_get_bn_param(key, OSSL_PKEY_PARAM_RSA_E, &read) == 1;
     const Owned<BIGNUM> exponent(read);
@@ -105,7 +105,7 @@ Result<PublicKey> PublicKey::adopt(EVP_PKEY* key) {
         if (bits < smallest_rsa_bits || bits > largest_rsa_bits) {
             return Error{fmt::format("an RSA key of {} bits; 2048 to 8192 are accepted", bits)};
         }
-        if (!has_sound_exponent(key)) {
+        if (!has_safe_exponent(key)) {
             return Error{"an RSA key with an unsafe exponent"};
         }
         return PublicKey(std::move(owned), KeyType::rsa);
@@ -149,7 +149,7 @@ Result<PublicKey> PublicKey::from_rsa(std::string_view modulus, std::string_view
 Result<PublicKey> PublicKey::from_point(std::string_view curve, std::string_view x, std::string_view y) {
     const Curve* known = find_curve(&Curve::name, curve);
     if (known == nullptr) {
-        return Error{"the unsupported curve " + quote(curve)};
+        return Error{fmt::format("the unsupported curve {}", quote(curve))};
     }
     const std::string point = concat({"\x04", to_width(x, known->width), to_width(y, known->width)});
     return adopt(key_from_parameters("EC", [&](OSSL_PARAM_BLD* builder) {
@@ -162,15 +162,15 @@ Result<PublicKey> PublicKey::from_point(std::string_view curve, std::string_view
 
 Result<PublicKey> PublicKey::from_edwards(std::string_view curve, std::string_view x) {
     if (curve != "Ed25519" && curve != "Ed448") {
-        return Error{"the unsupported curve " + quote(curve)};
+        return Error{fmt::format("the unsupported curve {}", quote(curve))};
     }
     const int type = curve == "Ed25519" ? EVP_PKEY_ED25519 : EVP_PKEY_ED448;
     return adopt(EVP_PKEY_new_raw_public_key(type, nullptr, as_bytes(x.data()), x.size()));
 }
 
 EVP_PKEY_CTX* PublicKey::verifier(Digest digest, Padding padding) const {
-    Owned<EVP_PKEY_CTX>& kept = verifiers_[{digest, padding}];
-    if (!kept) {
+    Owned<EVP_PKEY_CTX>& cached = verifiers_[{digest, padding}];
+    if (!cached) {
         Owned<EVP_PKEY_CTX> context(EVP_PKEY_CTX_new_from_pkey(nullptr, key_.get(), nullptr));
         require(context && EVP_PKEY_verify_init(context.get()) == 1 &&
                     EVP_PKEY_CTX_set_signature_md(context.get(), algorithm_of(digest)) == 1,
@@ -179,9 +179,9 @@ EVP_PKEY_CTX* PublicKey::verifier(Digest digest, Padding padding) const {
                     (EVP_PKEY_CTX_set_rsa_padding(context.get(), RSA_PKCS1_PSS_PADDING) == 1 &&
                      EVP_PKEY_CTX_set_rsa_pss_saltlen(context.get(), RSA_PSS_SALTLEN_DIGEST) == 1),
                 "RSA-PSS set-up");
-        kept = std::move(context);
+        cached = std::move(context);
     }
-    return kept.get();
+    return cached.get();
 }
 
 bool PublicKey::verify(Digest digest, Padding padding, std::string_view message,
@@ -197,11 +197,12 @@ bool PublicKey::verify(Digest digest, Padding padding, std::string_view message,
         if (signature.size() != 2 * curve->width) {
             return false;
         }
-        signature = der = ecdsa_to_der(signature);
+        der = ecdsa_to_der(signature);
+        signature = der;
     }
-    const std::string sum = hash(digest, message);
+    const std::string hashed = hash(digest, message);
     return checked(EVP_PKEY_verify(verifier(digest, padding), as_bytes(signature.data()), signature.size(),
-                                   as_bytes(sum.data()), sum.size()) == 1);
+                                   as_bytes(hashed.data()), hashed.size()) == 1);
 }
 
 } // namespace partner::crypto

@@ -12,10 +12,10 @@ namespace partner::crypto {
 enum class KeyType { rsa, p256, p384, p521, edwards };
 enum class Padding { none, pkcs1, pss };
 
-// Verifies signatures. Not for two threads at a time.
+// A key that verifies signatures. It is not thread-safe.
 class PublicKey {
 public:
-    // One PEM block: a public key in either RSA's or the general form, or a certificate.
+    // Reads one PEM block: a public key in PKCS #1 or SubjectPublicKeyInfo form, or a certificate.
     static Result<PublicKey> from_pem(std::string_view pem);
     // Numbers are big-endian bytes; leading zeros do not matter.
     static Result<PublicKey> from_rsa(std::string_view modulus, std::string_view exponent);
@@ -26,7 +26,7 @@ public:
 
     KeyType type() const { return type_; }
 
-    // An ECDSA signature is r and s side by side. Edwards keys ignore the digest, and only RSA has padding.
+    // An ECDSA signature is r followed by s. Edwards keys ignore the digest, and only RSA has padding.
     bool verify(Digest digest, Padding padding, std::string_view message, std::string_view signature) const;
 
 private:
@@ -36,7 +36,7 @@ private:
 
     Owned<EVP_PKEY> key_;
     KeyType type_;
-    // Setting a context up costs a good part of an RSA verification.
+    // The contexts are cached, because setting one up is a large part of the cost of an RSA verification.
     mutable std::map<std::pair<Digest, Padding>, Owned<EVP_PKEY_CTX>> verifiers_;
 };
 

@@ -5,8 +5,8 @@
 
 namespace partner::crypto {
 
-// OpenSSL's generator, drawn in blocks because a call costs more than the rest of sealing a cookie.
-// Make it after the fork: two processes must never hand out the same block.
+// Random bytes from OpenSSL, fetched in blocks because one call costs more than the rest of sealing a cookie.
+// Create it after the fork, so that two processes never use the same block.
 class Random {
 public:
     Random() = default;

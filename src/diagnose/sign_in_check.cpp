@@ -5,7 +5,7 @@
 #include "diagnose/advice.h"
 #include "diagnose/callback_listener.h"
 #include "diagnose/profile_fields.h"
-#include "fetch/blocking.h"
+#include "fetch/client.h"
 #include "signin/oauth/oidc.h"
 
 namespace partner::diagnose {

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "base/url.h"
 #include "diagnose/advice.h"
-#include "fetch/blocking.h"
+#include "fetch/client.h"
 #include "html/snippet_fetch.h"
 
 namespace partner::diagnose {

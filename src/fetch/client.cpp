@@ -20,20 +20,20 @@ public:
         }
         curl_multi_setopt(multi_.get(), CURLMOPT_SOCKETFUNCTION, &Engine::socket_changed);
         curl_multi_setopt(multi_.get(), CURLMOPT_SOCKETDATA, this);
-        curl_multi_setopt(multi_.get(), CURLMOPT_MAXCONNECTS, max_kept_connections);
+        curl_multi_setopt(multi_.get(), CURLMOPT_MAXCONNECTS, max_cached_connections);
     }
     Engine(const Engine&) = delete;
     Engine& operator=(const Engine&) = delete;
 
     ~Engine() {
         for (auto& [id, job] : jobs_) {
-            leave_lane(job);
+            leave_queue(job);
         }
     }
 
     uint64_t start(HttpRequest request, Client::Callback done) {
         const uint64_t id = ++last_id_;
-        Lane& queue = lanes_[request.queue];
+        Queue& queue = queues_[request.queue];
         const Clock::time_point deadline = Clock::now() + request.timeout;
         Job& job =
             jobs_.emplace(id, Job{id, std::move(request), std::move(done), queue, deadline}).first->second;
@@ -41,7 +41,7 @@ public:
             finish(job, HttpFailure{HttpFailure::Kind::overloaded, "too many calls are waiting already"});
         } else {
             queue.waiting.insert(id);
-            advance(queue);
+            start_waiting(queue);
         }
         schedule();
         return id;
@@ -49,11 +49,11 @@ public:
 
     void cancel(uint64_t id) {
         if (const auto found = jobs_.find(id); found != jobs_.end()) {
-            Lane& queue = found->second.queue;
-            leave_lane(found->second);
-            // Destroyed last, because a callback may own further calls.
+            Queue& queue = found->second.queue;
+            leave_queue(found->second);
+            // The job is destroyed last, because its callback may own other calls.
             const auto cancelled = jobs_.extract(found);
-            advance(queue);
+            start_waiting(queue);
             schedule();
         }
     }
@@ -62,36 +62,36 @@ public:
         int count = 0;
         curl_multi_socket_action(multi_.get(), socket, events, &count);
         resume_connecting();
-        forget_tls_errors();
+        clear_tls_errors();
         while (const CURLMsg* message = curl_multi_info_read(multi_.get(), &count)) {
             void* owner = nullptr;
             curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &owner);
             Job& job = *static_cast<Job*>(owner);
             finish(job, job.transfer->finish(message->data.result));
-            advance(job.queue);
+            start_waiting(job.queue);
         }
-        send_response();
+        run_callbacks();
         schedule();
     }
 
 private:
     using Clock = std::chrono::steady_clock;
 
-    static constexpr long max_kept_connections = 64;
-    // A call that has waited until this little is left would only trouble the other side for nothing.
-    static constexpr int least_useful_part = 20;
+    static constexpr long max_cached_connections = 64;
+    // A call with less than 1/20 of its timeout left is not started, because it would only load the server.
+    static constexpr int min_time_left_divisor = 20;
     static constexpr Duration resume_interval = 50ms;
 
-    struct Lane {
+    struct Queue {
         size_t in_flight = 0;
-        std::set<uint64_t> waiting; // IDs rise, so the first has waited longest
+        std::set<uint64_t> waiting; // IDs increase, so the first one has waited longest.
     };
 
     struct Job {
         uint64_t id;
         HttpRequest request;
         Client::Callback done;
-        Lane& queue;
+        Queue& queue;
         Clock::time_point deadline;
         std::unique_ptr<Transfer> transfer{};
     };
@@ -101,14 +101,13 @@ private:
         return initialised == CURLE_OK ? curl_multi_init() : nullptr;
     }
 
-    // Before 8.4, libcurl sets no timer when it moves on to a host's next address, so it never connects to
-    // it.
+    // Before 8.4, libcurl sets no timer when it tries a host's next address, so it never connects to it.
     static bool stalls_between_addresses() {
         static const bool stalls = curl_version_info(CURLVERSION_NOW)->version_num < 0x080400;
         return stalls;
     }
 
-    // A transfer that has stalled so has no socket either, and only running them all reaches it.
+    // A stalled transfer has no socket, so the only way to resume it is to run all transfers.
     void resume_connecting() {
         if (!resume_at_ || Clock::now() < *resume_at_) {
             return;
@@ -127,8 +126,8 @@ private:
         }
     }
 
-    // libcurl leaves some in OpenSSL's queue, where nginx would find them on a browser's connection.
-    static void forget_tls_errors() {
+    // libcurl leaves errors in OpenSSL's queue, and nginx would report them for a client's connection.
+    static void clear_tls_errors() {
         ERR_clear_error();
     }
 
@@ -144,14 +143,14 @@ private:
     }
 
     // A waiting call needs no timer: the calls ahead of it began earlier, and so end before its deadline.
-    void advance(Lane& queue) {
+    void start_waiting(Queue& queue) {
         while (!queue.waiting.empty()) {
             Job& job = jobs_.at(*queue.waiting.begin());
             if (queue.in_flight >= job.request.max_concurrent) {
                 return;
             }
             const auto time_left = std::chrono::ceil<Duration>(job.deadline - Clock::now());
-            if (time_left <= job.request.timeout / least_useful_part) {
+            if (time_left <= job.request.timeout / min_time_left_divisor) {
                 finish(job, timed_out(job.request));
             } else {
                 launch(job, time_left);
@@ -177,22 +176,22 @@ private:
         }
     }
 
-    void leave_lane(Job& job) {
+    void leave_queue(Job& job) {
         job.queue.waiting.erase(job.id);
         if (job.transfer) {
             curl_multi_remove_handle(multi_.get(), job.transfer->handle());
             job.transfer.reset();
-            forget_tls_errors();
+            clear_tls_errors();
             --job.queue.in_flight;
         }
     }
 
     void finish(Job& job, HttpOutcome outcome) {
-        leave_lane(job);
+        leave_queue(job);
         finished_.emplace_back(job.id, std::move(outcome));
     }
 
-    void send_response() {
+    void run_callbacks() {
         while (!finished_.empty()) {
             auto [id, outcome] = std::move(finished_.front());
             finished_.pop_front();
@@ -202,7 +201,7 @@ private:
         }
     }
 
-    // Asked afresh each time, so that a timer which fires a little early is simply set again.
+    // libcurl is asked for its timeout each time, so a timer that fires slightly early is simply set again.
     void schedule() {
         long delay = 0;
         if (finished_.empty()) {
@@ -220,7 +219,7 @@ private:
 
     EventLoop& loop_;
     std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi_{new_multi_handle(), curl_multi_cleanup};
-    std::map<std::string, Lane> lanes_;
+    std::map<std::string, Queue> queues_;
     std::map<uint64_t, Job> jobs_;
     std::deque<std::pair<uint64_t, HttpOutcome>> finished_;
     std::optional<Clock::time_point> resume_at_;
@@ -240,7 +239,7 @@ PendingCall::~PendingCall() {
             engine->cancel(id_);
         }
     } catch (const std::exception&) {
-        // Out of memory while starting the next call in the lane; this one is gone all the same.
+        // Memory ran out while starting the next call in the queue. This call has still been cancelled.
     }
 }
 
@@ -256,6 +255,11 @@ void Client::on_socket(int socket, bool readable, bool writable) {
 
 void Client::on_timer() {
     engine_->drive(CURL_SOCKET_TIMEOUT, 0);
+}
+
+HttpOutcome call_and_wait(const HttpRequest& request) {
+    Transfer transfer(request, request.timeout);
+    return transfer.finish(curl_easy_perform(transfer.handle()));
 }
 
 } // namespace partner::fetch

@@ -8,18 +8,18 @@
 
 namespace partner::fetch {
 
-// What the client needs of an event loop. The loop answers through Client::on_socket and Client::on_timer.
+// The interface to an event loop. The loop calls back through Client::on_socket and Client::on_timer.
 class EventLoop {
 public:
     virtual ~EventLoop() = default;
-    // Level-triggered. With neither wanted, forget the socket: it is about to be closed.
+    // The watch is level-triggered. If both flags are false, the socket is about to be closed.
     virtual void watch(int socket, bool readable, bool writable) = 0;
     virtual void wake_after(std::optional<Duration> delay) = 0;
 };
 
 class Engine;
 
-// A call under way. Destroying it cancels the call, and its callback is then never run.
+// A call in progress. Destroying it cancels the call, and its callback then never runs.
 class PendingCall {
 public:
     PendingCall() = default;
@@ -33,13 +33,13 @@ private:
     uint64_t id_ = 0;
 };
 
-// Carries many calls at once without blocking.
+// A non-blocking HTTP client.
 class Client {
 public:
-    // Runs from the event loop, never from within start(). It may start and cancel calls, its own included.
+    // The event loop runs this, never start(). It may start and cancel calls, including its own.
     using Callback = std::function<void(HttpOutcome)>;
 
-    // Beyond this many waiting in one lane, a call fails at once as overloaded.
+    // When this many calls are waiting in one queue, a new call fails at once as overloaded.
     static constexpr size_t max_waiting = 1024;
 
     explicit Client(EventLoop& loop);
@@ -52,5 +52,8 @@ public:
 private:
     std::shared_ptr<Engine> engine_;
 };
+
+// Makes one call and blocks until it ends. This is for partnerctl, and must never run in a worker.
+HttpOutcome call_and_wait(const HttpRequest& request);
 
 } // namespace partner::fetch

@@ -10,14 +10,15 @@ Result<std::string> body_of(HttpOutcome outcome) {
     if (!outcome) {
         return Error{outcome.error().message};
     }
-    if (!outcome->ok()) {
-        const std::string moved =
-            fmt::format(", a redirect to {}; redirects are not followed, so name the final URL",
-                        quote(without_query(outcome->location)));
-        return Error{
-            fmt::format("the answer was {}{}", outcome->status, outcome->location.empty() ? "" : moved)};
+    if (outcome->ok()) {
+        return std::move(outcome->body);
     }
-    return std::move(outcome->body);
+    if (outcome->location.empty()) {
+        return Error{fmt::format("the answer was {}", outcome->status)};
+    }
+    return Error{
+        fmt::format("the answer was {}, a redirect to {}; redirects are not followed, so name the final URL",
+                    outcome->status, quote(without_query(outcome->location)))};
 }
 
 HttpRequest key_set_request(HttpRequest call, std::string_view url) {

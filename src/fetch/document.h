@@ -2,10 +2,10 @@
 
 #include "base/http.h"
 
-// Calls that read a published document, for nginx and partnerctl alike.
+// Requests for a published document, such as a key set. Both the module and partnerctl use them.
 namespace partner {
 
-// The body of a 2xx reply, or why there is none.
+// Returns the body of a 2xx response. Anything else is an error.
 Result<std::string> body_of(HttpOutcome outcome);
 
 // `call` holds the timeout and the TLS settings.

@@ -57,13 +57,13 @@ Transfer::Transfer(const HttpRequest& request, Duration time_left) : request_(re
     }
     set(CURLOPT_URL, request.url.c_str());
     set(CURLOPT_PROTOCOLS_STR, "http,https");
-    // One connection a call: on a shared HTTP/2 connection, a stalled one would take the others with it.
+    // Each call has its own connection. If a shared HTTP/2 connection stalled, all its calls would stall.
     set(CURLOPT_HTTP_VERSION, long{CURL_HTTP_VERSION_1_1});
     set(CURLOPT_USERAGENT, "partner-gateway");
     set(CURLOPT_ACCEPT_ENCODING, "");
     set(CURLOPT_TIMEOUT_MS, std::max<long>(time_left.count(), 1));
     set(CURLOPT_NOSIGNAL, 1L);
-    // Or dropping a call during its name look-up would block until the look-up ends.
+    // Without this, cancelling a call during its DNS look-up would block until the look-up ends.
     set(CURLOPT_QUICK_EXIT, 1L);
     set(CURLOPT_ERRORBUFFER, error_.data());
     set(CURLOPT_WRITEFUNCTION, &Transfer::receive);
@@ -114,7 +114,7 @@ void Transfer::set_tls() {
         set(CURLOPT_CAINFO, nullptr);
         set(CURLOPT_CAPATH, nullptr);
     } else if (access(text_info(handle(), CURLINFO_CAINFO).c_str(), R_OK) == 0) {
-        // Parsing the system's bundle holds a worker up, and libcurl keeps the result only without a folder.
+        // Parsing the CA bundle blocks the worker, and libcurl caches the result only without a CA path.
         set(CURLOPT_CAPATH, nullptr);
     }
 }
@@ -133,8 +133,8 @@ size_t Transfer::receive(char* data, size_t size, size_t count, void* transfer) 
     }
 }
 
-// With one compression inside another, a kilobyte can keep libcurl busy for minutes and yield no byte to
-// count.
+// Nested compression is rejected: one kilobyte of it can keep libcurl busy for minutes without producing any
+// output that would count towards the size limit.
 size_t Transfer::receive_header(char* data, size_t size, size_t count, void* transfer) noexcept {
     auto& self = *static_cast<Transfer*>(transfer);
     self.codings_ += count_compressions({data, size * count});
@@ -171,7 +171,7 @@ HttpOutcome Transfer::finish(CURLcode code) {
 
 HttpFailure timed_out(const HttpRequest& request) {
     return {HttpFailure::Kind::timed_out,
-            "timed out: no complete reply within " + describe_duration(request.timeout)};
+            fmt::format("timed out: no complete reply within {}", describe_duration(request.timeout))};
 }
 
 } // namespace partner::fetch

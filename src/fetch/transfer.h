@@ -9,7 +9,7 @@
 
 namespace partner::fetch {
 
-// One call on one libcurl handle. All that makes a call safe is set here, for nginx and partnerctl alike.
+// One request on one libcurl handle. All security options are set here, for both the module and partnerctl.
 class Transfer {
 public:
     // The request must outlive the transfer.
@@ -18,7 +18,7 @@ public:
     Transfer& operator=(const Transfer&) = delete;
 
     CURL* handle() const { return handle_.get(); }
-    // Until the connection is ready for the request.
+    // This is true until the request has been sent.
     bool is_connecting() const;
     HttpOutcome finish(CURLcode code);
 

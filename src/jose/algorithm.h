@@ -8,16 +8,15 @@
 
 namespace partner::jose {
 
-// A signature algorithm of RFC 7518 or 8037. Each fits one kind of key, so a token cannot choose how a key is
-// used.
+// An algorithm of RFC 7518 or 8037. Each fits one type of key, so a token cannot choose how a key is used.
 struct Algorithm {
     std::string_view name;
-    std::optional<crypto::KeyType> key_type; // none: a shared secret
+    std::optional<crypto::KeyType> key_type; // It is empty for a shared secret.
     crypto::Digest digest;
     crypto::Padding padding;
 };
 
-// Null for "none" and for any other name.
+// Returns null for "none" and for unknown names.
 inline const Algorithm* find_algorithm(std::string_view name) {
     using enum crypto::KeyType;
     using enum crypto::Digest;

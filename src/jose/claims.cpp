@@ -16,9 +16,9 @@ Result<std::optional<Time>> read_time(const Json& claims, std::string_view name)
     if (!seconds) {
         return Error{fmt::format("\"{}\" must be a number of seconds since 1970", name)};
     }
-    // Bounded, so that no later sum can overflow.
-    constexpr double farthest = 1e14;
-    return std::optional(Time(Duration(static_cast<int64_t>(std::clamp(*seconds, 0.0, farthest) * 1000))));
+    // The value is clamped, so that adding a duration to it cannot overflow.
+    constexpr double max_seconds = 1e14;
+    return std::optional(Time(Duration(static_cast<int64_t>(std::clamp(*seconds, 0.0, max_seconds) * 1000))));
 }
 
 Result<std::optional<Time>> read_start(const Json& claims, std::string_view name, Time now) {
@@ -34,7 +34,7 @@ Result<std::optional<Time>> read_start(const Json& claims, std::string_view name
 Result<Json> parse_claims(std::string_view payload) {
     auto claims = Json::parse(payload);
     if (!claims) {
-        return Error{"the token's claims are " + claims.error().message};
+        return Error{fmt::format("the token's claims are {}", claims.error().message)};
     }
     if (!claims->is_object()) {
         return Error{"the token's claims are not a JSON object"};
@@ -59,8 +59,10 @@ Result<Lifetime> read_lifetime(const Json& claims, Time now) {
 
 bool claim_contains(const Json& claim, std::string_view value) {
     const auto is_value = [value](const Json& item) {
-        const auto flag = item.boolean();
-        return flag ? value == (*flag ? "true" : "false") : item.text() == value;
+        if (const auto flag = item.boolean()) {
+            return value == (*flag ? "true" : "false");
+        }
+        return item.text() == value;
     };
     const std::vector<Json> items = claim.items();
     return is_value(claim) || std::any_of(items.begin(), items.end(), is_value);

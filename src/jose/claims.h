@@ -20,11 +20,11 @@ struct Lifetime {
     std::optional<Time> not_before;
 };
 
-// Refuses claims without "exp", with a time that is not a number, or that start in the future.
-// Whether "exp" has passed is left to the caller, for whom that is seldom the same kind of failure.
+// Rejects claims that have no "exp", have a time that is not a number, or start in the future. The caller
+// checks whether "exp" has passed, because it usually handles expiry differently from other errors.
 Result<Lifetime> read_lifetime(const Json& claims, Time now);
 
-// Whether a claim is this value, or is a list that has it, as "aud" may be.
+// Whether a claim equals this value, or is a list that contains it, as "aud" may be.
 bool claim_contains(const Json& claim, std::string_view value);
 
 } // namespace partner::jose

@@ -25,10 +25,9 @@ Result<> check_shape(std::string_view token, size_t parts) {
         return Error{"the token is over the limit of 8 KB"};
     }
     if (const size_t found = count_parts(token); found != parts) {
-        return Error{
-            fmt::format("the token has {}{} where a signed one has 3 and an encrypted one 5; it may have "
-                        "been cut short",
-                        found, found == 1 ? " part" : " parts")};
+        return Error{fmt::format("the token has {} {} where a signed one has 3 and an encrypted one 5; "
+                                 "it may have been cut short",
+                                 found, found == 1 ? "part" : "parts")};
     }
     return {};
 }

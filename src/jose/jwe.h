@@ -9,8 +9,8 @@
 
 namespace partner::jose {
 
-// An encrypted token of the one kind we take: "alg": "dir" with "enc": "A256GCM".
-// It must not outlive the text that it was parsed from.
+// An encrypted token. Only "alg": "dir" with "enc": "A256GCM" is supported. It must not outlive the text that
+// it was parsed from.
 struct Jwe {
     std::string key_id;
     std::string_view encoded_header;

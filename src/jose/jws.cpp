@@ -7,11 +7,11 @@
 namespace partner::jose {
 namespace {
 
-// {"alg":"HS256","typ":"JWT"}, as nearly every library writes it. Knowing it by sight saves a JSON parse.
-constexpr std::string_view usual_header = "eyJhbGciOiJIUzI1NiIsInR5cCI6IkpXVCJ9";
+// Nearly every library writes the header {"alg":"HS256","typ":"JWT"}. Recognising it saves a JSON parse.
+constexpr std::string_view common_header = "eyJhbGciOiJIUzI1NiIsInR5cCI6IkpXVCJ9";
 
 Result<> read_header(std::string_view encoded, Jws& jws) {
-    if (encoded == usual_header) {
+    if (encoded == common_header) {
         jws.algorithm = find_algorithm("HS256");
         return {};
     }
@@ -59,7 +59,7 @@ bool SharedKey::verify(const Jws& jws) const {
 }
 
 std::string SharedKey::sign(std::string_view payload) const {
-    const std::string signed_text = concat({usual_header, ".", base64url_encode(payload)});
+    const std::string signed_text = concat({common_header, ".", base64url_encode(payload)});
     return concat({signed_text, ".", base64url_encode(by_digest_.front().sign(signed_text))});
 }
 

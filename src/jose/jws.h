@@ -10,10 +10,10 @@
 
 namespace partner::jose {
 
-// A signed token, taken apart but not yet verified. It must not outlive the text that it was parsed from.
+// A signed token that is parsed but not yet verified. It must not outlive the text that it was parsed from.
 struct Jws {
     const Algorithm* algorithm = nullptr;
-    std::string key_id; // empty without "kid"
+    std::string key_id; // It is empty if there is no "kid".
     std::string_view signed_text;
     std::string payload;
     std::string signature;

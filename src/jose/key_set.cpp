@@ -13,11 +13,11 @@ namespace {
 using crypto::PublicKey;
 
 // OpenSSL takes up to 30 µs to import a key, and 1 MB can list 30,000.
-constexpr size_t most_imports_at_once = 256;
+constexpr size_t max_imports_at_once = 256;
 // Parsing takes time for each value. A set of real keys reaches the size limit first.
 constexpr size_t max_values = 80'000;
 
-// An upper bound, since it also counts punctuation inside strings.
+// The count is an upper bound, because it includes punctuation inside strings.
 size_t count_values(std::string_view json) {
     return static_cast<size_t>(
         std::count_if(json.begin(), json.end(), [](char c) { return c == ',' || c == '[' || c == '{'; }));
@@ -37,7 +37,7 @@ Result<PublicKey> read_key_material(const Json& jwk) {
         return PublicKey::from_edwards(text("crv"), bytes("x"));
     }
     if (type != "RSA" && type != "EC" && type != "OKP") {
-        return Error{"the unsupported type " + quote(type, 16)};
+        return Error{fmt::format("the unsupported type {}", quote(type, 16))};
     }
     return Error{"not a valid public key"};
 }
@@ -74,7 +74,7 @@ Result<KeySet> KeySet::from_jwks(std::string_view text) {
     }
     const auto document = Json::parse(json);
     if (!document) {
-        return Error{"the key set is " + document.error().message};
+        return Error{fmt::format("the key set is {}", document.error().message)};
     }
     const std::vector<Json> listed =
         (*document)["kty"] ? std::vector{*document} : (*document)["keys"].items();
@@ -83,14 +83,14 @@ Result<KeySet> KeySet::from_jwks(std::string_view text) {
     }
 
     KeySet set;
-    const size_t imported = std::min(listed.size(), most_imports_at_once);
+    const size_t imported = std::min(listed.size(), max_imports_at_once);
     for (size_t i = 0; i < imported; ++i) {
         const auto id = listed[i]["kid"].text();
         if (auto key = read_jwk(listed[i])) {
             set.keys_.push_back({id.value_or(""), std::move(*key)});
         } else {
-            set.skipped_.push_back(
-                concat({"key ", id ? quote(*id, 48) : std::to_string(i + 1), ": ", key.error().message}));
+            const std::string label = id ? quote(*id, 48) : std::to_string(i + 1);
+            set.skipped_.push_back(fmt::format("key {}: {}", label, key.error().message));
         }
     }
     if (set.keys_.empty()) {
@@ -108,7 +108,7 @@ Result<KeySet> KeySet::from_pem(std::string_view text) {
     if (contains(text, "PRIVATE KEY-----")) {
         return Error{"this is a private key; only the public half belongs here (openssl pkey -pubout)"};
     }
-    // OpenSSL wants each line bare, while a key pasted from a message is often indented.
+    // OpenSSL rejects indented lines, and a key that was pasted from a message often has them.
     std::vector<std::string> blocks;
     while (!text.empty()) {
         const std::string_view line = trim(take_until(text, '\n'));
@@ -148,8 +148,8 @@ void KeySet::Entry::import() const {
 }
 
 Verdict KeySet::verify(const Jws& jws) const {
-    // Or a large set without IDs could hold a worker up for seconds.
-    constexpr size_t most_keys_tried = 16;
+    // Without a limit, a large set of keys without IDs could block a worker for seconds.
+    constexpr size_t max_keys_tried = 16;
     size_t tried = 0;
     Verdict verdict = Verdict::unknown_key;
     size_t imported = 0;
@@ -157,13 +157,13 @@ Verdict KeySet::verify(const Jws& jws) const {
         if (!entry.id.empty() && !jws.key_id.empty() && entry.id != jws.key_id) {
             continue;
         }
-        if (entry.deferred && ++imported <= most_imports_at_once) {
+        if (entry.deferred && ++imported <= max_imports_at_once) {
             entry.import();
         }
         if (!entry.key || !entry.key->fits(*jws.algorithm)) {
             continue;
         }
-        if (++tried > most_keys_tried) {
+        if (++tried > max_keys_tried) {
             break;
         }
         if (entry.key->key.verify(jws.algorithm->digest, jws.algorithm->padding, jws.signed_text,
@@ -179,9 +179,7 @@ Verdict KeySet::verify(const Jws& jws) const {
 }
 
 void KeySet::add(KeySet other) {
-    for (Entry& entry : other.keys_) {
-        keys_.push_back(std::move(entry));
-    }
+    std::move(other.keys_.begin(), other.keys_.end(), std::back_inserter(keys_));
 }
 
 } // namespace partner::jose

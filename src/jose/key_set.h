@@ -19,16 +19,16 @@ enum class Verdict { good, unknown_key, bad_signature };
 // Public keys for verifying signatures.
 class KeySet {
 public:
-    // A JWKS or a single JWK. An odd key is passed over and noted in skipped(); no usable key at all is an
-    // error. Keys after the first 256 are not checked until a token names them: size() includes them all.
+    // Reads a JWKS or a single JWK. An unusable key is listed in skipped(), and a set with no usable key is
+    // an error. Keys after the first 256 are not checked until a token names them, but size() includes them.
     static Result<KeySet> from_jwks(std::string_view text);
-    // One or more PEM public keys or certificates. They have no IDs, so each fits any "kid".
+    // Reads one or more PEM public keys or certificates. They have no IDs, so each matches any "kid".
     static Result<KeySet> from_pem(std::string_view text);
 
-    // Either of the two, by the look of the text.
+    // Detects which of the two formats the text is in, and reads it.
     static Result<KeySet> parse(std::string_view text);
 
-    // Tries the keys that fit the token's "kid" and "alg" together. Either side may leave "kid" out.
+    // Tries the keys that match the token's "kid" and "alg". Both the token and the key may omit "kid".
     Verdict verify(const Jws& jws) const;
 
     void add(KeySet other);
@@ -37,7 +37,7 @@ public:
 
 private:
     struct Key {
-        const Algorithm* algorithm; // null: any that fits the key's type
+        const Algorithm* algorithm; // Null allows any algorithm for the key's type.
         crypto::PublicKey key;
 
         bool fits(const Algorithm& wanted) const;
@@ -45,7 +45,7 @@ private:
     struct Entry {
         std::string id;
         mutable std::optional<Key> key;
-        mutable Json deferred{}; // the JWK, until it is imported
+        mutable Json deferred{}; // The JWK is kept here until it is imported.
 
         void import() const;
     };

@@ -1,19 +1,18 @@
 #include "nginx/branding/accept_encoding.h"
 
-#include <span>
 #include <utility>
 
 #include "base/text.h"
 #include "nginx/branding/conditional_request.h"
 #include "nginx/gateway/conf.h"
-#include "nginx/internals/locations.h"
+#include "nginx/internals/enum_directives.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/pool.h"
 
 namespace partner::nginx::branding {
 namespace {
 
-// With its weight, which may be zero. Empty if gzip is not listed.
+// Returns the gzip element with its weight, which may be zero, or "" if gzip is not listed.
 std::string_view gzip_element(std::string_view accept_encoding) {
     while (!accept_encoding.empty()) {
         const std::string_view element = trim(take_until(accept_encoding, ','));
@@ -24,45 +23,10 @@ std::string_view gzip_element(std::string_view accept_encoding) {
     return {};
 }
 
-// Another module's setting can be read safely when nginx itself stores it, as the command then says where.
-bool is_set_to_always(const ngx_module_t& module, const ngx_command_t& command, Location location) {
-    if (command.set != ngx_conf_set_enum_slot || command.conf != NGX_HTTP_LOC_CONF_OFFSET) {
-        return false;
-    }
-    const auto* conf = &location.conf<const char>(module);
-    const ngx_uint_t value = *reinterpret_cast<const ngx_uint_t*>(conf + command.offset);
-    for (const auto* choice = static_cast<ngx_conf_enum_t*>(command.post); choice->name.len > 0; ++choice) {
-        if (choice->value == value) {
-            return view(choice->name) == "always";
-        }
-    }
-    return false;
-}
-
-void warn_where_always(ngx_conf_t* cf, const ngx_module_t& module, const ngx_command_t& command) {
-    for (const Location location : all_locations(core_main_conf(cf))) {
-        const LocationConf& gate = location_conf(location);
-        if (gate.access == nullptr || !gate.branding.value_or(true) ||
-            !is_set_to_always(module, command, location)) {
-            continue;
-        }
-        std::string place = "a server with \"partner_access\"";
-        if (!location.name().empty()) {
-            place = concat({"location \"", location.name(), "\""});
-        }
-        const std::string_view name = view(command.name);
-        write_log(NGX_LOG_WARN, cf->log,
-                  fmt::format(
-                      R"("{} always" in {} sends pages without the partner's header and footer; use "{} on" )"
-                      "and keep the uncompressed pages, or set \"partner_branding off\"",
-                      name, place, name));
-    }
-}
-
 } // namespace
 
-void HiddenCodings::hide(ngx_http_request_t* r) {
-    if (r->headers_in.accept_encoding == nullptr || names_a_file(r)) {
+void HiddenAcceptEncoding::hide(ngx_http_request_t* r) {
+    if (r->headers_in.accept_encoding == nullptr || has_file_extension(r)) {
         return;
     }
     accept_encoding_ = std::exchange(r->headers_in.accept_encoding, nullptr);
@@ -80,21 +44,27 @@ void HiddenCodings::hide(ngx_http_request_t* r) {
     r->headers_in.accept_encoding = header;
 }
 
-void HiddenCodings::restore(ngx_http_request_t* r) const {
+void HiddenAcceptEncoding::restore(ngx_http_request_t* r) const {
     if (accept_encoding_ != nullptr) {
         r->headers_in.accept_encoding = accept_encoding_;
     }
 }
 
 void warn_of_forced_codings(ngx_conf_t* cf) {
-    for (const ngx_module_t* module : std::span(cf->cycle->modules, cf->cycle->modules_n)) {
-        if (module->type != NGX_HTTP_MODULE || module->commands == nullptr) {
-            continue;
-        }
-        for (const ngx_command_t* command = module->commands; command->name.len > 0; ++command) {
-            if (is_one_of(view(command->name), {"brotli_static", "zstd_static"})) {
-                warn_where_always(cf, *module, *command);
+    for (const std::string_view directive : {"brotli_static", "zstd_static"}) {
+        for (const Location location : locations_with_setting(cf, directive, "always")) {
+            const LocationConf& conf = location_conf(location);
+            if (conf.access == nullptr || !conf.branding.value_or(true)) {
+                continue;
             }
+            const std::string place = location.name().empty()
+                                          ? "a server with \"partner_access\""
+                                          : fmt::format("location \"{}\"", location.name());
+            write_log(
+                NGX_LOG_WARN, cf->log,
+                fmt::format(R"("{0} always" in {1} sends pages without the partner's header and footer; )"
+                            R"(use "{0} on" and keep the uncompressed pages, or set "partner_branding off")",
+                            directive, place));
         }
     }
 }

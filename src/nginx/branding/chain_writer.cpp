@@ -23,14 +23,10 @@ std::string_view ChainWriter::open(ngx_buf_t& source) {
     source_bytes_ = bytes_of(source);
     source_link_ = nullptr;
     source.pos = source.last;
-    // With sendfile it may stand for a range of a file as well, which would not follow our cuts.
+    // With sendfile, the buffer may also describe a file range, which would not match the slices.
     source.file_pos = source.file_last;
     source.in_file = 0;
     return source_bytes_;
-}
-
-ngx_buf_t& ChainWriter::scratch() {
-    return take(large);
 }
 
 void ChainWriter::refer(std::string_view bytes) {
@@ -62,19 +58,20 @@ void ChainWriter::copy(std::string_view bytes) {
 }
 
 ngx_buf_t& ChainWriter::take(Kind kind) {
-    Own* own = free_[kind];
-    if (own != nullptr) {
-        free_[kind] = own->next;
+    OwnedBuffer* owned = free_[kind];
+    if (owned != nullptr) {
+        free_[kind] = owned->next;
     } else {
-        own = static_cast<Own*>(allocated(ngx_palloc(pool_, sizeof(Own) + capacities[kind])));
+        owned =
+            static_cast<OwnedBuffer*>(allocated(ngx_palloc(pool_, sizeof(OwnedBuffer) + capacities[kind])));
     }
-    *own = {.buffer = {}, .next = busy_, .kind = kind};
-    busy_ = own;
-    busy_size_ += sizeof(Own) + capacities[kind];
+    *owned = {.buffer = {}, .next = busy_, .kind = kind};
+    busy_ = owned;
+    busy_size_ += sizeof(OwnedBuffer) + capacities[kind];
 
-    ngx_buf_t& buffer = own->buffer;
+    ngx_buf_t& buffer = owned->buffer;
     if (kind != slice) {
-        buffer.start = buffer.pos = buffer.last = reinterpret_cast<u_char*>(own + 1);
+        buffer.start = buffer.pos = buffer.last = reinterpret_cast<u_char*>(owned + 1);
         buffer.end = buffer.start + capacities[kind];
         buffer.temporary = 1;
     }
@@ -93,14 +90,21 @@ ngx_buf_t& ChainWriter::slice_of(std::string_view bytes) {
 ngx_chain_t& ChainWriter::append(ngx_buf_t& buffer) {
     ngx_chain_t* link = allocated(ngx_alloc_chain_link(pool_));
     *link = {&buffer, nullptr};
-    (last_ != nullptr ? last_->next : first_) = link;
+    if (last_ == nullptr) {
+        first_ = link;
+    } else {
+        last_->next = link;
+    }
     last_ = link;
     filling_ = nullptr;
     return *link;
 }
 
 void ChainWriter::mark_flush() {
-    (last_ != nullptr ? *last_ : append(flush_)).buf->flush = 1;
+    if (last_ == nullptr) {
+        append(flush_);
+    }
+    last_->buf->flush = 1;
 }
 
 void ChainWriter::mark_end() {
@@ -111,7 +115,7 @@ ngx_int_t ChainWriter::send(ngx_http_request_t* r, ngx_http_output_body_filter_p
     if (first_ == nullptr) {
         reclaim();
     }
-    // An empty call tells later filters to write what they have put off.
+    // A call with an empty chain tells the later filters to write what they have buffered.
     const bool needed = first_ != nullptr || r->connection->buffered != 0 || is_full();
     const ngx_int_t result = needed ? next(r, first_) : NGX_OK;
     while (first_ != nullptr) {
@@ -125,15 +129,15 @@ ngx_int_t ChainWriter::send(ngx_http_request_t* r, ngx_http_output_body_filter_p
 }
 
 void ChainWriter::reclaim() {
-    for (Own** place = &busy_; *place != nullptr;) {
-        Own* own = *place;
-        if (own->buffer.pos != own->buffer.last) {
-            place = &own->next;
+    for (OwnedBuffer** link = &busy_; *link != nullptr;) {
+        OwnedBuffer* owned = *link;
+        if (owned->buffer.pos != owned->buffer.last) {
+            link = &owned->next;
             continue;
         }
-        *place = own->next;
-        own->next = std::exchange(free_[own->kind], own);
-        busy_size_ -= sizeof(Own) + capacities[own->kind];
+        *link = owned->next;
+        owned->next = std::exchange(free_[owned->kind], owned);
+        busy_size_ -= sizeof(OwnedBuffer) + capacities[owned->kind];
     }
 }
 

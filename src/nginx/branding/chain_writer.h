@@ -8,10 +8,10 @@
 
 namespace partner::nginx::branding {
 
-// Collects a rewritten page as a chain of buffers, and uses its own again once they have been sent.
+// Collects a rewritten page as a chain of buffers, and reuses its own buffers once they have been sent.
 //
-// The last slice of an incoming buffer travels in that buffer itself. Buffers are sent in order, so its owner
-// sees it as busy for exactly as long as any slice is, and an untouched buffer costs nothing.
+// The last slice of an incoming buffer is sent in that buffer itself. Buffers are sent in order, so its owner
+// sees it as busy for exactly as long as any slice is, and an unchanged buffer costs nothing.
 class ChainWriter final : public html::Output {
 public:
     explicit ChainWriter(ngx_pool_t* pool) : pool_(pool) {}
@@ -21,7 +21,7 @@ public:
     // Takes a buffer's bytes, leaving it empty unless some of them are then given to refer().
     std::string_view open(ngx_buf_t& source);
     // An empty buffer to fill and open().
-    ngx_buf_t& scratch();
+    ngx_buf_t& scratch() { return take(large); }
 
     void refer(std::string_view bytes) override;
     void copy(std::string_view bytes) override;
@@ -31,7 +31,7 @@ public:
     // Hands what has been collected to the next filter.
     ngx_int_t send(ngx_http_request_t* r, ngx_http_output_body_filter_pt next);
 
-    // So much is waiting for a slow reader that no more should be made.
+    // Whether so much output is waiting for a slow client that no more should be produced.
     bool is_full() const { return busy_size_ >= max_busy_size; }
 
 private:
@@ -39,9 +39,9 @@ private:
     static constexpr std::array<size_t, 3> capacities{0, 512, size_t{16} * 1024};
     static constexpr size_t max_busy_size = size_t{64} * 1024;
 
-    struct Own {
+    struct OwnedBuffer {
         ngx_buf_t buffer;
-        Own* next;
+        OwnedBuffer* next;
         Kind kind;
     };
 
@@ -53,15 +53,15 @@ private:
     ngx_pool_t* pool_;
     ngx_chain_t* first_ = nullptr;
     ngx_chain_t* last_ = nullptr;
-    ngx_buf_t flush_{};            // never changes, so it can be in several chains at once
-    ngx_buf_t* filling_ = nullptr; // the last buffer, if copies can be added to it
+    ngx_buf_t flush_{};            // It never changes, so it can be in several chains at once.
+    ngx_buf_t* filling_ = nullptr; // The last buffer, if more bytes can be copied into it.
 
     ngx_buf_t* source_ = nullptr;
     std::string_view source_bytes_;
     ngx_chain_t* source_link_ = nullptr;
 
-    std::array<Own*, capacities.size()> free_{};
-    Own* busy_ = nullptr;
+    std::array<OwnedBuffer*, capacities.size()> free_{};
+    OwnedBuffer* busy_ = nullptr;
     size_t busy_size_ = 0;
 };
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "nginx/runtime/headers.h"
+#include "nginx/runtime/log.h"
 
 namespace partner::nginx::branding {
 namespace {
@@ -14,7 +15,7 @@ constexpr auto file_extensions = std::to_array<std::string_view>(
      "iso", "jpeg", "jpg", "m4a",  "m4b", "m4v", "mkv", "mov",  "mp3",  "mp4",  "oga",  "ogg",  "ogv", "opus",
      "pdf", "png",  "ppt", "pptx", "tar", "tgz", "wav", "webm", "webp", "xls",  "xlsx", "zip"});
 
-// The weak comparison, which is the one for If-None-Match.
+// If-None-Match uses the weak comparison.
 bool lists_etag(std::string_view list, std::string_view etag) {
     etag.remove_prefix(etag.starts_with("W/") ? 2 : 0);
     return list == "*" || list == etag || (etag.starts_with('"') && contains(list, etag));
@@ -22,7 +23,7 @@ bool lists_etag(std::string_view list, std::string_view etag) {
 
 } // namespace
 
-bool names_a_file(const ngx_http_request_t* r) {
+bool has_file_extension(const ngx_http_request_t* r) {
     return r->exten.len > 0 &&
            std::any_of(file_extensions.begin(), file_extensions.end(),
                        [r](std::string_view known) { return equal_nocase(view(r->exten), known); });
@@ -33,11 +34,12 @@ void HiddenConditions::hide(ngx_http_request_t* r, const KnownFiles& files) {
     bool hides_conditions = in.if_none_match != nullptr || in.if_modified_since != nullptr;
     if (in.range != nullptr) {
         url_hash_ = std::hash<std::string>()(concat({view(in.server), view(r->uri), "?", view(r->args)}));
-        // A wrapped page has no validator to put in If-Range.
+        // A branded page has no validator, so a request with If-Range is not for one.
         hides_conditions = in.if_range == nullptr && !files.has(url_hash_);
     }
-    hides_conditions = hides_conditions && is_get_or_head(r) && !names_a_file(r);
+    hides_conditions = hides_conditions && is_get_or_head(r) && !has_file_extension(r);
     if (hides_conditions) {
+        debug_log(r->connection->log, "branding: conditional and Range headers are hidden from the origin");
         if_none_match_ = std::exchange(in.if_none_match, nullptr);
         if_modified_since_ = std::exchange(in.if_modified_since, nullptr);
         range_ = std::exchange(in.range, nullptr);
@@ -66,12 +68,13 @@ bool HiddenConditions::is_not_modified(const ngx_http_request_t* r) const {
 void HiddenConditions::apply(ngx_http_request_t* r, bool is_file, KnownFiles& files) const {
     ngx_http_headers_out_t& out = r->headers_out;
     if (url_hash_ != 0) {
-        files.note(url_hash_, is_file);
+        files.record(url_hash_, is_file);
     }
     if (out.status != NGX_HTTP_OK) {
         return;
     }
     if (is_not_modified(r)) {
+        debug_log(r->connection->log, "branding: the hidden conditional headers give 304");
         out.status = NGX_HTTP_NOT_MODIFIED;
         out.status_line.len = 0;
         out.content_type.len = 0;
@@ -80,7 +83,9 @@ void HiddenConditions::apply(ngx_http_request_t* r, bool is_file, KnownFiles& fi
         remove_response_header(r, "Content-Encoding");
         out.content_encoding = nullptr;
     } else if (range_ != nullptr) {
-        // nginx's range filter comes after ours, and cuts a proxied answer as it does for proxy_force_ranges.
+        debug_log(r->connection->log, "branding: the hidden Range header is restored");
+        // nginx's range filter runs after ours, and handles a proxied response as it does for
+        // proxy_force_ranges.
         r->headers_in.range = range_;
         if (!r->allow_ranges && r->upstream != nullptr) {
             remove_response_header(r, "Accept-Ranges");

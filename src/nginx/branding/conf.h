@@ -26,7 +26,7 @@ struct BrandingConf {
 };
 
 inline BrandingConf& branding_conf(const ngx_http_request_t* r) {
-    return *static_cast<BrandingConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_branding_module));
+    return main_conf<BrandingConf>(r, ngx_http_partner_branding_module);
 }
 
 } // namespace partner::nginx::branding

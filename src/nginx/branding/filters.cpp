@@ -16,7 +16,7 @@ ngx_http_output_body_filter_pt next_body_filter;
 
 enum class Coding { none, gzip, other };
 
-// What the origin's headers say of an HTML answer.
+// What the origin's headers say about an HTML response.
 struct HtmlResponse {
     html::PageFacts facts;
     Coding coding = Coding::none;
@@ -33,8 +33,8 @@ std::optional<html::Syntax> syntax_of(const ngx_http_request_t* r) {
     return equal_nocase(type, "application/xhtml+xml") ? std::optional(html::Syntax::xml) : std::nullopt;
 }
 
-// Error pages are wrapped too: the member is still inside the partner's site.
-bool shows_whole_body(const ngx_http_headers_out_t& out) {
+// Error pages are branded too, because the member is still inside the partner's site.
+bool has_displayed_body(const ngx_http_headers_out_t& out) {
     const bool success = out.status >= NGX_HTTP_OK && out.status < NGX_HTTP_NO_CONTENT;
     return (success || out.status >= NGX_HTTP_BAD_REQUEST) && out.content_length_n != 0;
 }
@@ -43,7 +43,7 @@ HtmlResponse read_response(const ngx_http_request_t* r, html::Syntax syntax) {
     const ngx_http_headers_out_t& out = r->headers_out;
     HtmlResponse response;
     response.facts.syntax = syntax;
-    // As nginx's own header filter will write it.
+    // This is the charset that nginx's own header filter will send.
     response.facts.charset = out.content_type_len == out.content_type.len && out.charset.len > 0
                                  ? html::charset_of_label(view(out.charset))
                                  : html::charset_of_content_type(view(out.content_type));
@@ -67,8 +67,8 @@ HtmlResponse read_response(const ngx_http_request_t* r, html::Syntax syntax) {
     return response;
 }
 
-// Takes away whatever describes the origin's bytes.
-void restate_headers(ngx_http_request_t* r) {
+// Removes the headers that describe the origin's body, because the body is about to change.
+void remove_origin_body_headers(ngx_http_request_t* r) {
     ngx_http_clear_content_length(r);
     ngx_http_clear_accept_ranges(r);
     ngx_http_clear_last_modified(r);
@@ -83,7 +83,7 @@ void restate_headers(ngx_http_request_t* r) {
     make_private(r, true);
 }
 
-void start_wrapping(ngx_http_request_t* r, const RequestCtx& ctx, const PageRequest& page,
+void start_branding(ngx_http_request_t* r, const RequestCtx& ctx, const PageRequest& page,
                     HtmlResponse response) {
     html::Additions additions;
     if (ctx.branding && page.session == ctx.session) {
@@ -95,11 +95,14 @@ void start_wrapping(ngx_http_request_t* r, const RequestCtx& ctx, const PageRequ
             return script_tag(r, ctx, facts.nonces.script, facts.has_base);
         };
     }
+    debug_log(r->connection->log, "branding: page is branded: header={} footer={} script={} gzip={}",
+              additions.header != nullptr, additions.footer != nullptr, additions.script != nullptr,
+              response.coding == Coding::gzip);
     auto& body = make_in<PageBody>(r->pool, r, next_body_filter, std::move(response.facts),
                                    std::move(additions), response.coding == Coding::gzip);
     ngx_http_set_ctx(r, &body, ngx_http_partner_branding_module);
     r->main_filter_need_in_memory = 1;
-    restate_headers(r);
+    remove_origin_body_headers(r);
 }
 
 void filter_headers(ngx_http_request_t* r) {
@@ -108,7 +111,7 @@ void filter_headers(ngx_http_request_t* r) {
     }
     const auto* page = find_in<PageRequest>(r->pool);
     if (page != nullptr) {
-        page->codings.restore(r);
+        page->accept_encoding.restore(r);
     }
     const RequestCtx* ctx = admitted_ctx(r);
     if (ctx == nullptr || ctx->responded) {
@@ -116,7 +119,7 @@ void filter_headers(ngx_http_request_t* r) {
     }
     const auto syntax = syntax_of(r);
     if (page == nullptr) {
-        // Or a browser could show a script's or a frame's bare copy to the member who opens the same URL.
+        // Without Vary, a browser could cache a frame's unbranded copy, and show it as the page.
         if (syntax && has_additions(r, *ctx)) {
             add_response_header(r, "Vary", "Sec-Fetch-Dest, X-Requested-With");
         }
@@ -124,17 +127,24 @@ void filter_headers(ngx_http_request_t* r) {
     }
     HtmlResponse response = syntax ? read_response(r, *syntax) : HtmlResponse();
     const bool is_file = !syntax || response.is_attachment;
-    if (!is_file && shows_whole_body(r->headers_out) && has_additions(r, *ctx)) {
-        if (response.coding != Coding::other) {
-            start_wrapping(r, *ctx, *page, std::move(response));
-            return;
-        }
-        static ThrottledLog unreadable;
-        unreadable.write(
-            NGX_LOG_WARN, r->connection->log,
-            fmt::format("a page goes out unwrapped: its Content-Encoding is {}; have the origin send it "
-                        "plain or as gzip",
-                        quote(response.coding_name)));
+    ngx_log_t* log = r->connection->log;
+    if (is_file) {
+        debug_log(log, "branding: skipped, because the response is not HTML or is an attachment");
+    } else if (!has_displayed_body(r->headers_out)) {
+        debug_log(log, "branding: skipped, because this {} response has no page to show",
+                  r->headers_out.status);
+    } else if (!has_additions(r, *ctx)) {
+        debug_log(log, "branding: skipped, because the final location has nothing to add");
+    } else if (response.coding == Coding::other) {
+        debug_log(log, "branding: skipped, because the Content-Encoding is not supported");
+        static ThrottledLog unsupported_coding;
+        unsupported_coding.write(NGX_LOG_WARN, log,
+                                 fmt::format("a page goes out unwrapped: its Content-Encoding is {}; "
+                                             "have the origin send it plain or as gzip",
+                                             quote(response.coding_name)));
+    } else {
+        start_branding(r, *ctx, *page, std::move(response));
+        return;
     }
     page->conditions.apply(r, is_file, branding_conf(r).files);
 }

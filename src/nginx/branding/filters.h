@@ -2,7 +2,7 @@
 
 namespace partner::nginx::branding {
 
-// In postconfiguration.
+// Call this in postconfiguration.
 void add_filters();
 
 } // namespace partner::nginx::branding

@@ -19,9 +19,9 @@ Inflater::Inflater() {
 bool Inflater::inflate(ngx_buf_t& in, ngx_buf_t& out) {
     const u_char* input_end = in.pos + std::min(in.last - in.pos, max_input_per_call);
     do {
-        // Like browsers, pass over stray bytes after the data, such as a script's last newline.
+        // As browsers do, ignore extra bytes after the data, such as a script's final newline.
         in_padding_ =
-            in_padding_ || (had_member_ && is_whole() && in.pos != in.last && *in.pos != gzip_first_byte);
+            in_padding_ || (had_member_ && is_complete() && in.pos != in.last && *in.pos != gzip_first_byte);
         if (in_padding_) {
             in.pos = in.last;
             return true;

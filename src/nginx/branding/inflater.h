@@ -6,7 +6,7 @@
 
 namespace partner::nginx::branding {
 
-// Undoes gzip a buffer at a time. nginx's gunzip filter cannot be made to, for a client that accepts gzip.
+// Decompresses gzip one buffer at a time. nginx's gunzip filter would skip clients that accept gzip.
 class Inflater {
 public:
     Inflater();
@@ -14,11 +14,11 @@ public:
     Inflater& operator=(const Inflater&) = delete;
     ~Inflater() { inflateEnd(&stream_); }
 
-    // Takes up to 8 KB from `in`, and adds to `out` until it is full. False if the data is damaged.
+    // Reads up to 8 KB from `in`, and writes to `out` until it is full. Returns false if the data is corrupt.
     bool inflate(ngx_buf_t& in, ngx_buf_t& out);
 
     // Whether the data may end here.
-    bool is_whole() const { return stream_.total_in == 0; }
+    bool is_complete() const { return stream_.total_in == 0; }
 
 private:
     z_stream stream_{};

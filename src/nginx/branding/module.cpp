@@ -1,4 +1,4 @@
-// Partners' headers and footers, and the click script, in gated pages. The gate reads their settings.
+// Inserts a partner's header and footer, and the click script, into protected pages.
 
 #include "nginx/runtime/module.h"
 
@@ -32,20 +32,21 @@ void load_file(ngx_conf_t* cf, Part& part) {
     const SnippetSource& source = part.source;
     const auto bytes = read_file(source.location, html::max_snippet_size);
     if (!bytes) {
-        throw ConfigError(concat({part.name(), ": ", bytes.error().message}), source.defined_at);
+        throw ConfigError(fmt::format("{}: {}", part.name(), bytes.error().message), source.defined_at);
     }
-    const std::string subject = concat({part.name(), " \"", source.location, "\""});
+    const std::string subject = fmt::format("{} \"{}\"", part.name(), source.location);
     const auto clean = html::clean_snippet({*bytes});
     if (!clean) {
-        throw ConfigError(concat({subject, ", ", clean.error().message}), source.defined_at);
+        throw ConfigError(fmt::format("{}, {}", subject, clean.error().message), source.defined_at);
     }
     if (clean->markup.empty()) {
-        warn_at(cf, subject + " is empty, so pages get nothing from it", source.defined_at);
+        warn_at(cf, fmt::format("{} is empty, so pages get nothing from it", subject), source.defined_at);
     }
     if (clean->guessed_encoding) {
         warn_at(cf,
-                subject +
-                    " is not UTF-8 and is read as windows-1252; save it as UTF-8, or add <meta charset>",
+                fmt::format(
+                    "{} is not UTF-8 and is read as windows-1252; save it as UTF-8, or add <meta charset>",
+                    subject),
                 source.defined_at);
     }
     part.common.snippet = std::make_shared<html::Snippet>(clean->markup, part.role, source.isolate);
@@ -82,8 +83,7 @@ void write_metrics(MetricsWriter& writer, const std::vector<const Part*>& parts,
 }
 
 void finish_configuration(ngx_conf_t* cf) {
-    auto& conf =
-        *static_cast<BrandingConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_branding_module));
+    auto& conf = main_conf<BrandingConf>(cf, ngx_http_partner_branding_module);
     std::vector<const Part*> fetched;
     bool any_personal = false;
     bool any_snippet = false;
@@ -106,9 +106,8 @@ void finish_configuration(ngx_conf_t* cf) {
         }
     }
     if (!fetched.empty()) {
-        conf.cache.add_zones(cf, fetched.size(),
-                             any_personal ? conf.personal_cache_size.value_or(default_personal_cache_size)
-                                          : 0);
+        const size_t personal_size = conf.personal_cache_size.value_or(default_personal_cache_size);
+        conf.cache.add_zones(cf, fetched.size(), any_personal ? personal_size : 0);
         add_metrics(cf,
                     [fetched, &conf](MetricsWriter& writer) { write_metrics(writer, fetched, conf.cache); });
     }
@@ -135,16 +134,7 @@ ngx_command_t commands[] = {
     ngx_null_command,
 };
 
-ngx_http_module_t context = {
-    nullptr,                           // preconfiguration
-    config_step<finish_configuration>, // postconfiguration
-    create_conf<BrandingConf>,         // create main configuration
-    nullptr,                           // init main configuration
-    nullptr,                           // create server configuration
-    nullptr,                           // merge server configuration
-    nullptr,                           // create location configuration
-    nullptr,                           // merge location configuration
-};
+ngx_http_module_t context = main_conf_context<BrandingConf, finish_configuration>();
 
 } // namespace
 } // namespace partner::nginx::branding

@@ -3,16 +3,15 @@
 #include <stdexcept>
 #include <utility>
 
+#include "nginx/internals/output_state.h"
 #include "nginx/runtime/log.h"
 
 namespace partner::nginx::branding {
 namespace {
 
-constexpr Duration charset_patience = 100ms;
-// How long one page may keep the worker, the later filters' work included.
+constexpr Duration max_charset_wait = 100ms;
+// One page may block the worker for this long, including the work of the later filters.
 constexpr Duration time_slice = 5ms;
-// In nginx's connection->buffered, a bit that its own modules do not use.
-constexpr unsigned page_buffered = 0x80;
 
 } // namespace
 
@@ -45,12 +44,12 @@ ngx_int_t PageBody::process() {
     if (failed_) {
         return NGX_ERROR;
     }
-    if (slice_began_at_ != ngx_current_msec) {
-        slice_began_at_ = ngx_current_msec;
+    if (slice_started_at_ != ngx_current_msec) {
+        slice_started_at_ = ngx_current_msec;
         slice_end_ = std::chrono::steady_clock::now() + time_slice;
     }
     ngx_connection_t* c = r_->connection;
-    c->buffered &= ~page_buffered;
+    set_output_buffered(c, false);
     for (;;) {
         const bool was_full = writer_.is_full();
         while (can_take_next()) {
@@ -73,7 +72,7 @@ ngx_int_t PageBody::process() {
             break;
         }
     }
-    c->buffered |= page_buffered;
+    set_output_buffered(c, true);
     return NGX_AGAIN;
 }
 
@@ -81,27 +80,16 @@ bool PageBody::can_take_next() const {
     if (waiting_ == nullptr) {
         return false;
     }
-    // An empty buffer must not be left first in line: its owner would take it for free, and fill it again.
+    // An empty buffer must not stay first in the queue, because its owner would refill it as a free one.
     return bytes_of(*waiting_->buf).empty() || (!writer_.is_full() && !has_used_time_slice());
 }
 
-bool PageBody::has_used_time_slice() const {
-    return std::chrono::steady_clock::now() > slice_end_;
-}
-
-// Lets the worker serve other requests. With a delayed write event, as under limit_rate, the upstream module
-// waits for the output in the way that it does for a slow client, and keeps its timeouts right.
+// Pauses this page, so that the worker can serve other requests.
 void PageBody::yield() {
     if (yield_ && yield_->running()) {
         return;
     }
-    ngx_event_t* write = r_->connection->write;
-    delays_writes_ = write->delayed == 0;
-    // The client is not the one that is slow, so send_timeout must not run.
-    if (delays_writes_ && write->timer_set) {
-        ngx_del_timer(write);
-    }
-    write->delayed = 1;
+    delays_writes_ = delay_writes(r_->connection);
     yield_.emplace(Timer::Kind::awaited, [this] { resume(); }).start(1ms);
 }
 
@@ -110,11 +98,11 @@ void PageBody::yield() {
 void PageBody::resume() {
     ngx_connection_t* c = r_->connection;
     if (delays_writes_) {
-        c->write->delayed = 0;
+        resume_writes(c);
     }
     if (guarded(c->log, NGX_ERROR, [this] { return process(); }) == NGX_ERROR) {
         failed_ = true;
-        c->buffered |= page_buffered;
+        set_output_buffered(c, true);
     }
     ngx_post_event(c->write, &ngx_posted_events);
 }
@@ -147,7 +135,7 @@ bool PageBody::take_next() {
     const bool is_last = buffer.last_buf || (unreceived_ == 0 && waiting_size_ == 0 && size > 0);
     buffer.last_buf = 0;
     if (is_last && !ended_) {
-        if (inflater_ && !inflater_->is_whole()) {
+        if (inflater_ && !inflater_->is_complete()) {
             return false;
         }
         ended_ = true;
@@ -167,7 +155,7 @@ void PageBody::rewrite(ngx_buf_t& buffer, uint64_t following) {
 
 void PageBody::watch_for_pause() {
     if (!ended_ && rewriter_.awaits_charset()) {
-        pause_.emplace(Timer::Kind::background, [this] { on_pause(); }).start(charset_patience);
+        pause_.emplace(Timer::Kind::background, [this] { on_pause(); }).start(max_charset_wait);
     } else {
         pause_.reset();
     }
@@ -176,7 +164,7 @@ void PageBody::watch_for_pause() {
 // A failure to write is left for the request's own next write to find.
 void PageBody::on_pause() {
     if (waiting_ != nullptr) {
-        return; // the origin has sent more after all
+        return; // The origin has sent more in the meantime.
     }
     rewriter_.stop_awaiting_charset();
     writer_.mark_flush();

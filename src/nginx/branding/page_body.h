@@ -12,10 +12,10 @@
 
 namespace partner::nginx::branding {
 
-// One page on its way through the body filter.
+// The body filter's state for one page.
 class PageBody {
 public:
-    // Make it while the answer still has the origin's Content-Length.
+    // Construct it while the response still has the origin's Content-Length.
     PageBody(ngx_http_request_t* r, ngx_http_output_body_filter_pt next, html::PageFacts facts,
              html::Additions additions, bool gzipped);
 
@@ -25,7 +25,7 @@ private:
     ngx_int_t process();
     bool can_take_next() const;
     bool take_next();
-    bool has_used_time_slice() const;
+    bool has_used_time_slice() const { return std::chrono::steady_clock::now() > slice_end_; }
     void yield();
     void resume();
     void rewrite(ngx_buf_t& buffer, uint64_t following);
@@ -40,10 +40,10 @@ private:
     std::optional<Timer> pause_;
     std::optional<Timer> yield_;
     std::chrono::steady_clock::time_point slice_end_;
-    ngx_msec_t slice_began_at_ = 0; // by nginx's cached clock, which stands still until the event loop runs
+    ngx_msec_t slice_started_at_ = 0; // nginx's cached clock changes only when the event loop runs.
     ngx_chain_t* waiting_ = nullptr;
     uint64_t waiting_size_ = 0;
-    off_t unreceived_; // of the announced length; negative if there is none
+    off_t unreceived_; // The rest of the Content-Length. It is negative if there is none.
     bool ended_ = false;
     bool failed_ = false;
     bool delays_writes_ = false;

@@ -9,30 +9,34 @@
 namespace partner::nginx::branding {
 namespace {
 
-bool opens_page(const ngx_http_request_t* r) {
+bool is_page_request(const ngx_http_request_t* r) {
     return (r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD | NGX_HTTP_POST)) != 0 && asks_for_page(r) &&
            !is_inner_frame(r);
 }
 
-// False while a snippet is worth waiting for. Both are asked for at once, so they are fetched side by side.
+// Returns false while a snippet is worth waiting for. The header and footer are fetched in parallel.
 bool gather_snippets(ngx_http_request_t* r, const RequestCtx& ctx, PageRequest& page) {
     BrandingConf& conf = branding_conf(r);
     bool gathered = true;
     for (size_t i = 0; i < page.snippets.size(); ++i) {
         std::optional<Part>& part = conf.partners[ctx.partner->index][i];
-        if (part && !page.snippets[i]) {
-            const bool can_wait =
-                part->source.is_url && uptime() < page.began_at + cold_budget && !names_a_file(r);
-            page.snippets[i] =
-                part->source.is_url ? conf.cache.get(*part, *ctx.session, can_wait) : part->common.snippet;
-            gathered = gathered && page.snippets[i];
+        if (!part || page.snippets[i]) {
+            continue;
         }
+        if (!part->source.is_url) {
+            debug_log(r->connection->log, "branding: {}: from its file", part->name());
+            page.snippets[i] = part->common.snippet;
+            continue;
+        }
+        const bool can_wait = uptime() < page.started_at + max_snippet_wait && !has_file_extension(r);
+        page.snippets[i] = conf.cache.get(*part, *ctx.session, can_wait, r->connection->log);
+        gathered = gathered && page.snippets[i];
     }
     return gathered;
 }
 
-// The fetch may be another worker's, which has no way to wake this one. So look again, less and less often.
-void look_again_soon(ngx_http_request_t* r, PageRequest& page) {
+// Another worker may be doing the fetch, and it cannot wake this one. So the request polls, with backoff.
+void schedule_poll(ngx_http_request_t* r, PageRequest& page) {
     if (!page.poll) {
         page.poll.emplace(Timer::Kind::awaited, [r] {
             ngx_connection_t* c = r->connection;
@@ -41,8 +45,8 @@ void look_again_soon(ngx_http_request_t* r, PageRequest& page) {
             ngx_http_run_posted_requests(c);
         });
     }
-    const Duration waited = uptime() - page.began_at;
-    page.poll->start(std::min(std::clamp(waited / 4, 2ms, 25ms), cold_budget - waited));
+    const Duration waited = uptime() - page.started_at;
+    page.poll->start(std::min(std::clamp(waited / 4, 2ms, 25ms), max_snippet_wait - waited));
     r->read_event_handler = ngx_http_test_reading;
     r->write_event_handler = ngx_http_core_run_phases;
 }
@@ -55,25 +59,31 @@ bool has_additions(ngx_http_request_t* r, const RequestCtx& ctx) {
 
 ngx_int_t prepare_page(ngx_http_request_t* r) {
     const RequestCtx* ctx = r == r->main ? admitted_ctx(r) : nullptr;
-    if (ctx == nullptr || !has_additions(r, *ctx)) {
+    if (ctx == nullptr) {
+        return NGX_DECLINED;
+    }
+    if (!has_additions(r, *ctx)) {
+        debug_log(r->connection->log,
+                  "branding: skipped, because there is no header, footer or script to add");
         return NGX_DECLINED;
     }
     auto* page = find_in<PageRequest>(r->pool);
     if (page == nullptr) {
-        if (!opens_page(r)) {
+        if (!is_page_request(r)) {
+            debug_log(r->connection->log, "branding: skipped, because the request is not a page navigation");
             return NGX_DECLINED;
         }
         page = &make_in<PageRequest>(r->pool);
-        page->began_at = uptime();
+        page->started_at = uptime();
         page->conditions.hide(r, branding_conf(r).files);
-        page->codings.hide(r);
+        page->accept_encoding.hide(r);
     }
     // An internal redirect may have led to a location that is agreed with another partner.
     if (std::exchange(page->session, ctx->session) != ctx->session) {
         page->snippets = {};
     }
     if (ctx->branding && r->method != NGX_HTTP_HEAD && !gather_snippets(r, *ctx, *page)) {
-        look_again_soon(r, *page);
+        schedule_poll(r, *page);
         return NGX_AGAIN;
     }
     if (page->poll) {

@@ -13,21 +13,20 @@
 
 namespace partner::nginx::branding {
 
-// A request whose answer will be wrapped if it is HTML. It survives internal redirects.
+// A request whose response will be branded if it is HTML. This state survives internal redirects.
 struct PageRequest {
     HiddenConditions conditions;
-    HiddenCodings codings;
-    const Session* session = nullptr; // whose snippets these are
+    HiddenAcceptEncoding accept_encoding;
+    const Session* session = nullptr; // The snippets belong to this session.
     std::array<std::optional<SharedSnippet>, 2> snippets;
-    Duration began_at{};
+    Duration started_at{};
     std::optional<Timer> poll;
 };
 
-// Whether this visit's pages get anything at all.
+// Whether this request's page gets a header, a footer or the click script.
 bool has_additions(ngx_http_request_t* r, const RequestCtx& ctx);
 
-// The precontent handler: readies the request for the origin, and has the snippets in hand before the filters
-// need them.
+// This precontent handler prepares the request for the origin, and gets the snippets for the filters.
 ngx_int_t prepare_page(ngx_http_request_t* r);
 
 } // namespace partner::nginx::branding

@@ -14,18 +14,18 @@
 
 namespace partner::nginx::branding {
 
-// Snippets from URLs. A page is served from this worker's own copy while that is fresh, with no lock taken;
-// after that, the store says whether another worker has a newer one, or that this worker is to fetch it.
+// Caches the snippets that come from URLs. While this worker's own copy is fresh, it is used without a lock.
+// After that, the shared store either has a newer copy or tells this worker to fetch one.
 class SnippetCache {
 public:
-    // Members' snippets have a zone to themselves, so that no number of them can push out the common ones.
+    // Personal snippets have their own zone, so that they can never evict the common ones.
     void add_zones(ngx_conf_t* cf, size_t url_count, size_t personal_size);
 
-    // The snippet for this member, or null for none. Gives nothing if it is being fetched and the caller can
-    // wait: ask again shortly.
-    std::optional<SharedSnippet> get(Part& part, const Session& session, bool can_wait);
+    // Returns the snippet for this member, which is null if there is none. If it is being fetched and the
+    // caller can wait, the result is nullopt, and the caller should ask again soon.
+    std::optional<SharedSnippet> get(Part& part, const Session& session, bool can_wait, ngx_log_t* log);
 
-    // Leaves this worker's unfinished fetches for another to take up.
+    // Cancels this worker's unfinished fetches, so that another worker can start them again.
     void abandon_fetches();
 
     uint64_t personal_evictions() const { return personal_.evictions(); }
@@ -40,17 +40,17 @@ private:
         SnippetStore* store;
         fetch::PendingCall call;
     };
-    enum class Found { fresh, stale, coming, nothing };
+    enum class CacheStatus { fresh, stale, fetching, missing };
 
-    Found refresh(Part& part, LocalCopy& copy, const Session* member, bool may_fetch);
-    Found refresh_member(Part& part, const Session& member, SharedSnippet& snippet);
+    CacheStatus refresh(Part& part, LocalCopy& copy, const Session* member, bool may_fetch);
+    CacheStatus refresh_member(Part& part, const Session& member, SharedSnippet& snippet);
     void start_fetch(Part& part, const std::string& key, const Session* member);
     void end_fetch(Part& part, const std::string& key, uint64_t session, const HttpOutcome& outcome);
 
     SnippetStore common_;
     SnippetStore personal_;
     std::map<std::string, Fetch> fetches_;
-    std::list<MemberCopy> member_copies_; // most recently used first
+    std::list<MemberCopy> member_copies_; // The most recently used is first.
     std::unordered_map<std::string_view, std::list<MemberCopy>::iterator> member_index_;
     size_t member_copies_size_ = 0;
 };

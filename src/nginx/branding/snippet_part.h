@@ -14,7 +14,7 @@ namespace partner::nginx::branding {
 // A page keeps its snippets alive until it has been sent, whatever the cache does meanwhile.
 using SharedSnippet = std::shared_ptr<const html::Snippet>;
 
-// One worker's ready-made copy of a snippet in the store.
+// One worker's parsed copy of a snippet from the shared store.
 struct LocalCopy {
     SharedSnippet snippet;
     uint64_t version = 0;
@@ -27,7 +27,7 @@ struct PartCounters {
     Counter token_refused;
     Counter served_fresh;
     Counter served_stale;
-    Counter served_anonymous; // in place of a personal one
+    Counter served_anonymous; // It was served in place of a personal snippet.
     Counter missing;
 };
 
@@ -37,7 +37,7 @@ struct Part {
     const SnippetSource& source;
     html::Role role;
 
-    LocalCopy common{}; // the file, or what the URL gives without a token
+    LocalCopy common{}; // This is the file, or the URL's response without a token.
     PartCounters* counters = nullptr;
     ThrottledLog failures{};
     ThrottledLog refusals{};

@@ -9,12 +9,12 @@ namespace partner::nginx::branding {
 struct SnippetStore::Directory {
     ngx_rbtree_t tree;
     ngx_rbtree_node_t sentinel;
-    ngx_queue_t by_use; // most recent first
+    ngx_queue_t lru; // The most recently used is first.
     uint64_t last_version;
     uint64_t evictions;
 };
 
-// Followed by its key.
+// The key is stored directly after this structure.
 struct SnippetStore::Entry {
     ngx_str_node_t node;
     ngx_queue_t use;
@@ -28,7 +28,7 @@ void SnippetStore::add_zone(ngx_conf_t* cf, std::string_view name, size_t size) 
         if (slab.data == nullptr) {
             slab.data = allocated(ngx_slab_calloc(&slab, sizeof(Directory)));
             ngx_rbtree_init(&directory().tree, &directory().sentinel, ngx_str_rbtree_insert_value);
-            ngx_queue_init(&directory().by_use);
+            ngx_queue_init(&directory().lru);
         }
     });
 }
@@ -56,19 +56,18 @@ SnippetStore::Entry* SnippetStore::find_or_add(std::string_view key) {
     } else {
         return nullptr;
     }
-    ngx_queue_insert_head(&directory().by_use, &entry->use);
+    ngx_queue_insert_head(&directory().lru, &entry->use);
     return entry;
 }
 
-void* SnippetStore::allocate(size_t size, const Entry* spared) {
-    ngx_queue_t& by_use = directory().by_use;
+void* SnippetStore::allocate(size_t size, const Entry* keep) {
+    ngx_queue_t& lru = directory().lru;
     for (;;) {
         if (void* block = ngx_slab_alloc_locked(slab_, size)) {
             return block;
         }
-        Entry* oldest =
-            ngx_queue_empty(&by_use) ? nullptr : ngx_queue_data(ngx_queue_last(&by_use), Entry, use);
-        if (oldest == nullptr || oldest == spared) {
+        Entry* oldest = ngx_queue_empty(&lru) ? nullptr : ngx_queue_data(ngx_queue_last(&lru), Entry, use);
+        if (oldest == nullptr || oldest == keep) {
             return nullptr;
         }
         drop_markup(*oldest);
@@ -87,29 +86,30 @@ void SnippetStore::drop_markup(Entry& entry) {
     entry.state.version = 0;
 }
 
-SnippetStore::Response SnippetStore::look(const Query& query) {
+SnippetStore::LookupResult SnippetStore::lookup(const Query& query) {
     const ZoneLock lock(*slab_);
-    Response response;
+    LookupResult result;
     Entry* entry = find_or_add(query.key);
     if (entry == nullptr) {
-        return response;
+        return result;
     }
     SnippetState& state = entry->state;
     if (state.version != 0 && state.version != query.known_version) {
-        response.markup = view(entry->markup);
+        result.markup = view(entry->markup);
     }
-    const bool responded =
+    const bool has_result =
         state.version != 0 || (query.session != 0 && state.refused_session == query.session);
-    const bool fresh = responded && uptime() < state.fetched_at + query.ttl;
+    const bool fresh = has_result && uptime() < state.fetched_at + query.ttl;
     if (!fresh && query.fetch_time > 0ms && uptime() >= state.next_attempt_at) {
         if (state.awaited_until == 0ms) {
-            state.awaited_until = uptime() + cold_budget;
+            state.awaited_until = uptime() + max_snippet_wait;
         }
         state.next_attempt_at = uptime() + query.fetch_time;
-        state.fetching = response.must_fetch = true;
+        state.fetching = true;
+        result.must_fetch = true;
     }
-    response.state = state;
-    return response;
+    result.state = state;
+    return result;
 }
 
 bool SnippetStore::store(std::string_view key, std::string_view markup) {
@@ -118,7 +118,7 @@ bool SnippetStore::store(std::string_view key, std::string_view markup) {
     if (entry == nullptr) {
         return false;
     }
-    // Unchanged markup keeps its version, and the workers their copies.
+    // Unchanged markup keeps its version, so the workers keep their copies.
     if (entry->state.version == 0 || view(entry->markup) != markup) {
         auto* block = static_cast<char*>(allocate(markup.size() + 1, entry));
         if (block == nullptr) {
@@ -132,7 +132,7 @@ bool SnippetStore::store(std::string_view key, std::string_view markup) {
     return true;
 }
 
-void SnippetStore::refuse(std::string_view key, uint64_t session) {
+void SnippetStore::record_refusal(std::string_view key, uint64_t session) {
     const ZoneLock lock(*slab_);
     if (Entry* entry = find(key)) {
         drop_markup(*entry);
@@ -140,7 +140,7 @@ void SnippetStore::refuse(std::string_view key, uint64_t session) {
     }
 }
 
-void SnippetStore::give_up(std::string_view key, Duration pause) {
+void SnippetStore::record_failure(std::string_view key, Duration pause) {
     const ZoneLock lock(*slab_);
     if (Entry* entry = find(key)) {
         SnippetState& state = entry->state;

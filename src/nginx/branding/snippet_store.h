@@ -7,26 +7,26 @@
 
 namespace partner::nginx::branding {
 
-// How long a page may be held up for a snippet that nobody has yet: a second, with time in hand to send it.
-constexpr Duration cold_budget = 950ms;
+// A page waits this long for an uncached snippet, which leaves time to send the page within a second.
+constexpr Duration max_snippet_wait = 950ms;
 
-// On the monotonic clock, which all the workers read alike.
+// This is the monotonic clock, which is the same in all workers.
 inline Duration uptime() {
     return Duration(static_cast<int64_t>(ngx_current_msec));
 }
 
-// What the workers together know of one snippet.
+// The state of one snippet, shared by the workers.
 struct SnippetState {
-    uint64_t version = 0; // of the markup; 0 if there is none
+    uint64_t version = 0; // The version of the markup, or 0 if there is none.
     Duration fetched_at{};
-    // Pages wait for a fetch until then. Once one has taken longer, they wait for none until one succeeds.
+    // Pages wait for a fetch until this time. After a slower fetch, none waits until a fetch succeeds.
     Duration awaited_until{};
-    Duration next_attempt_at{}; // while a fetch runs, when it will have timed out
+    Duration next_attempt_at{}; // During a fetch, this is when it times out.
     uint64_t refused_session = 0;
     bool fetching = false;
 };
 
-// Fetched snippets in shared memory. When the zone is full, those least recently looked at go.
+// Fetched snippets in shared memory. When the zone is full, the least recently used are evicted.
 class SnippetStore {
 public:
     // `name` must hold the version of this layout. The store must not move afterwards.
@@ -35,21 +35,21 @@ public:
     struct Query {
         std::string_view key;
         uint64_t known_version;
-        uint64_t session; // a refusal counts only for the session whose token was refused
+        uint64_t session; // A refusal applies only to the session whose token was refused.
         Duration ttl;
-        Duration fetch_time; // how long a fetch may take; zero if the caller will not fetch
+        Duration fetch_time; // The fetch's timeout, or zero if the caller will not fetch.
     };
-    struct Response {
+    struct LookupResult {
         SnippetState state;
-        std::optional<std::string> markup; // if it is not the known version
-        bool must_fetch = false;           // no other worker will, so call one of the three below in time
+        std::optional<std::string> markup; // It is set only if it differs from the known version.
+        bool must_fetch = false;           // The caller must fetch, then call one of the next three methods.
     };
-    Response look(const Query& query);
+    LookupResult lookup(const Query& query);
 
-    // False if there is no room for it.
+    // Returns false if the markup does not fit.
     bool store(std::string_view key, std::string_view markup);
-    void refuse(std::string_view key, uint64_t session);
-    void give_up(std::string_view key, Duration pause);
+    void record_refusal(std::string_view key, uint64_t session);
+    void record_failure(std::string_view key, Duration pause);
 
     uint64_t evictions() const;
 
@@ -60,7 +60,7 @@ private:
     Directory& directory() const;
     Entry* find(std::string_view key);
     Entry* find_or_add(std::string_view key);
-    void* allocate(size_t size, const Entry* spared);
+    void* allocate(size_t size, const Entry* keep);
     void drop_markup(Entry& entry);
 
     ngx_slab_pool_t* slab_ = nullptr;

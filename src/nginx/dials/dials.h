@@ -2,7 +2,8 @@
 
 #include "partner/partner.h"
 
-// The switches in the partner_dials file. Asking reads one byte of shared memory. Only for workers.
+// Dials are the on/off switches in the partner_dials file. Each function reads one byte of shared memory, and
+// may be called only in a worker.
 namespace partner::nginx::dials {
 
 bool partner_is_off(const Partner& partner);

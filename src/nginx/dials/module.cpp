@@ -1,4 +1,4 @@
-// partner_dials. The positions are in shared memory, so the last good ones outlive a reload or a crash.
+// The dials of partner_dials are in shared memory, so the last valid values survive a reload or a crash.
 
 #include "nginx/runtime/module.h"
 
@@ -17,13 +17,13 @@ namespace {
 
 struct SharedFile {
     FileWatch watch;
-    std::atomic<bool> refused;
+    std::atomic<bool> invalid;
 };
 
 struct DialsConf {
     std::string path;
     std::string defined_at;
-    // Personalisation, then the partners by index. Empty without partner_dials.
+    // Personalisation comes first, then the partners by index. Both are empty without partner_dials.
     std::vector<std::string> names;
     std::vector<std::atomic<bool>*> off;
     SharedFile* file = nullptr;
@@ -37,16 +37,20 @@ DialsConf* conf_of(const volatile ngx_cycle_t* cycle) {
 
 bool is_off(size_t index) {
     const DialsConf& conf = *conf_of(ngx_cycle);
-    return index < conf.off.size() && conf.off[index]->load(std::memory_order_relaxed);
+    const bool off = index < conf.off.size() && conf.off[index]->load(std::memory_order_relaxed);
+    if (off) {
+        debug_log(ngx_cycle->log, "dial \"{}\" is off", conf.names[index]);
+    }
+    return off;
 }
 
 Result<DialPositions> positions_in(const FileVersion& version, const DialsConf& conf) {
     return version.text ? read_dials(*version.text, conf.names) : version.text.error();
 }
 
-// Empty if all is well.
-std::string complaint_about(const Result<DialPositions>& positions, const DialsConf& conf) {
-    const std::string subject = concat({"partner_dials \"", conf.path, "\""});
+// The result is empty if the file has no problem.
+std::string describe_problem(const Result<DialPositions>& positions, const DialsConf& conf) {
+    const std::string subject = fmt::format("partner_dials \"{}\"", conf.path);
     if (!positions) {
         return fmt::format("{} is not used, and the dials stay as they are: {}", subject,
                            positions.error().message);
@@ -58,12 +62,13 @@ std::string complaint_about(const Result<DialPositions>& positions, const DialsC
     return {};
 }
 
-void turn_dials(const Result<DialPositions>& positions, const DialsConf& conf, ngx_log_t* log) {
-    conf.file->refused = !positions;
-    if (positions) {
-        *conf.unknown_names = positions->unknown.size();
+void apply_positions(const Result<DialPositions>& positions, const DialsConf& conf, ngx_log_t* log) {
+    conf.file->invalid = !positions;
+    if (!positions) {
+        return;
     }
-    for (size_t i = 0; positions && i < conf.names.size(); ++i) {
+    *conf.unknown_names = positions->unknown.size();
+    for (size_t i = 0; i < conf.names.size(); ++i) {
         if (const bool off = positions->off[i]; conf.off[i]->exchange(off) != off && log != nullptr) {
             write_log(NGX_LOG_WARN, log,
                       fmt::format("the dial \"{}\" is now {}", conf.names[i], off ? "off" : "on"));
@@ -71,42 +76,39 @@ void turn_dials(const Result<DialPositions>& positions, const DialsConf& conf, n
     }
 }
 
-void look_at_file(DialsConf& conf) {
+void poll_file(DialsConf& conf) {
     if (ngx_exiting != 0) {
-        return; // the new workers do it, and know the new partners
+        return; // The new workers poll the file, because they know the new partners.
     }
     conf.timer->start(FileWatch::period);
-    if (const auto version = conf.file->watch.look(conf.path, max_dials_size)) {
+    if (const auto version = conf.file->watch.poll(conf.path, max_dials_size)) {
         const auto positions = positions_in(*version, conf);
-        if (const std::string complaint = complaint_about(positions, conf); !complaint.empty()) {
-            write_log(NGX_LOG_ERR, ngx_cycle->log, complaint);
+        if (const std::string problem = describe_problem(positions, conf); !problem.empty()) {
+            write_log(NGX_LOG_ERR, ngx_cycle->log, problem);
         }
-        turn_dials(positions, conf, ngx_cycle->log);
+        apply_positions(positions, conf, ngx_cycle->log);
     }
 }
 
 void write_metrics(const DialsConf& conf, MetricsWriter& writer) {
     writer.family("partner_dial_on", "gauge", "Whether a dial is on.");
     for (size_t i = 0; i < conf.names.size(); ++i) {
-        writer.sample({{"dial", conf.names[i]}}, *conf.off[i] ? 0 : 1);
+        writer.sample({{"dial", conf.names[i]}}, !*conf.off[i]);
     }
     writer.family("partner_dials_file_ok", "gauge", "Whether the dials file, as it is now, could be used.");
-    writer.sample({}, conf.file->refused ? 0 : 1);
+    writer.sample({}, !conf.file->invalid);
     writer.family("partner_dials_unknown", "gauge", "Names in the dials file that match no dial.");
     writer.sample({}, static_cast<double>(*conf.unknown_names));
 }
 
 void read_dials_directive(const Directive& directive, DialsConf& conf) {
-    if (!conf.path.empty()) {
-        directive.fail("\"partner_dials\" is duplicate; keep one");
-    }
+    directive.only_once(!conf.path.empty());
     conf.path = directive.path(directive[0]);
     conf.defined_at = directive.place();
 }
 
 void finish_configuration(ngx_conf_t* cf) {
-    DialsConf& conf =
-        *static_cast<DialsConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_dials_module));
+    auto& conf = main_conf<DialsConf>(cf, ngx_http_partner_dials_module);
     if (conf.path.empty()) {
         return;
     }
@@ -122,15 +124,15 @@ void finish_configuration(ngx_conf_t* cf) {
 
     const FileVersion version = read_version(conf.path, max_dials_size);
     const auto positions = positions_in(version, conf);
-    if (const std::string complaint = complaint_about(positions, conf); !complaint.empty()) {
-        warn_at(cf, complaint, conf.defined_at);
+    if (const std::string problem = describe_problem(positions, conf); !problem.empty()) {
+        warn_at(cf, problem, conf.defined_at);
     }
     warn_if_unreadable_by_workers(cf, conf.path, conf.defined_at);
-    // Asked for last, so that the dials are there to be turned before the first request.
+    // This block is requested last, so that the dials exist when its callback sets them.
     request_block(cf, {"dials v1 " + conf.path, sizeof(SharedFile), [&conf, version, positions](void* block) {
                            conf.file = static_cast<SharedFile*>(block);
-                           conf.file->watch.note(version);
-                           turn_dials(positions, conf, nullptr);
+                           conf.file->watch.mark_seen(version);
+                           apply_positions(positions, conf, nullptr);
                        }});
     add_metrics(cf, [&conf](MetricsWriter& writer) { write_metrics(conf, writer); });
 }
@@ -138,7 +140,7 @@ void finish_configuration(ngx_conf_t* cf) {
 ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
     return guarded(cycle->log, NGX_ERROR, [cycle] {
         if (DialsConf* conf = conf_of(cycle); conf != nullptr && !conf->path.empty() && is_worker()) {
-            conf->timer.emplace(Timer::Kind::background, [conf] { look_at_file(*conf); }).start(0ms);
+            conf->timer.emplace(Timer::Kind::background, [conf] { poll_file(*conf); }).start(0ms);
         }
         return NGX_OK;
     });
@@ -150,16 +152,7 @@ ngx_command_t commands[] = {
     ngx_null_command,
 };
 
-ngx_http_module_t context = {
-    nullptr,                           // preconfiguration
-    config_step<finish_configuration>, // postconfiguration
-    create_conf<DialsConf>,            // create main configuration
-    nullptr,                           // init main configuration
-    nullptr,                           // create server configuration
-    nullptr,                           // merge server configuration
-    nullptr,                           // create location configuration
-    nullptr,                           // merge location configuration
-};
+ngx_http_module_t context = main_conf_context<DialsConf, finish_configuration>();
 
 } // namespace
 

@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "nginx/internals/worker_user.h"
 #include "nginx/runtime/directive.h"
 
 namespace partner::nginx::dials {
@@ -11,36 +12,18 @@ namespace {
 
 using Status = struct stat;
 
-struct WorkerUser {
-    std::string name;
-    uid_t id;
-    std::vector<gid_t> groups;
-
-    // `permission` is S_IROTH or S_IXOTH.
-    bool may(mode_t permission, const std::string& path) const {
-        Status status{};
-        if (stat(path.c_str(), &status) != 0) {
-            return true; // whoever reads the file reports that
-        }
-        const bool in_group = std::find(groups.begin(), groups.end(), status.st_gid) != groups.end();
-        return (status.st_mode & (permission << (status.st_uid == id ? 6 : in_group ? 3 : 0))) != 0;
+// `permission` is S_IROTH or S_IXOTH.
+bool has_permission(const WorkerUser& user, mode_t permission, const std::string& path) {
+    Status status{};
+    if (stat(path.c_str(), &status) != 0) {
+        return true; // The code that reads the file reports this error.
     }
-};
-
-// None if workers run as the master does.
-std::optional<WorkerUser> worker_user(ngx_conf_t* cf) {
-    const auto& core =
-        *reinterpret_cast<ngx_core_conf_t*>(ngx_get_conf(cf->cycle->conf_ctx, ngx_core_module));
-    const bool named = core.user != static_cast<uid_t>(NGX_CONF_UNSET_UINT);
-    const passwd* entry = geteuid() == 0 ? getpwnam(named ? core.username : NGX_USER) : nullptr;
-    if (entry == nullptr || entry->pw_uid == 0 || core.master == 0) {
-        return {};
+    if (status.st_uid == user.id) {
+        permission <<= 6;
+    } else if (std::find(user.groups.begin(), user.groups.end(), status.st_gid) != user.groups.end()) {
+        permission <<= 3;
     }
-    WorkerUser user{entry->pw_name, entry->pw_uid, std::vector<gid_t>(NGROUPS_MAX)};
-    int count = NGROUPS_MAX;
-    getgrouplist(user.name.c_str(), named ? core.group : entry->pw_gid, user.groups.data(), &count);
-    user.groups.resize(static_cast<size_t>(count));
-    return user;
+    return (status.st_mode & permission) != 0;
 }
 
 } // namespace
@@ -48,21 +31,21 @@ std::optional<WorkerUser> worker_user(ngx_conf_t* cf) {
 FileVersion read_version(const std::string& path, size_t limit) {
     Status status{};
     // Opening a pipe would block the worker.
-    const bool odd = stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode);
+    const bool is_special = stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode);
     Result<std::string> text =
-        odd ? Error{fmt::format("\"{}\" is not a regular file", path)} : read_text_file(path, limit);
-    const std::string saved_at =
-        concat({std::to_string(status.st_mtim.tv_sec), ".", std::to_string(status.st_mtim.tv_nsec), " "});
-    const uint64_t stamp = std::hash<std::string>()(saved_at + (text ? *text : text.error().message));
+        is_special ? Error{fmt::format("\"{}\" is not a regular file", path)} : read_text_file(path, limit);
+    const std::string& content = text ? *text : text.error().message;
+    const uint64_t stamp = std::hash<std::string>()(
+        fmt::format("{}.{} {}", status.st_mtim.tv_sec, status.st_mtim.tv_nsec, content));
     return {stamp | 1, std::move(text)};
 }
 
-std::optional<FileVersion> FileWatch::look(const std::string& path, size_t limit) {
-    if (!turn_.take(period)) {
+std::optional<FileVersion> FileWatch::poll(const std::string& path, size_t limit) {
+    if (!poll_lease_.take(period)) {
         return {};
     }
     FileVersion version = read_version(path, limit);
-    return note(version) ? std::optional(std::move(version)) : std::nullopt;
+    return mark_seen(version) ? std::optional(std::move(version)) : std::nullopt;
 }
 
 void warn_if_unreadable_by_workers(ngx_conf_t* cf, const std::string& path, std::string_view place) {
@@ -70,17 +53,16 @@ void warn_if_unreadable_by_workers(ngx_conf_t* cf, const std::string& path, std:
     if (!user) {
         return;
     }
-    bool readable = user->may(S_IROTH, path);
+    bool readable = has_permission(*user, S_IROTH, path);
     for (size_t slash = path.find('/', 1); slash != std::string::npos; slash = path.find('/', slash + 1)) {
-        readable = readable && user->may(S_IXOTH, path.substr(0, slash));
+        readable = readable && has_permission(*user, S_IXOTH, path.substr(0, slash));
     }
     if (!readable) {
-        warn_at(
-            cf,
-            fmt::format(R"(workers run as "{}" and cannot read "{}", so a change to it would need a reload; )"
-                        "let that user read it",
-                        user->name, path),
-            place);
+        warn_at(cf,
+                fmt::format(R"(workers run as "{}" and cannot read "{}", so a change to it would need )"
+                            "a reload; let that user read it",
+                            user->name, path),
+                place);
     }
 }
 

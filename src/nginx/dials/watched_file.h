@@ -11,25 +11,25 @@ namespace partner::nginx::dials {
 
 // A file as it was at one moment.
 struct FileVersion {
-    uint64_t stamp; // never zero; changes with the content, and whenever the file is saved
+    uint64_t stamp; // It is never zero, and changes whenever the file is saved.
     Result<std::string> text;
 };
 
 FileVersion read_version(const std::string& path, size_t limit);
 
-// Shared by the workers, so that one of them takes up each change to a file, and a reload is not a change.
+// The workers share this, so that only one handles each change to a file, and a reload is not a change.
 class FileWatch {
 public:
-    // How often each worker should call look().
+    // Each worker should call poll() this often.
     static constexpr Duration period = 250ms;
 
-    // The file, if it is this worker's turn to look and it has changed.
-    std::optional<FileVersion> look(const std::string& path, size_t limit);
-    // Notes a version as taken up, and says whether it was new.
-    bool note(const FileVersion& version) { return stamp_.exchange(version.stamp) != version.stamp; }
+    // Returns the file if it is this worker's turn to poll and the file has changed.
+    std::optional<FileVersion> poll(const std::string& path, size_t limit);
+    // Records a version as handled, and returns whether it was new.
+    bool mark_seen(const FileVersion& version) { return stamp_.exchange(version.stamp) != version.stamp; }
 
 private:
-    Lease turn_;
+    Lease poll_lease_;
     std::atomic<uint64_t> stamp_;
 };
 

@@ -3,6 +3,7 @@
 #include "nginx/events/conf.h"
 #include "nginx/gateway/conf.h"
 #include "nginx/gateway/request_ctx.h"
+#include "nginx/internals/request_body.h"
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/respond.h"
 

@@ -2,6 +2,7 @@
 
 #include "nginx/gateway/conf.h"
 #include "nginx/gateway/steps.h"
+#include "nginx/internals/request_body.h"
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/pool.h"
 #include "nginx/runtime/respond.h"

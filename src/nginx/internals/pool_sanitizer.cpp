@@ -1,4 +1,6 @@
-#include "nginx/runtime/sanitizer.h"
+// This changes a private field of nginx's pools. The function is declared in runtime/pool.h.
+
+#include "nginx/runtime/pool.h"
 
 #include "nginx/runtime/directive.h"
 

@@ -18,10 +18,10 @@ PersonalDecision decide(ngx_http_request_t* r, Service& service) {
     if (decision.reason == PersonalReason::token_unknown_key) {
         service.keys.refetch();
     }
-    if (!decision.fault.empty()) {
+    if (!decision.problem.empty()) {
         service.token_log.write(
             NGX_LOG_WARN, r->connection->log,
-            fmt::format("issuer \"{}\": a token was refused: {}", service.issuer.name, decision.fault));
+            fmt::format("issuer \"{}\": a token was refused: {}", service.issuer.name, decision.problem));
     }
     if (decision.needs_new_token() && is_in_renewal_loop(r, decision.token)) {
         service.loop_log.write(

@@ -75,7 +75,7 @@ void KeySource::attach(ngx_slab_pool_t& slab, const dials::FileVersion& file) {
     slab_ = &slab;
     shared_ = static_cast<Shared*>(slab.data);
     shared_->schedule.due = 0;
-    const bool saved = shared_->file.note(file);
+    const bool saved = shared_->file.mark_seen(file);
     if (const auto keys = keys_in(file.text); keys && is_new_in_file(*file.text) && saved) {
         publish(*file.text, keys->size());
     }
@@ -171,7 +171,7 @@ void KeySource::check_file() {
         return;
     }
     file_timer_.start(dials::FileWatch::period);
-    const auto version = shared_->file.look(settings_.file, jose::max_key_set_size);
+    const auto version = shared_->file.poll(settings_.file, jose::max_key_set_size);
     if (!version) {
         return;
     }

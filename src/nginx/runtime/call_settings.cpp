@@ -23,8 +23,8 @@ void CallSettings::add_to(std::vector<Setting>& settings) {
 
 HttpRequest CallSettings::finish(const Directive& opening) {
     if (const auto checked = crypto::check_tls_settings(tls_); !checked) {
-        throw ConfigError(concat({checked.error().message, " (ssl_trusted_certificate, ssl_certificate, ",
-                                  "ssl_certificate_key)"}),
+        throw ConfigError(fmt::format("{} (ssl_trusted_certificate, ssl_certificate, ssl_certificate_key)",
+                                      checked.error().message),
                           tls_place_);
     }
     return {.timeout = timeout_,

@@ -6,12 +6,12 @@
 
 namespace partner::nginx {
 
-// The lines that every block with outgoing calls takes: timeout and the three ssl_* settings.
+// Every block that makes outgoing calls takes these settings: timeout and the three ssl_* settings.
 class CallSettings {
 public:
     void add_to(std::vector<Setting>& settings);
 
-    // After the block has been read: checks the certificates, and gives what every call starts from.
+    // Call this after parsing the block. It checks the certificates, and returns a request template.
     HttpRequest finish(const Directive& opening);
 
 private:

@@ -20,16 +20,16 @@ struct Block {
 };
 
 bool fits_syntax(size_t count, std::string_view syntax) {
-    size_t least = 0;
-    size_t most = 0;
+    size_t min = 0;
+    size_t max = 0;
     for (const std::string_view word : split(syntax, ' ')) {
         if (word == "...") {
-            return count >= least;
+            return count >= min;
         }
-        least += word.starts_with('[') ? 0 : 1;
-        ++most;
+        min += word.starts_with('[') ? 0 : 1;
+        ++max;
     }
-    return count >= least && count <= most;
+    return count >= min && count <= max;
 }
 
 const Setting& find_setting(const Block& block, const Directive& line) {
@@ -38,8 +38,6 @@ const Setting& find_setting(const Block& block, const Directive& line) {
         if (setting.name == line.name()) {
             return setting;
         }
-    }
-    for (const Setting& setting : block.settings) {
         names.emplace_back(setting.name);
     }
     line.fail(fmt::format("unknown setting {} in a \"{}\" block; use one of: {}", quote(line.name(), 28),
@@ -69,14 +67,14 @@ char* read_line(ngx_conf_t* cf, ngx_command_t* /*command*/, void* data) noexcept
 } // namespace
 
 ConfigError::ConfigError(std::string_view message, std::string_view place)
-    : std::runtime_error(concat({message, " in ", place})) {}
+    : std::runtime_error(fmt::format("{} in {}", message, place)) {}
 
 void warn_at(ngx_conf_t* cf, std::string_view message, std::string_view place) {
-    ngx_log_error(NGX_LOG_WARN, cf->log, 0, "%s", concat({message, " in ", place}).c_str());
+    ngx_log_error(NGX_LOG_WARN, cf->log, 0, "%s", fmt::format("{} in {}", message, place).c_str());
 }
 
 Directive::Directive(ngx_conf_t* cf)
-    : cf_(cf), place_(concat({view(cf->conf_file->file.name), ":", std::to_string(cf->conf_file->line)})) {
+    : cf_(cf), place_(fmt::format("{}:{}", view(cf->conf_file->file.name), cf->conf_file->line)) {
     const auto* words = static_cast<const ngx_str_t*>(cf->args->elts);
     name_ = view(words[0]);
     for (ngx_uint_t i = 1; i < cf->args->nelts; ++i) {
@@ -88,8 +86,8 @@ void Directive::fail(std::string_view message) const {
     throw ConfigError(message, place_);
 }
 
-void Directive::fail_in(std::string_view message) const {
-    fail(concat({"\"", name_, "\": ", message}));
+void Directive::fail_with_name(std::string_view message) const {
+    fail(fmt::format("\"{}\": {}", name_, message));
 }
 
 void Directive::warn(std::string_view message) const {
@@ -106,8 +104,8 @@ size_t Directive::choice(std::string_view text, std::initializer_list<std::strin
     const auto* found = std::find_if(choices.begin(), choices.end(),
                                      [text](std::string_view choice) { return equal_nocase(choice, text); });
     if (found == choices.end()) {
-        fail_in(fmt::format("invalid value {}; use one of: {}", quote(text),
-                            join(std::vector<std::string>(choices.begin(), choices.end()), ", ")));
+        fail_with_name(fmt::format("invalid value {}; use one of: {}", quote(text),
+                                   join(std::vector<std::string>(choices.begin(), choices.end()), ", ")));
     }
     return static_cast<size_t>(found - choices.begin());
 }
@@ -115,15 +113,16 @@ size_t Directive::choice(std::string_view text, std::initializer_list<std::strin
 Duration Directive::duration(std::string_view text) const {
     const auto duration = parse_duration(text);
     if (!duration || *duration <= 0ms) {
-        fail_in(fmt::format("invalid time {}; write one above zero, such as 30s, 10m or 8h", quote(text)));
+        fail_with_name(
+            fmt::format("invalid time {}; write one above zero, such as 30s, 10m or 8h", quote(text)));
     }
     return *duration;
 }
 
-size_t Directive::number(std::string_view text, size_t least, size_t most) const {
+size_t Directive::number(std::string_view text, size_t min, size_t max) const {
     const auto number = parse_integer(text);
-    if (!number || std::cmp_less(*number, least) || std::cmp_greater(*number, most)) {
-        fail_in(fmt::format("invalid number {}; write one from {} to {}", quote(text), least, most));
+    if (!number || std::cmp_less(*number, min) || std::cmp_greater(*number, max)) {
+        fail_with_name(fmt::format("invalid number {}; write one from {} to {}", quote(text), min, max));
     }
     return static_cast<size_t>(*number);
 }
@@ -131,14 +130,14 @@ size_t Directive::number(std::string_view text, size_t least, size_t most) const
 std::string Directive::url(std::string_view text) const {
     const auto url = Url::parse(text);
     if (!url) {
-        // Not quoted: it may hold a password.
-        fail_in("invalid URL; write it in full and without a user name, such as https://host.example/path");
+        // The URL is not quoted, because it may contain a password.
+        fail_with_name(
+            "invalid URL; write it in full and without a user name, such as https://host.example/path");
     }
     if (!url->is_https() && !url->is_loopback()) {
-        warn(fmt::format(
-            "\"{}\" uses plain http:// to {}, which others on the network can read and change; use "
-            "https://",
-            name_, url->host));
+        warn(fmt::format("\"{}\" uses plain http:// to {}, which others on the network can read and "
+                         "change; use https://",
+                         name_, url->host));
     }
     return escape_unsafe(text);
 }
@@ -146,7 +145,7 @@ std::string Directive::url(std::string_view text) const {
 std::string Directive::path(std::string_view text) const {
     ngx_str_t name = borrow(text);
     if (text.empty() || ngx_conf_full_name(cf_->cycle, &name, 1) != NGX_OK) {
-        fail_in("a file name is needed");
+        fail_with_name("a file name is needed");
     }
     return std::string(view(name));
 }

@@ -11,8 +11,8 @@
 #include "base/secret.h"
 #include "nginx/runtime/pool.h"
 
-// Reading the configuration. A mistake is thrown as a ConfigError, which the wrappers at the end turn into
-// nginx's usual "[emerg] ... in FILE:LINE".
+// Helpers for reading the configuration. A mistake is thrown as a ConfigError, which the wrappers at the end
+// of this file turn into nginx's usual "[emerg] ... in FILE:LINE".
 namespace partner::nginx {
 
 class ConfigError : public std::runtime_error {
@@ -23,7 +23,7 @@ public:
 
 void warn_at(ngx_conf_t* cf, std::string_view message, std::string_view place);
 
-// The directive that nginx is at. Argument 0 is the first after its name.
+// The directive that nginx is parsing. Argument 0 is the first one after its name.
 class Directive {
 public:
     explicit Directive(ngx_conf_t* cf);
@@ -38,29 +38,29 @@ public:
     void warn(std::string_view message) const;
     void only_once(bool seen_before) const;
 
-    // The value, or the error as a failure of this directive.
+    // Returns the value, or fails this directive with the error.
     template <class T>
     T expect(Result<T> result) const {
         if (!result) {
-            fail_in(result.error().message);
+            fail_with_name(result.error().message);
         }
         return std::move(*result);
     }
 
-    // Each of these checks a text that is an argument, or a part of one.
+    // Each of these parses an argument or a part of one, and fails the directive if it is invalid.
     size_t choice(std::string_view text, std::initializer_list<std::string_view> choices) const;
     bool flag(std::string_view text) const { return choice(text, {"off", "on"}) == 1; }
     Duration duration(std::string_view text) const;
-    size_t number(std::string_view text, size_t least, size_t most) const;
-    // An absolute http or https URL. Plain http off loopback draws a warning.
+    size_t number(std::string_view text, size_t min, size_t max) const;
+    // The URL must be absolute. Plain http to a host other than loopback causes a warning.
     std::string url(std::string_view text) const;
-    // Relative to the folder of nginx.conf, as for ssl_certificate.
+    // A relative path starts at the folder of nginx.conf, as for ssl_certificate.
     std::string path(std::string_view text) const;
     std::string text_file(std::string_view file, size_t limit) const;
     Secret secret(std::string_view file) const;
 
 private:
-    [[noreturn]] void fail_in(std::string_view message) const;
+    [[noreturn]] void fail_with_name(std::string_view message) const;
 
     ngx_conf_t* cf_;
     std::string_view name_;
@@ -71,7 +71,8 @@ private:
 // One kind of line inside a block.
 struct Setting {
     std::string_view name;
-    // As in the manual. It also says how many arguments there are: "NAME VALUE", "URL [ttl=TIME]", "TAG ...".
+    // The syntax is written as in the manual, and sets the number of arguments: "NAME VALUE", "URL
+    // [ttl=TIME]", "TAG ...".
     std::string_view syntax;
     std::function<void(const Directive&)> apply;
     bool repeatable = false;
@@ -80,7 +81,7 @@ struct Setting {
 // Reads the lines of the block that `opening` starts. "include" works as anywhere else.
 void parse_block(const Directive& opening, const std::vector<Setting>& settings);
 
-// Runs a step of loading the configuration; false if it threw, in which case the cause has been logged.
+// Runs a step of loading the configuration. If the step throws, this logs the cause and returns false.
 bool try_config(ngx_conf_t* cf, const std::function<void()>& step) noexcept;
 
 // For ngx_command_t::set.
@@ -112,7 +113,16 @@ ngx_int_t config_step(ngx_conf_t* cf) noexcept {
     return try_config(cf, [cf] { Step(cf); }) ? NGX_OK : NGX_ERROR;
 }
 
-// In postconfiguration. Within a phase, the handler added last runs first.
+// The context of a module that has only a main configuration and a postconfiguration step.
+template <class Conf, void (*Postconfiguration)(ngx_conf_t*)>
+constexpr ngx_http_module_t main_conf_context() {
+    ngx_http_module_t context{};
+    context.create_main_conf = create_conf<Conf>;
+    context.postconfiguration = config_step<Postconfiguration>;
+    return context;
+}
+
+// Call these in postconfiguration. Within a phase, the handler added last runs first.
 void add_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler);
 // Such a handler runs after those of nginx's own modules; in the log phase, before them.
 void prepend_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler);

@@ -6,22 +6,22 @@
 namespace partner::nginx {
 namespace {
 
-bool speaks_to_cdns(std::string_view name) {
-    constexpr std::string_view targeted = "CDN-Cache-Control"; // and "Vendor-CDN-Cache-Control", RFC 9213
+bool is_cdn_cache_header(std::string_view name) {
+    constexpr std::string_view targeted = "CDN-Cache-Control"; // RFC 9213 also allows a vendor's prefix.
     return equal_nocase(name, "Surrogate-Control") || equal_nocase(name, "Edge-Control") ||
            equal_nocase(name, "X-Accel-Expires") ||
            (name.size() >= targeted.size() &&
             equal_nocase(name.substr(name.size() - targeted.size()), targeted));
 }
 
-// Removes every header on caching, and returns what Cache-Control said.
+// Removes every caching header, and returns the value of Cache-Control.
 std::string take_cache_headers(ngx_http_request_t* r) {
     std::string cache_control;
     for_each_header(r->headers_out.headers, [&](ngx_table_elt_t& header) {
         if (is_named(header, "Cache-Control")) {
             cache_control.append(view(header.value)).append(",");
             header.hash = 0;
-        } else if (speaks_to_cdns(view(header.key))) {
+        } else if (is_cdn_cache_header(view(header.key))) {
             header.hash = 0;
         }
     });

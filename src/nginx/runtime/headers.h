@@ -6,10 +6,10 @@
 
 #include "base/text.h"
 
-// These walk the header lists themselves: the typed fields and the cookie functions differ between versions.
+// These functions walk the header lists, because the typed fields differ between nginx versions.
 namespace partner::nginx {
 
-// Visits r->headers_in.headers or r->headers_out.headers, passing over removed entries.
+// Iterates over r->headers_in.headers or r->headers_out.headers, skipping removed entries.
 template <class Callback>
 void for_each_header(const ngx_list_t& headers, Callback&& callback) {
     for (const ngx_list_part_t* part = &headers.part; part != nullptr; part = part->next) {
@@ -26,7 +26,7 @@ inline bool is_named(const ngx_table_elt_t& header, std::string_view name) {
     return equal_nocase(view(header.key), name);
 }
 
-// The first value with this name; empty if there is none.
+// Returns the first value with this name, or "" if there is none.
 std::string_view find_header(const ngx_list_t& headers, std::string_view name);
 
 inline std::string_view request_header(const ngx_http_request_t* r, std::string_view name) {
@@ -47,14 +47,14 @@ void edit_request_headers(ngx_http_request_t* r, const std::function<bool(ngx_ta
 ngx_table_elt_t& add_response_header(ngx_http_request_t* r, std::string_view name, std::string_view value);
 void remove_response_header(ngx_http_request_t* r, std::string_view name);
 
-// As defined for the gate: a page that a person opened, not a script's or an image's request.
+// Whether this is a GET or HEAD for a page that a person opened, and not for a script or an image.
 bool is_navigation(const ngx_http_request_t* r);
-// The same whatever the method, and so true of a form's post too.
+// This is is_navigation for any method, so it is also true for a form's POST.
 bool asks_for_page(const ngx_http_request_t* r);
-// A frame inside one of this site's own pages.
+// Whether the request is for a frame inside one of this site's own pages.
 bool is_inner_frame(const ngx_http_request_t* r);
 
-// Keeps an answer out of shared caches: sets Cache-Control, and removes the headers that CDNs obey above it.
+// Keeps a response out of shared caches. It sets Cache-Control, and removes the headers for CDNs.
 void make_private(ngx_http_request_t* r, bool revalidate);
 void forbid_storing(ngx_http_request_t* r);
 

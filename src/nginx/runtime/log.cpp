@@ -1,7 +1,5 @@
 #include "nginx/runtime/log.h"
 
-#include "base/text.h"
-
 namespace partner::nginx {
 
 void write_log(ngx_uint_t level, ngx_log_t* log, std::string_view message) noexcept {
@@ -10,13 +8,16 @@ void write_log(ngx_uint_t level, ngx_log_t* log, std::string_view message) noexc
 
 void ThrottledLog::write(ngx_uint_t level, ngx_log_t* log, std::string_view message) {
     if (now() < quiet_until_) {
-        ++held_back_;
+        ++suppressed_;
         return;
     }
-    const std::string more = fmt::format(" (and {} more since the last such line)", held_back_);
-    write_log(level, log, concat({message, held_back_ > 0 ? more : ""}));
+    if (suppressed_ == 0) {
+        write_log(level, log, message);
+    } else {
+        write_log(level, log, fmt::format("{} (and {} more since the last such line)", message, suppressed_));
+    }
     quiet_until_ = now() + 10s;
-    held_back_ = 0;
+    suppressed_ = 0;
 }
 
 void log_exception(ngx_log_t* log) noexcept {

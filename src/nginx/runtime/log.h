@@ -11,7 +11,7 @@ namespace partner::nginx {
 // Writes "partner: message". `level` is NGX_LOG_ERR, NGX_LOG_WARN and so on.
 void write_log(ngx_uint_t level, ngx_log_t* log, std::string_view message) noexcept;
 
-// One line for each decision, with "error_log ... debug". It must hold no secret, token or cookie. Unlike
+// Logs one decision, with "error_log ... debug". It must hold no secret, token or cookie. Unlike
 // ngx_log_debug, this also works in an nginx that was built without --with-debug.
 template <class... Values>
 void debug_log(ngx_log_t* log, fmt::format_string<Values...> format, Values&&... values) {
@@ -20,15 +20,14 @@ void debug_log(ngx_log_t* log, fmt::format_string<Values...> format, Values&&...
     }
 }
 
-// For a fault that may recur with every request: one line in ten seconds from each worker, and a count of the
-// rest.
+// Logs an error that may recur on every request. A worker writes one line in ten seconds, with a count.
 class ThrottledLog {
 public:
     void write(ngx_uint_t level, ngx_log_t* log, std::string_view message);
 
 private:
     Time quiet_until_{};
-    uint64_t held_back_ = 0;
+    uint64_t suppressed_ = 0;
 };
 
 void log_exception(ngx_log_t* log) noexcept;
@@ -54,7 +53,18 @@ void guarded(ngx_log_t* log, Body&& body) noexcept {
     }
 }
 
-// A phase or content handler from a plain function. If that throws, the request ends with 500.
+// Continues a request from an event handler. If `body` throws, the request ends with 500.
+template <class Body>
+void resume_request(ngx_http_request_t* r, Body&& body) noexcept {
+    try {
+        body();
+    } catch (...) {
+        log_exception(r->connection->log);
+        ngx_http_finalize_request(r, NGX_HTTP_INTERNAL_SERVER_ERROR);
+    }
+}
+
+// Wraps a function as a phase or content handler. If the function throws, the request ends with 500.
 template <ngx_int_t (*Handle)(ngx_http_request_t*)>
 ngx_int_t request_handler(ngx_http_request_t* r) noexcept {
     return guarded(r->connection->log, NGX_HTTP_INTERNAL_SERVER_ERROR, [r] { return Handle(r); });

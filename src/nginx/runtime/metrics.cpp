@@ -39,7 +39,7 @@ void Histogram::observe(Duration duration) {
 
 void MetricsWriter::family(std::string_view name, std::string_view type, std::string_view help) {
     name_ = name;
-    text_ += concat({"# HELP ", name, " ", help, "\n# TYPE ", name, " ", type, "\n"});
+    text_ += fmt::format("# HELP {0} {1}\n# TYPE {0} {2}\n", name, help, type);
 }
 
 void MetricsWriter::sample(const Labels& labels, double value) {
@@ -68,9 +68,9 @@ void MetricsWriter::line(std::string_view suffix, const Labels& labels, double v
     text_.append(name_).append(suffix);
     std::string_view separator = "{";
     for (const auto& [name, text] : labels) {
-        text_ += concat({std::exchange(separator, ","), name, "=\"", escape_label(text), "\""});
+        text_ += fmt::format("{}{}=\"{}\"", std::exchange(separator, ","), name, escape_label(text));
     }
-    text_ += concat({labels.empty() ? " " : "} ", format_number(value), "\n"});
+    text_ += fmt::format("{} {}\n", labels.empty() ? "" : "}", format_number(value));
 }
 
 void add_metrics(ngx_conf_t* cf, MetricsSource source) {

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-// What partner_status shows. A feature keeps its figures in a shared block (shared.h), so that they are the
-// sum over the workers, and adds a source that writes them out.
+// The metrics that partner_status serves. A feature keeps its counters in a shared block (shared_blocks.h),
+// so that they cover all workers, and registers a source that writes them.
 namespace partner::nginx {
 
 class Counter {

@@ -1,5 +1,5 @@
-// The module that the others lean on: their shared blocks, their outgoing calls and partner_status.
-// It comes last in `config`, so it sees all that they asked for, and stops after they have.
+// This module serves the others: it owns their shared blocks, their outgoing calls and partner_status. It is
+// last in `config`, so it is configured after them and stops after them.
 
 #include "nginx/runtime/module.h"
 
@@ -7,7 +7,6 @@
 #include "nginx/runtime/headers.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/respond.h"
-#include "nginx/runtime/sanitizer.h"
 #include "nginx/runtime/worker.h"
 
 namespace partner::nginx {
@@ -17,8 +16,7 @@ ngx_int_t serve_status(ngx_http_request_t* r) {
     if (!is_get_or_head(r)) {
         return allow_only(r, "GET, HEAD");
     }
-    const auto& conf =
-        *static_cast<RuntimeConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_runtime_module));
+    const auto& conf = main_conf<RuntimeConf>(r, ngx_http_partner_runtime_module);
     MetricsWriter writer;
     for (const MetricsSource& source : conf.metrics) {
         source(writer);
@@ -48,16 +46,7 @@ ngx_command_t commands[] = {
     ngx_null_command,
 };
 
-ngx_http_module_t context = {
-    nullptr,                           // preconfiguration
-    config_step<finish_configuration>, // postconfiguration
-    create_conf<RuntimeConf>,          // create main configuration
-    nullptr,                           // init main configuration
-    nullptr,                           // create server configuration
-    nullptr,                           // merge server configuration
-    nullptr,                           // create location configuration
-    nullptr,                           // merge location configuration
-};
+ngx_http_module_t context = main_conf_context<RuntimeConf, finish_configuration>();
 
 } // namespace
 } // namespace partner::nginx

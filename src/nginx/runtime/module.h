@@ -26,12 +26,11 @@ constexpr ngx_module_t http_module(ngx_http_module_t& context, ngx_command_t* co
 struct RuntimeConf {
     std::vector<BlockRequest> blocks;
     std::vector<MetricsSource> metrics;
-    std::vector<std::string> partner_names; // by index, for the modules that the gate itself calls
+    std::vector<std::string> partner_names; // This is for modules that cannot include the gateway.
 };
 
 inline RuntimeConf& runtime_conf(ngx_conf_t* cf) {
-    return *static_cast<RuntimeConf*>(
-        ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_runtime_module));
+    return main_conf<RuntimeConf>(cf, ngx_http_partner_runtime_module);
 }
 
 } // namespace partner::nginx

@@ -1,6 +1,6 @@
 #pragma once
 
-// The one place where nginx's headers are included. Include it first: it sets feature macros.
+// Only this file includes nginx's headers. Include it first, because it sets feature macros.
 extern "C" {
 #include <ngx_config.h>
 #include <ngx_core.h>
@@ -20,7 +20,7 @@ inline std::string_view view(const ngx_str_t& text) {
     return {reinterpret_cast<const char*>(text.data), text.len};
 }
 
-// No copy: the text must outlive its use, and nginx must not write to it.
+// The text is not copied, so it must outlive its use, and nginx must not write to it.
 inline ngx_str_t borrow(std::string_view text) {
     return {text.size(), reinterpret_cast<u_char*>(const_cast<char*>(text.data()))};
 }
@@ -48,12 +48,19 @@ inline ngx_http_core_loc_conf_t& core_location(ngx_conf_t* cf) {
         ngx_http_conf_get_module_loc_conf(cf, ngx_http_core_module));
 }
 
-inline ngx_http_core_main_conf_t& core_main_conf(const ngx_http_request_t* r) {
-    return *static_cast<ngx_http_core_main_conf_t*>(ngx_http_get_module_main_conf(r, ngx_http_core_module));
+template <class Conf>
+Conf& main_conf(const ngx_http_request_t* r, const ngx_module_t& module) {
+    return *static_cast<Conf*>(ngx_http_get_module_main_conf(r, module));
 }
-inline ngx_http_core_main_conf_t& core_main_conf(ngx_conf_t* cf) {
-    return *static_cast<ngx_http_core_main_conf_t*>(
-        ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
+
+template <class Conf>
+Conf& main_conf(ngx_conf_t* cf, const ngx_module_t& module) {
+    return *static_cast<Conf*>(ngx_http_conf_get_module_main_conf(cf, module));
+}
+
+template <class RequestOrConf>
+ngx_http_core_main_conf_t& core_main_conf(RequestOrConf* from) {
+    return main_conf<ngx_http_core_main_conf_t>(from, ngx_http_core_module);
 }
 
 // The values of the indexed variables. A request and its subrequests share them.
@@ -69,7 +76,7 @@ inline bool is_get_or_head(const ngx_http_request_t* r) {
     return (r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD)) != 0;
 }
 
-// Not the cache manager or loader, which also start modules and also have ngx_worker == 0.
+// This excludes the cache manager and loader, which also initialise modules and also have ngx_worker == 0.
 inline bool is_worker() {
     return ngx_process == NGX_PROCESS_WORKER || ngx_process == NGX_PROCESS_SINGLE;
 }

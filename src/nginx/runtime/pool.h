@@ -5,10 +5,10 @@
 #include <memory_resource>
 #include <utility>
 
-// C++ objects that live and die with an nginx pool. All of these throw std::bad_alloc.
+// C++ objects whose lifetime is that of an nginx pool. These functions throw std::bad_alloc.
 namespace partner::nginx {
 
-// A zeroed structure of nginx's own.
+// Allocates a zeroed nginx structure.
 template <class T>
 T* zeroed(ngx_pool_t* pool) {
     return static_cast<T*>(allocated(ngx_pcalloc(pool, sizeof(T))));
@@ -34,7 +34,7 @@ T& make_in(ngx_pool_t* pool, Arguments&&... arguments) {
     return *object;
 }
 
-// The newest T that make_in put in this pool. It outlives an internal redirect, which clears module contexts.
+// Finds the newest T from make_in. Unlike a module context, it survives an internal redirect.
 template <class T>
 T* find_in(ngx_pool_t* pool) {
     for (ngx_pool_cleanup_t* cleanup = pool->cleanup; cleanup != nullptr; cleanup = cleanup->next) {
@@ -45,7 +45,11 @@ T* find_in(ngx_pool_t* pool) {
     return nullptr;
 }
 
-// Lets standard containers draw on a pool.
+// nginx serves small allocations from one block, inside which AddressSanitizer sees no overflow. In a
+// sanitized build only, this makes each request's pool call malloc for every allocation.
+void expose_pools_to_sanitizer(ngx_conf_t* cf);
+
+// Lets standard containers allocate from a pool.
 class PoolMemory final : public std::pmr::memory_resource {
 public:
     explicit PoolMemory(ngx_pool_t* pool) : pool_(pool) {}

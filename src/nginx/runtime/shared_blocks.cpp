@@ -2,6 +2,7 @@
 
 #include <bit>
 
+#include "base/text.h"
 #include "nginx/runtime/module.h"
 #include "nginx/runtime/zone.h"
 
@@ -28,9 +29,9 @@ Directory& directory_of(ngx_slab_pool_t& slab) {
     return *static_cast<Directory*>(slab.data);
 }
 
-// The size is part of the key, so that a block whose type has grown starts afresh.
+// The size is part of the key, so that a block whose type has grown is allocated again.
 std::string key_of(const BlockRequest& request) {
-    return request.name + "/" + std::to_string(request.size);
+    return fmt::format("{}/{}", request.name, request.size);
 }
 
 ngx_str_node_t* find_block(ngx_slab_pool_t& slab, const std::string& key) {
@@ -38,7 +39,7 @@ ngx_str_node_t* find_block(ngx_slab_pool_t& slab, const std::string& key) {
     return ngx_str_rbtree_lookup(&directory_of(slab).tree, &name, ngx_crc32_long(name.data, name.len));
 }
 
-// A node is followed by its block, and that by its key.
+// Each allocation holds the node, then the block, then the key.
 void* block_for(ngx_slab_pool_t& slab, const BlockRequest& request) {
     const std::string key = key_of(request);
     ngx_str_node_t* node = find_block(slab, key);
@@ -53,21 +54,24 @@ void* block_for(ngx_slab_pool_t& slab, const BlockRequest& request) {
     return node + 1;
 }
 
-size_t room_for(const BlockRequest& request) {
+size_t allocation_size(const BlockRequest& request) {
     return std::bit_ceil(sizeof(ngx_str_node_t) + request.size + key_of(request).size());
 }
 
-// The previous size while the new blocks fit, which keeps the zone. Blocks are never freed, because old
-// workers may still use them; when they have piled up, another size starts a fresh zone.
+// Keeps the previous size if the new blocks fit, so that nginx reuses the zone. Blocks are never freed,
+// because old workers may still use them. When the zone is full, a different size forces a new one.
 size_t choose_size(ngx_conf_t* cf, const std::vector<BlockRequest>& requests) {
     const size_t slack = 16 * ngx_pagesize;
-    const ngx_shm_zone_t* previous = previous_zone(cf, zone_name);
+    const auto zones = previous_zones(cf, zone_name);
+    const ngx_shm_zone_t* previous = zones.empty() ? nullptr : zones.front();
     auto* slab = previous != nullptr ? reinterpret_cast<ngx_slab_pool_t*>(previous->shm.addr) : nullptr;
     size_t all = slack;
     size_t added = slack;
     for (const BlockRequest& request : requests) {
-        all += room_for(request);
-        added += slab != nullptr && find_block(*slab, key_of(request)) != nullptr ? 0 : room_for(request);
+        all += allocation_size(request);
+        if (slab == nullptr || find_block(*slab, key_of(request)) == nullptr) {
+            added += allocation_size(request);
+        }
     }
     if (slab != nullptr && added <= slab->pfree * ngx_pagesize) {
         return previous->shm.size;

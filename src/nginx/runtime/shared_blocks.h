@@ -19,8 +19,8 @@ struct BlockRequest {
 
 void request_block(ngx_conf_t* cf, BlockRequest request);
 
-// Call while the configuration loads, in postconfiguration at the latest. `block` must not move afterwards;
-// it is set before the workers start.
+// Call this while the configuration loads, in postconfiguration at the latest. `block` is set before the
+// workers start, so it must not move.
 template <class T>
 void share(ngx_conf_t* cf, std::string_view name, T*& block) {
     static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= 8);

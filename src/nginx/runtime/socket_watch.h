@@ -6,8 +6,8 @@
 
 namespace partner::nginx {
 
-// Watches, level-triggered, a socket that a library owns. Destroy it before the library closes the socket,
-// and by exit_process at the latest. Its callback may destroy it.
+// A level-triggered watch on a socket that a library owns. Destroy it before the library closes the socket,
+// and in exit_process at the latest. Its callback may destroy it.
 class SocketWatch {
 public:
     using Callback = std::function<void(bool readable, bool writable)>;

@@ -8,21 +8,21 @@
 namespace partner::nginx {
 namespace {
 
-// One at a time for a request, so the newest in its pool is the current one.
+// A request has one of these at a time, so the newest in its pool is the current one.
 struct Subrequest {
     ngx_http_request_t* sr = nullptr;
     HttpRequest request;
     std::function<void(HttpOutcome)> resume;
     fetch::PendingCall call;
     std::optional<HttpOutcome> outcome;
-    // Keeps a worker that is shutting down alive. The client's own timeout always comes first.
-    Timer last_resort{Timer::Kind::awaited, [this] {
-                          finish(HttpFailure{HttpFailure::Kind::timed_out, "timed out"});
-                      }};
+    // This timer keeps a worker alive during a graceful shutdown. The client's timeout fires first.
+    Timer keepalive_timer{Timer::Kind::awaited, [this] {
+                              finish(HttpFailure{HttpFailure::Kind::timed_out, "timed out"});
+                          }};
 
     // Ending the subrequest may end the whole request, and free this object.
     void finish(HttpOutcome result) {
-        last_resort.stop();
+        keepalive_timer.stop();
         call = {};
         sr->headers_out.status = result ? static_cast<ngx_uint_t>(result->status) : NGX_HTTP_BAD_GATEWAY;
         outcome = std::move(result);
@@ -37,7 +37,7 @@ void run_subrequest(ngx_http_request_t* sr) noexcept {
     sr->write_event_handler = ngx_http_request_empty_handler;
     const bool started = guarded(sr->connection->log, false, [sr] {
         Subrequest& self = *find_in<Subrequest>(sr->pool);
-        self.last_resort.start(self.request.timeout + 1s);
+        self.keepalive_timer.start(self.request.timeout + 1s);
         self.call = start_call(std::move(self.request),
                                [&self](HttpOutcome outcome) { self.finish(std::move(outcome)); });
         return true;
@@ -53,13 +53,7 @@ void resume_parent(ngx_http_request_t* r) noexcept {
         return;
     }
     r->write_event_handler = ngx_http_request_empty_handler;
-    const bool resumed = guarded(r->connection->log, false, [&self] {
-        std::exchange(self.resume, nullptr)(std::move(*self.outcome));
-        return true;
-    });
-    if (!resumed) {
-        ngx_http_finalize_request(r, NGX_HTTP_INTERNAL_SERVER_ERROR);
-    }
+    resume_request(r, [&self] { std::exchange(self.resume, nullptr)(std::move(*self.outcome)); });
 }
 
 } // namespace
@@ -69,7 +63,7 @@ void call_in_subrequest(ngx_http_request_t* r, HttpRequest request, std::functio
     self.request = std::move(request);
     self.resume = std::move(resume);
 
-    // Only a name for logs: the subrequest needs no location, and runs no phases.
+    // The URI is only for logs. The subrequest needs no location, and runs no phases.
     ngx_str_t uri = borrow("/(partner call)");
     if (ngx_http_subrequest(r, &uri, nullptr, &self.sr, nullptr, NGX_HTTP_SUBREQUEST_WAITED) != NGX_OK) {
         throw std::bad_alloc();

@@ -9,15 +9,14 @@ Timer::Timer(Kind kind, std::function<void()> callback) : callback_(std::move(ca
     identity_.data = this;
     event_.data = &identity_;
     event_.handler = fire;
-    event_.cancelable = kind == Kind::background ? 1 : 0;
+    event_.cancelable = kind == Kind::background;
 }
 
 void Timer::start(Duration delay) {
     // nginx would leave a running timer alone if the change were under 300 ms.
     stop();
     event_.log = ngx_cycle->log;
-    // A callback that set its timer to 0 would run again at once, and the worker would never get to its
-    // sockets.
+    // The minimum is 1 ms. With 0, a timer that restarts itself would keep the worker from its sockets.
     ngx_add_timer(&event_, static_cast<ngx_msec_t>(std::max(delay, 1ms).count()));
 }
 

@@ -10,8 +10,8 @@ namespace partner::nginx {
 class Timer {
 public:
     enum class Kind {
-        background, // a worker that is shutting down does not wait for it
-        awaited,    // a request depends on it, so the worker stays
+        background, // A worker that is shutting down does not wait for it.
+        awaited,    // A request depends on it, so the worker waits.
     };
 
     Timer(Kind kind, std::function<void()> callback);
@@ -26,7 +26,7 @@ public:
 private:
     static void fire(ngx_event_t* event) noexcept;
 
-    // nginx's debug log takes an event's data for a connection, and reads its descriptor.
+    // nginx's debug log assumes that an event's data is a connection, and reads its descriptor.
     ngx_connection_t identity_{};
     ngx_event_t event_{};
     std::function<void()> callback_;

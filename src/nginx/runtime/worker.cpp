@@ -10,7 +10,7 @@ namespace partner::nginx {
 namespace {
 
 // The HTTP client, on nginx's event loop.
-class Calls final : public fetch::EventLoop {
+class WorkerClient final : public fetch::EventLoop {
 public:
     fetch::Client& client() { return client_; }
 
@@ -39,7 +39,7 @@ private:
     fetch::Client client_{*this};
 };
 
-std::unique_ptr<Calls> calls;
+std::unique_ptr<WorkerClient> worker_client;
 
 } // namespace
 
@@ -49,16 +49,16 @@ crypto::Random& worker_random() {
 }
 
 fetch::PendingCall start_call(HttpRequest request, fetch::Client::Callback done) {
-    if (!calls) {
-        calls = std::make_unique<Calls>();
+    if (!worker_client) {
+        worker_client = std::make_unique<WorkerClient>();
     }
-    return calls->client().start(std::move(request), [done = std::move(done)](HttpOutcome outcome) {
+    return worker_client->client().start(std::move(request), [done = std::move(done)](HttpOutcome outcome) {
         guarded(ngx_cycle->log, [&] { done(std::move(outcome)); });
     });
 }
 
 void stop_worker() {
-    calls.reset();
+    worker_client.reset();
 }
 
 } // namespace partner::nginx

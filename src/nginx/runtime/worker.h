@@ -5,7 +5,7 @@
 #include "crypto/random.h"
 #include "fetch/client.h"
 
-// What each worker has one of. Made on first use, so never before the fork, and never configuration.
+// These per-worker objects are created on first use, so never before the fork. They hold no settings.
 namespace partner::nginx {
 
 crypto::Random& worker_random();

@@ -2,7 +2,6 @@
 
 #include <stdexcept>
 
-#include "base/text.h"
 #include "nginx/runtime/log.h"
 #include "nginx/runtime/module.h"
 #include "nginx/runtime/pool.h"
@@ -15,7 +14,7 @@ using Ready = std::function<void(ngx_slab_pool_t&)>;
 ngx_int_t zone_mapped(ngx_shm_zone_t* zone, void* /*previous*/) noexcept {
     return guarded(zone->shm.log, NGX_ERROR, [zone] {
         auto& slab = *reinterpret_cast<ngx_slab_pool_t*>(zone->shm.addr);
-        // Whoever owns a zone says what a full one means, and how to enlarge it.
+        // The zone's owner logs a full zone itself, with advice on how to enlarge it.
         slab.log_nomem = 0;
         try {
             (*static_cast<Ready*>(zone->data))(slab);
@@ -37,19 +36,6 @@ void add_zone(ngx_conf_t* cf, std::string_view name, size_t size, Ready ready) {
     }
     zone->data = &make_in<Ready>(cf->pool, std::move(ready));
     zone->init = zone_mapped;
-}
-
-const ngx_shm_zone_t* previous_zone(ngx_conf_t* cf, std::string_view name) {
-    for (const ngx_list_part_t* part = &cf->cycle->old_cycle->shared_memory.part; part != nullptr;
-         part = part->next) {
-        const auto* zones = static_cast<const ngx_shm_zone_t*>(part->elts);
-        for (ngx_uint_t i = 0; i < part->nelts; ++i) {
-            if (zones[i].tag == &ngx_http_partner_runtime_module && view(zones[i].shm.name) == name) {
-                return &zones[i];
-            }
-        }
-    }
-    return nullptr;
 }
 
 } // namespace partner::nginx

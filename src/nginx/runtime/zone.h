@@ -4,17 +4,18 @@
 
 #include <atomic>
 #include <functional>
+#include <vector>
 
 // Memory that the workers share. It holds plain data only, and survives a reload while a zone's name and size
 // stay the same. Put a layout version in the name: a reload may bring a newer module to an older zone.
 namespace partner::nginx {
 
-// Asks for a zone. `ready` runs in the master once it is mapped; slab.data is null if the zone is new.
+// Adds a zone. `ready` runs in the master once the zone is mapped. slab.data is null if the zone is new.
 void add_zone(ngx_conf_t* cf, std::string_view name, size_t size,
               std::function<void(ngx_slab_pool_t& slab)> ready);
 
-// The zone of this name in the configuration that a reload is replacing, or null.
-const ngx_shm_zone_t* previous_zone(ngx_conf_t* cf, std::string_view name);
+// Our zones whose names start with `prefix`, in the configuration that a reload is replacing.
+std::vector<const ngx_shm_zone_t*> previous_zones(ngx_conf_t* cf, std::string_view prefix);
 
 class ZoneLock {
 public:
@@ -27,7 +28,7 @@ private:
     ngx_shmtx_t* mutex_;
 };
 
-// Lets one worker out of many do a periodic job. It lapses by itself, so a worker that dies holds nothing up.
+// Lets only one worker do a periodic job. The lease expires by itself, so a worker that dies blocks nothing.
 class Lease {
 public:
     bool take(Duration term) {

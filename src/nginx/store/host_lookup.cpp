@@ -61,10 +61,10 @@ void HostLookup::start() {
     if (Addresses literal = resolve(host_, AI_NUMERICHOST)) {
         std::promise<Addresses> known;
         known.set_value(std::move(literal));
-        answer_ = known.get_future();
+        result_ = known.get_future();
     } else {
         std::packaged_task<Addresses()> task([host = host_] { return resolve(host, 0); });
-        answer_ = task.get_future();
+        result_ = task.get_future();
         const SignalsBlocked blocked;
         std::thread(std::move(task)).detach();
     }
@@ -72,8 +72,8 @@ void HostLookup::start() {
 }
 
 void HostLookup::poll() {
-    if (answer_.wait_for(0s) == std::future_status::ready) {
-        done_(answer_.get());
+    if (result_.wait_for(0s) == std::future_status::ready) {
+        done_(result_.get());
     } else {
         timer_.start(poll_interval);
     }

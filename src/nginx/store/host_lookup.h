@@ -10,8 +10,8 @@
 
 namespace partner::nginx::store {
 
-// Finds a host's addresses as the rest of the machine does, /etc/hosts included, and needs no `resolver`.
-// getaddrinfo blocks, so a thread of its own makes the call; nothing ever waits for that thread.
+// Resolves a host with the system's resolver, including /etc/hosts, so no `resolver` directive is needed.
+// getaddrinfo blocks, so it runs in a detached thread.
 class HostLookup {
 public:
     using Addresses = Result<std::vector<std::string>>;
@@ -27,7 +27,7 @@ private:
 
     std::string host_;
     std::function<void(Addresses)> done_;
-    std::future<Addresses> answer_;
+    std::future<Addresses> result_;
     Timer timer_{Timer::Kind::background, [this] { poll(); }};
 };
 

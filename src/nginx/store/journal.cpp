@@ -13,7 +13,7 @@ constexpr size_t time_size = 6;
 constexpr size_t record_size = sizeof(Entry::key) + sizeof(Entry::holder) + time_size;
 
 // Another node's clock may be behind ours.
-constexpr Duration grace = 1min;
+constexpr Duration skew_margin = 1min;
 
 std::string write_records(const std::vector<Entry>& entries) {
     ByteWriter writer(entries.size() * record_size);
@@ -35,7 +35,7 @@ void read_records(std::string_view bytes, std::vector<Entry>& entries) {
 }
 
 std::string write_position(Position position) {
-    return concat({std::to_string(position.milliseconds), "-", std::to_string(position.sequence)});
+    return fmt::format("{}-{}", position.milliseconds, position.sequence);
 }
 
 Position read_position(std::string_view text) {
@@ -53,7 +53,7 @@ Time latest_expiry(const Entries& entries) {
     return latest;
 }
 
-// Relative, so that Redis's clock plays no part.
+// The expiry is relative, so that Redis's clock does not matter.
 std::string time_to_live(Time until, Time now) {
     return std::to_string(std::max<Duration>(until - now, 1s).count());
 }
@@ -103,7 +103,7 @@ std::vector<Journal::Page> Journal::pages_in(const Redis::Reply& reply) {
     return pages;
 }
 
-std::vector<Redis::Command> Journal::append(const Entries& entries, Time horizon, Time now) const {
+std::vector<Redis::Command> Journal::append(const Entries& entries, Time max_expiry, Time now) const {
     std::vector<Redis::Command> commands{{"MULTI"}};
     // These change nothing unless Redis has lost them.
     for (const Entry& link : entries[Kind::link]) {
@@ -116,15 +116,15 @@ std::vector<Redis::Command> Journal::append(const Entries& entries, Time horizon
     }
     commands.push_back(std::move(add));
     commands.push_back(
-        {"PEXPIRE", stream_, time_to_live(std::max(horizon, latest_expiry(entries)) + grace, now)});
+        {"PEXPIRE", stream_, time_to_live(std::max(max_expiry, latest_expiry(entries)) + skew_margin, now)});
     commands.push_back({"EXEC"});
     return commands;
 }
 
 std::optional<Redis::Command> Journal::trim(const std::vector<Page>& pages, Time now) const {
     Redis::Command command{"XDEL", stream_};
-    // The last page stays: it may be the one by which the nodes know their place.
-    for (size_t i = 0; i + 1 < pages.size() && latest_expiry(pages[i].entries) + grace < now; ++i) {
+    // The last page is kept, because the nodes may be using it as their position.
+    for (size_t i = 0; i + 1 < pages.size() && latest_expiry(pages[i].entries) + skew_margin < now; ++i) {
         command.push_back(write_position(pages[i].position));
     }
     return command.size() > 2 ? std::optional(std::move(command)) : std::nullopt;

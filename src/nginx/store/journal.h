@@ -11,7 +11,7 @@ namespace partner::nginx::store {
 //   PREFIX:v1:journal    a stream of every logout and used link, which each node copies into its memory
 //
 // A stream entry has the fields "logout" and "link". Each is a run of 30-byte records: key (16), holder (8)
-// and expiry (6, big-endian Unix milliseconds). Other fields are passed over.
+// and expiry (6, big-endian Unix milliseconds). Other fields are ignored.
 //
 // In a logout, the holder's first byte is its version. Zero marks version 1, which lasts only as long as the
 // cookie that was signed out. Version 2 outlasts every renewal of that cookie, and may be a member's cutoff.
@@ -25,22 +25,22 @@ public:
 
     static constexpr std::string_view logout_version = "\x02";
     static constexpr size_t pages_per_read = 200;
-    static constexpr size_t entries_per_page = 64; // of each kind
+    static constexpr size_t entries_per_page = 64; // The limit applies to each kind.
 
     explicit Journal(std::string_view prefix);
 
-    // The last reply is for is_held_by.
+    // Pass the last reply to is_held_by.
     std::vector<Redis::Command> claim(const Entry& link, Time now) const;
     static bool is_held_by(const Redis::Reply& reply, const Entry& link);
 
-    // The page at `from` comes first, if it is still there. The reply is for pages_in.
+    // The page at `from` comes first, if it still exists. Pass the reply to pages_in.
     Redis::Command read(Position from) const;
     static std::vector<Page> pages_in(const Redis::Reply& reply);
 
     // `horizon` is the latest expiry that the journal already holds.
-    std::vector<Redis::Command> append(const Entries& entries, Time horizon, Time now) const;
+    std::vector<Redis::Command> append(const Entries& entries, Time max_expiry, Time now) const;
 
-    // Removes the leading pages in which all has long expired. Nothing if there are none.
+    // Builds the command that removes the leading pages whose entries have all expired, if there are any.
     std::optional<Redis::Command> trim(const std::vector<Page>& pages, Time now) const;
 
 private:

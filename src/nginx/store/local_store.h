@@ -16,7 +16,7 @@ namespace partner::nginx::store {
 
 using Entry = ExpiringTable::Entry;
 
-// Each has a table of its own, so that links cannot crowd out logouts.
+// Each kind has its own table, so that links cannot use up the capacity for logouts.
 enum class Kind : uint8_t { logout, link };
 constexpr std::array<Kind, 2> kinds{Kind::logout, Kind::link};
 
@@ -34,7 +34,7 @@ struct ByKind {
 
 using Entries = ByKind<std::vector<Entry>>;
 
-// A place in the fleet's journal: a Redis stream ID. Zero is before the start.
+// A position in the journal, as a Redis stream ID. Zero is before the first entry.
 struct Position {
     int64_t milliseconds = 0;
     int64_t sequence = 0;
@@ -46,33 +46,33 @@ struct Position {
 //
 // A reload that changes the size makes a new zone and copies the entries. The old zone stays mapped until the
 // next reload, because old workers still write to it while they finish their requests.
-class Memory {
+class LocalStore {
 public:
-    // Call while the configuration loads. The object must not move afterwards.
+    // Call this while the configuration loads. The object must not move afterwards.
     void configure(ngx_conf_t* cf, size_t size);
 
     void start_worker();
-    // Frees expired entries, and collects what old workers have written. Call it often, from every worker.
-    void tidy();
+    // Frees expired entries, and copies what old workers have written. Every worker calls it periodically.
+    void maintain();
 
     std::optional<Time> revoked_until(const ExpiringTable::Key& id) const;
     QuotaUse count_logout(std::string_view member_hash, Time until);
     // A full table is logged and counted.
     void put(Kind kind, const Entry& entry);
 
-    // Decides on a claim, if that needs no word from other nodes. With `alone`, there are none.
-    // An undecided claim counts against the member's quota; withdraw it unless the fleet grants it.
-    std::optional<ClaimResult> claim(const Entry& link, std::string_view member_hash, bool alone);
+    // Decides a claim, or returns nullopt if Redis must decide it. An undecided claim counts against the
+    // member's quota, so withdraw it unless Redis grants it.
+    std::optional<ClaimResult> claim(const Entry& link, std::string_view member_hash, bool single_node);
     void withdraw_claim(std::string_view member_hash);
 
     // How far this node has read the journal, and the latest expiry that it has seen there.
     Position position() const;
-    Time horizon() const;
-    // What has yet to be seen in the journal: up to `limit` of each kind.
+    Time max_expiry() const;
+    // Returns up to `limit` entries of each kind that have not been seen in the journal yet.
     Entries pending(size_t limit);
     // These two do nothing if another worker has moved on from `from`.
     void advance(Position from, Position to, const Entries& entries);
-    // Goes back to the start, and makes every entry pending. Gives their number.
+    // Resets the position, marks every entry as pending, and returns their number.
     size_t rewind(Position from);
 
     void write_metrics(MetricsWriter& writer) const;
@@ -93,15 +93,15 @@ private:
         void attach(ngx_slab_pool_t& mapped);
     };
 
-    size_t carry_over();
-    void collect_from_former();
+    size_t copy_entries();
+    void copy_from_previous();
     void report_full(Kind kind);
     size_t quota() const;
     void report_over_quota(Kind kind);
 
     size_t size_ = 0;
     Zone zone_;
-    std::optional<Zone> former_;
+    std::optional<Zone> previous_;
     Members* members_ = nullptr;
     ByKind<ThrottledLog> full_logs_;
     ByKind<ThrottledLog> quota_logs_;

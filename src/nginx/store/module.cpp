@@ -1,4 +1,4 @@
-// Logouts and used links: the directives, and each worker's part in keeping them.
+// The revocation store, which holds logouts and used links: its directives, and each worker's periodic work.
 
 #include "nginx/store/store.h"
 
@@ -14,23 +14,23 @@ namespace partner::nginx::store {
 namespace {
 
 constexpr Duration tick_interval = 250ms;
-// For a logout to reach the other nodes, and for their clocks to differ from ours.
-constexpr Duration fleet_delay = 1min;
+// This allows for a logout to reach the other nodes, and for clock skew.
+constexpr Duration replication_delay = 1min;
 
 struct StoreConf {
     std::optional<size_t> size;
     std::optional<RedisSettings> redis;
     bool in_use = false;
     Duration longest_session{};
-    Memory memory;
-    Fleet::Shared* shared = nullptr;
+    LocalStore local;
+    RedisSync::Shared* shared = nullptr;
 };
 
 struct Worker {
-    explicit Worker(StoreConf& conf) : memory(conf.memory) {
-        memory.start_worker();
+    explicit Worker(StoreConf& conf) : local(conf.local) {
+        local.start_worker();
         if (conf.redis) {
-            fleet.emplace(*conf.redis, *conf.shared, memory, conf.longest_session);
+            redis_sync.emplace(*conf.redis, *conf.shared, local, conf.longest_session);
         }
         timer.start(0ms);
     }
@@ -40,14 +40,14 @@ struct Worker {
             return;
         }
         timer.start(tick_interval);
-        memory.tidy();
-        if (fleet) {
-            fleet->poll();
+        local.maintain();
+        if (redis_sync) {
+            redis_sync->poll();
         }
     }
 
-    Memory& memory;
-    std::optional<Fleet> fleet;
+    LocalStore& local;
+    std::optional<RedisSync> redis_sync;
     Timer timer{Timer::Kind::background, [this] { tick(); }};
 };
 
@@ -60,41 +60,40 @@ Worker& worker() {
     return *running_worker;
 }
 
-// A request that waits for Redis. Its pool owns this, so an answer can tell that the request has gone.
+// A request that waits for Redis. Its pool owns this, so a late reply can detect that it has ended.
 struct Waiter {
     ngx_http_request_t* r;
     std::function<void(ClaimResult)> resume;
 };
 
+void log_claim(const ngx_http_request_t* r, ClaimResult claimed, std::string_view decided_by) {
+    constexpr std::array outcomes{"granted", "taken by another browser", "unavailable"};
+    debug_log(r->connection->log, "single-use link claim: {} ({})", outcomes[static_cast<size_t>(claimed)],
+              decided_by);
+}
+
 void wake(const Waiter& waiter, ClaimResult claimed) {
     ngx_connection_t* c = waiter.r->connection;
     ngx_http_set_log_request(c->log, waiter.r);
-    const bool resumed = guarded(c->log, false, [&] {
+    resume_request(waiter.r, [&] {
+        log_claim(waiter.r, claimed, "Redis");
         waiter.resume(claimed);
-        return true;
     });
-    if (!resumed) {
-        ngx_http_finalize_request(waiter.r, NGX_HTTP_INTERNAL_SERVER_ERROR);
-    }
     ngx_http_run_posted_requests(c);
 }
 
 void read_store(const Directive& directive, StoreConf& conf) {
-    if (conf.redis) {
-        directive.fail("\"partner_store\" is duplicate; keep one");
-    }
+    directive.only_once(conf.redis.has_value());
     conf.redis = read_redis_settings(directive);
 }
 
 void read_size(const Directive& directive, StoreConf& conf) {
-    if (conf.size) {
-        directive.fail("\"partner_store_size\" is duplicate; keep one");
-    }
+    directive.only_once(conf.size.has_value());
     conf.size = read_store_size(directive);
 }
 
 StoreConf& store_conf(ngx_conf_t* cf) {
-    return *static_cast<StoreConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_store_module));
+    return main_conf<StoreConf>(cf, ngx_http_partner_store_module);
 }
 
 void finish_configuration(ngx_conf_t* cf) {
@@ -103,8 +102,8 @@ void finish_configuration(ngx_conf_t* cf) {
     if (!conf.in_use) {
         return;
     }
-    conf.memory.configure(cf, conf.size.value_or(default_size));
-    add_metrics(cf, [&conf](MetricsWriter& writer) { conf.memory.write_metrics(writer); });
+    conf.local.configure(cf, conf.size.value_or(default_size));
+    add_metrics(cf, [&conf](MetricsWriter& writer) { conf.local.write_metrics(writer); });
     if (conf.redis) {
         share(cf, "store/fleet", conf.shared);
         add_metrics(cf, [&conf](MetricsWriter& writer) { conf.shared->health.write_metrics(writer); });
@@ -134,16 +133,7 @@ ngx_command_t commands[] = {
     ngx_null_command,
 };
 
-ngx_http_module_t context = {
-    nullptr,                           // preconfiguration
-    config_step<finish_configuration>, // postconfiguration
-    create_conf<StoreConf>,            // create main configuration
-    nullptr,                           // init main configuration
-    nullptr,                           // create server configuration
-    nullptr,                           // merge server configuration
-    nullptr,                           // create location configuration
-    nullptr,                           // merge location configuration
-};
+ngx_http_module_t context = main_conf_context<StoreConf, finish_configuration>();
 
 } // namespace
 
@@ -153,48 +143,49 @@ void note_session_timeout(ngx_conf_t* cf, Duration timeout) {
 }
 
 std::optional<Time> revoked_until(std::string_view id) {
-    return worker().memory.revoked_until(Entry::of(id, {}, {}).key);
+    return worker().local.revoked_until(Entry::of(id, {}, {}).key);
 }
 
 void revoke(std::string_view id, Time until) {
     Worker& self = worker();
-    self.memory.put(Kind::logout, Entry::of(id, Journal::logout_version, until));
+    debug_log(ngx_cycle->log, "revocation store: adding a {}",
+              is_cutoff_id(id) ? "member's cutoff" : "logout");
+    self.local.put(Kind::logout, Entry::of(id, Journal::logout_version, until));
     // A cutoff waits for the next poll, so that its member cannot add to the journal with every request.
-    if (self.fleet && !is_cutoff_id(id)) {
-        self.fleet->start_round();
+    if (self.redis_sync && !is_cutoff_id(id)) {
+        self.redis_sync->start_round();
     }
 }
 
 QuotaUse count_logout(std::string_view member_hash, Time until) {
-    return worker().memory.count_logout(member_hash, until);
+    return worker().local.count_logout(member_hash, until);
 }
 
 Duration revocation_delay() {
-    if (!worker().fleet) {
-        return 0s;
-    }
-    return fleet_delay;
+    return worker().redis_sync ? replication_delay : 0s;
 }
 
 bool is_up_to_date() {
     const Worker& self = worker();
-    return !self.fleet || self.fleet->is_up();
+    return !self.redis_sync || self.redis_sync->is_up();
 }
 
 void claim(ngx_http_request_t* r, const LinkClaim& claim, std::function<void(ClaimResult)> resume) {
     Worker& self = worker();
     const Entry link = Entry::of(claim.link_id, claim.browser_id, claim.until);
-    if (const auto claimed = self.memory.claim(link, claim.member_hash, !self.fleet)) {
+    if (const auto claimed = self.local.claim(link, claim.member_hash, !self.redis_sync)) {
+        log_claim(r, *claimed, "shared memory");
         resume(*claimed);
-    } else if (self.fleet) {
+    } else if (self.redis_sync) {
+        debug_log(r->connection->log, "single-use link claim: asking Redis");
         const std::weak_ptr<Waiter> waiter =
             make_in<std::shared_ptr<Waiter>>(r->pool, std::make_shared<Waiter>(Waiter{r, std::move(resume)}));
-        self.fleet->claim(link, [waiter, &self, member = claim.member_hash](ClaimResult response) {
-            if (response != ClaimResult::granted) {
-                self.memory.withdraw_claim(member);
+        self.redis_sync->claim(link, [waiter, &self, member = claim.member_hash](ClaimResult result) {
+            if (result != ClaimResult::granted) {
+                self.local.withdraw_claim(member);
             }
             if (const auto waiting = waiter.lock()) {
-                wake(*waiting, response);
+                wake(*waiting, result);
             }
         });
     }

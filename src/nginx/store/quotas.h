@@ -7,16 +7,17 @@
 
 namespace partner::nginx::store {
 
-// How many live entries each member has put in the store. It lives in a shared block, under the store's lock.
+// Counts each member's live entries in the store. It is stored in a shared block, and protected by the
+// store's lock.
 //
-// The size is fixed, so the member with the fewest entries in a bucket is forgotten to make way for another.
-// Those near their quota are therefore the ones that it remembers.
+// The size is fixed, so a new member evicts the member with the fewest entries in its bucket. Members who are
+// near their quota are therefore kept.
 class Quotas {
 public:
     // An entry may be counted for up to twice its life.
     size_t count(uint64_t member, Time now);
     void add(uint64_t member, Time until, Time now);
-    // Takes back an add() whose entry was never stored.
+    // Undoes an add() whose entry was never stored.
     void remove(uint64_t member);
 
 private:

@@ -11,22 +11,22 @@
 namespace partner::nginx::store {
 namespace {
 
-// PING ends it, so that every new connection has answered before it is used.
-std::vector<Redis::Command> greeting_for(const RedisUrl& url) {
-    std::vector<Redis::Command> greeting;
+// The handshake ends with PING, so that every new connection has replied before it is used.
+std::vector<Redis::Command> handshake_for(const RedisUrl& url) {
+    std::vector<Redis::Command> handshake;
     if (!url.user.empty()) {
-        greeting.push_back({"AUTH", url.user, std::string(url.password.reveal())});
+        handshake.push_back({"AUTH", url.user, std::string(url.password.reveal())});
     } else if (!url.password.empty()) {
-        greeting.push_back({"AUTH", std::string(url.password.reveal())});
+        handshake.push_back({"AUTH", std::string(url.password.reveal())});
     }
     if (url.database != 0) {
-        greeting.push_back({"SELECT", std::to_string(url.database)});
+        handshake.push_back({"SELECT", std::to_string(url.database)});
     }
-    greeting.push_back({"PING"});
-    return greeting;
+    handshake.push_back({"PING"});
+    return handshake;
 }
 
-// The first error in it, if there is one, goes to `error`: EXEC gives its commands' errors in a list.
+// Stores the first error in `error`. It may be nested, because EXEC returns its commands' errors in a list.
 Redis::Reply convert(const redisReply& reply, std::optional<std::string>& error) {
     Redis::Reply converted;
     if (reply.str != nullptr) {
@@ -57,11 +57,11 @@ std::string_view advice_for(std::string_view error) {
 } // namespace
 
 Redis::Redis(const RedisSettings& settings)
-    : settings_(settings), greeting_(greeting_for(settings.url)), context_(nullptr, redisFree),
+    : settings_(settings), handshake_(handshake_for(settings.url)), context_(nullptr, redisFree),
       lookup_(settings.url.host, [this](HostLookup::Addresses found) { on_addresses(std::move(found)); }),
       deadline_(Timer::Kind::awaited, [this] {
-          fail(concat({state_ == State::looking_up ? "could not be looked up" : "did not answer", " within ",
-                       std::to_string(settings_.timeout.count()), " ms"}));
+          const char* problem = state_ == State::looking_up ? "could not be looked up" : "did not answer";
+          fail(fmt::format("{} within {} ms", problem, settings_.timeout.count()));
       }) {}
 
 void Redis::send(std::vector<Command> commands, Callback done) {
@@ -75,7 +75,7 @@ void Redis::send(std::vector<Command> commands, Callback done) {
         state_ = State::looking_up;
         lookup_.start();
     } else if (state_ == State::closed) {
-        state_ = State::greeting;
+        state_ = State::handshake;
         connect_soon_.start(0ms);
     }
 }
@@ -92,7 +92,7 @@ void Redis::watch_deadline() {
     }
 }
 
-// An answer that comes too late for one attempt serves the next, so slow look-ups do not fail for ever.
+// A result that is too late for one attempt is used by the next, so that slow DNS does not fail for ever.
 void Redis::on_addresses(HostLookup::Addresses addresses) {
     if (addresses) {
         addresses_.assign(addresses->begin(), addresses->end());
@@ -108,12 +108,12 @@ void Redis::on_addresses(HostLookup::Addresses addresses) {
 }
 
 void Redis::connect() {
-    state_ = State::greeting;
+    state_ = State::handshake;
     const std::string address = std::move(addresses_.front());
     addresses_.pop_front();
     context_.reset(allocated(redisConnectNonBlock(address.c_str(), settings_.url.port)));
     if (context_->err != 0 || redisEnableKeepAlive(context_.get()) != REDIS_OK) {
-        on_broken();
+        on_connection_error();
         return;
     }
     socket_.emplace(context_->fd, [this](bool readable, bool writable) { on_socket(readable, writable); });
@@ -122,8 +122,8 @@ void Redis::connect() {
     if (!addresses_.empty() && !batches_.empty()) {
         address_deadline_.start(time_left() / 2);
     }
-    // The batches wait for the greeting's replies: after a failed SELECT they would run in database 0.
-    for (const Command& command : greeting_) {
+    // The batches wait for the handshake, because after a failed SELECT they would run in database 0.
+    for (const Command& command : handshake_) {
         append(command);
     }
 }
@@ -145,7 +145,7 @@ void Redis::on_socket(bool readable, bool writable) {
     int flushed = 0;
     if ((writable && redisBufferWrite(context_.get(), &flushed) != REDIS_OK) ||
         (readable && redisBufferRead(context_.get()) != REDIS_OK)) {
-        on_broken();
+        on_connection_error();
         return;
     }
     if (flushed != 0) {
@@ -170,7 +170,7 @@ void Redis::read_replies() {
         std::optional<std::string> error;
         Reply reply = convert(*static_cast<redisReply*>(raw), error);
         if (error) {
-            fail(explain(*error));
+            fail(describe_error(*error));
         } else {
             accept(std::move(reply));
         }
@@ -178,9 +178,9 @@ void Redis::read_replies() {
 }
 
 void Redis::accept(Reply reply) {
-    if (state_ == State::greeting) {
-        if (++replies_ == greeting_.size()) {
-            finish_greeting();
+    if (state_ == State::handshake) {
+        if (++replies_ == handshake_.size()) {
+            finish_handshake();
         }
     } else if (batches_.empty()) {
         close();
@@ -193,7 +193,7 @@ void Redis::accept(Reply reply) {
     }
 }
 
-void Redis::finish_greeting() {
+void Redis::finish_handshake() {
     state_ = State::open;
     replies_ = 0;
     addresses_.clear();
@@ -204,7 +204,7 @@ void Redis::finish_greeting() {
     }
 }
 
-void Redis::on_broken() {
+void Redis::on_connection_error() {
     if (state_ == State::open) {
         fail(fmt::format("dropped the connection ({})", context_->errstr));
     } else if (addresses_.empty()) {
@@ -216,15 +216,18 @@ void Redis::on_broken() {
 
 void Redis::try_next_address() {
     close();
-    state_ = State::greeting;
+    state_ = State::handshake;
     connect_soon_.start(0ms);
 }
 
-std::string Redis::explain(std::string_view error) const {
+std::string Redis::describe_error(std::string_view error) const {
     // A server that does not know a command quotes its arguments, which for AUTH hold the password.
-    const bool to_password = state_ == State::greeting && replies_ == 0 && !settings_.url.password.empty();
-    const std::string_view shown = to_password ? trim(error.substr(0, error.find_first_of("'`\""))) : error;
-    return concat({to_password ? "answered AUTH with " : "answered ", quote(shown, 200), advice_for(shown)});
+    const bool is_auth_error = state_ == State::handshake && replies_ == 0 && !settings_.url.password.empty();
+    if (is_auth_error) {
+        error = trim(error.substr(0, error.find_first_of("'`\"")));
+    }
+    return fmt::format("answered {}{}{}", is_auth_error ? "AUTH with " : "", quote(error, 200),
+                       advice_for(error));
 }
 
 void Redis::close() {

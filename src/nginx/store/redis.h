@@ -13,11 +13,11 @@ struct redisContext;
 
 namespace partner::nginx::store {
 
-// A worker's connection to Redis, made when it is needed. hiredis speaks the protocol; nginx does the
+// A worker's connection to Redis, opened on demand. hiredis handles the protocol, and nginx's event loop the
 // waiting.
 //
-// Any failure, an error reply included, closes the connection and fails all that waits on it. The next
-// command looks the name up again, and so follows a failover.
+// Any failure, including an error reply, closes the connection and fails every pending command. The next
+// command resolves the host again, and so follows a failover.
 class Redis {
 public:
     using Command = std::vector<std::string>;
@@ -33,8 +33,7 @@ public:
 
     explicit Redis(const RedisSettings& settings);
 
-    // Sends the commands together. `done` gets the reply to the last, from the event loop, within the
-    // timeout.
+    // Pipelines the commands. The event loop calls `done` with the last reply, within the timeout.
     void send(std::vector<Command> commands, Callback done);
 
 private:
@@ -44,7 +43,7 @@ private:
         ngx_msec_t sent_at;
     };
 
-    enum class State { closed, looking_up, greeting, open };
+    enum class State { closed, looking_up, handshake, open };
 
     void on_addresses(HostLookup::Addresses addresses);
     void connect();
@@ -52,21 +51,21 @@ private:
     void on_socket(bool readable, bool writable);
     void read_replies();
     void accept(Reply reply);
-    void finish_greeting();
-    Duration time_left() const; // of the first batch
+    void finish_handshake();
+    Duration time_left() const; // This is for the oldest batch.
     void watch_deadline();
-    void on_broken();
+    void on_connection_error();
     void try_next_address();
-    std::string explain(std::string_view error) const;
+    std::string describe_error(std::string_view error) const;
     void close();
     void fail(std::string message);
 
     const RedisSettings& settings_;
     State state_ = State::closed;
-    std::deque<std::string> addresses_; // yet to be tried
+    std::deque<std::string> addresses_; // These have not been tried yet.
     std::deque<Batch> batches_;
-    std::vector<Command> greeting_;
-    size_t replies_ = 0; // so far, to the greeting or the first batch
+    std::vector<Command> handshake_;
+    size_t replies_ = 0; // Counts the replies to the handshake or the oldest batch.
     std::unique_ptr<redisContext, void (*)(redisContext*)> context_;
     std::optional<SocketWatch> socket_;
     HostLookup lookup_;

@@ -1,19 +1,18 @@
 #include "nginx/store/redis_health.h"
 
-#include "base/text.h"
 #include "nginx/runtime/log.h"
 
 namespace partner::nginx::store {
 
-void Health::succeeded(std::string_view address) {
+void RedisHealth::succeeded(std::string_view address) {
     up_ = true;
-    if (complained_.exchange(false)) {
+    if (failure_logged_.exchange(false)) {
         same_cause_.release();
         write_log(NGX_LOG_NOTICE, ngx_cycle->log, fmt::format("Redis at {} answers again", address));
     }
 }
 
-void Health::failed(std::string_view address, std::string_view cause) {
+void RedisHealth::failed(std::string_view address, std::string_view cause) {
     up_ = false;
     errors_.add();
     if (!any_cause_.take(1s)) {
@@ -24,18 +23,17 @@ void Health::failed(std::string_view address, std::string_view cause) {
         same_cause_.release();
     }
     if (same_cause_.take(10s)) {
-        complained_ = true;
-        write_log(
-            NGX_LOG_ERR, ngx_cycle->log,
-            fmt::format("Redis at {} {}. Meanwhile sessions go on, single-use links get 503, and logouts "
-                        "wait to be shared",
-                        address, cause));
+        failure_logged_ = true;
+        write_log(NGX_LOG_ERR, ngx_cycle->log,
+                  fmt::format("Redis at {} {}. Meanwhile sessions go on, single-use links get 503, "
+                              "and logouts wait to be shared",
+                              address, cause));
     }
 }
 
-void Health::write_metrics(MetricsWriter& writer) const {
+void RedisHealth::write_metrics(MetricsWriter& writer) const {
     writer.family("partner_store_redis_up", "gauge", "Whether the last exchange with Redis succeeded.");
-    writer.sample({}, up_ ? 1 : 0);
+    writer.sample({}, is_up());
     writer.family("partner_store_redis_errors_total", "counter", "Exchanges with Redis that failed.");
     writer.sample({}, errors_);
 }

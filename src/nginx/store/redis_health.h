@@ -5,8 +5,8 @@
 
 namespace partner::nginx::store {
 
-// How Redis is doing, as all the workers of this node see it. It lives in a shared block.
-class Health {
+// The health of Redis as seen by all the workers of this node. It is stored in a shared block.
+class RedisHealth {
 public:
     void succeeded(std::string_view address);
     // Logs one line in ten seconds for the whole node, or one a second while the cause keeps changing.
@@ -18,7 +18,7 @@ public:
 private:
     std::atomic<bool> up_;
     Counter errors_;
-    std::atomic<bool> complained_;
+    std::atomic<bool> failure_logged_;
     std::atomic<size_t> last_cause_;
     Lease any_cause_;
     Lease same_cause_;

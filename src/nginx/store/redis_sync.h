@@ -5,28 +5,28 @@
 
 namespace partner::nginx::store {
 
-// A worker's dealings with the other nodes, through Redis.
+// Replicates logouts and used links between nodes, through Redis.
 //
-// The workers take turns at a round: read the journal to its end, append what is pending in memory, and read
-// again. An entry stops being pending only when it is read back. So if the page last read is still in the
-// journal, Redis has all that is not pending; if that page is gone, Redis may have lost anything, and the
-// node makes everything pending and starts from the top. That one rule covers a restart, a flush, an old
-// backup and a move to another server. All of this state is in shared memory, so any worker carries on for
-// one that died.
-class Fleet {
+// The workers take turns to run a round: read the journal to its end, append the local pending entries, and
+// read again. An entry stops being pending only when it is read back. So if the last page that was read is
+// still in the journal, Redis has every entry that is not pending. If that page is gone, Redis may have lost
+// anything, and the node marks every entry as pending and reads from the start. This one rule handles a
+// restart, a flush, an old backup and a move to another server. The state is in shared memory, so any worker
+// can continue for one that died.
+class RedisSync {
 public:
     struct Shared {
-        Health health;
+        RedisHealth health;
         Lease round_due;
         Lease round_running;
         Lease trim_due;
     };
 
-    Fleet(const RedisSettings& settings, Shared& shared, Memory& memory, Duration longest_session);
+    RedisSync(const RedisSettings& settings, Shared& shared, LocalStore& local, Duration longest_session);
 
     bool is_up() const { return shared_.health.is_up(); }
 
-    // Call it often, from every worker.
+    // Every worker calls this periodically.
     void poll();
     // Starts a round, unless one is running.
     void start_round();
@@ -37,16 +37,16 @@ public:
 private:
     void step(std::vector<Redis::Command> commands, std::function<void(const Redis::Reply&)> next);
     void read(bool after_append);
-    void take_in(Position from, const std::vector<Journal::Page>& pages, bool after_append);
+    void apply_pages(Position from, const std::vector<Journal::Page>& pages, bool after_append);
     Entries upgrade(Entries entries) const;
-    void start_over(Position from);
+    void resynchronise(Position from);
     void append();
     void trim();
     void finish_round();
 
     std::string address_;
     Shared& shared_;
-    Memory& memory_;
+    LocalStore& local_;
     Duration longest_session_;
     Journal journal_;
     Redis redis_;

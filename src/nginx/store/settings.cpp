@@ -1,6 +1,5 @@
 #include "nginx/store/settings.h"
 
-#include <algorithm>
 #include <set>
 
 #include "base/secret_file_warning.h"
@@ -23,8 +22,7 @@ void read_password_file(const Directive& directive, std::string_view file, Redis
 }
 
 std::string read_prefix(const Directive& directive, std::string_view text) {
-    const auto fits = [](char c) { return is_alnum(c) || contains("-_.:", {&c, 1}); };
-    if (text.empty() || !std::all_of(text.begin(), text.end(), fits)) {
+    if (text.empty() || !is_alnum_or(text, "-_.:")) {
         directive.fail(fmt::format("\"partner_store\": invalid prefix {}; use letters, digits and - _ . :",
                                    quote(text)));
     }
@@ -48,7 +46,7 @@ RedisSettings read_redis_settings(const Directive& directive) {
         } else if (name == "timeout") {
             settings.timeout = directive.duration(value);
         } else {
-            // Not quoted: it may be a password.
+            // The parameter is not quoted, because it may be a password.
             directive.fail("\"partner_store\" has an unknown parameter; after the URL it takes "
                            "password_file=FILE, prefix=TEXT and timeout=TIME");
         }

@@ -6,13 +6,13 @@
 
 #include "signin/step.h"
 
-// What must be remembered on the server: logouts and used links. It is there whenever a partner is.
+// The revocation store holds logouts and used links. It exists whenever a partner is configured.
 namespace partner::nginx::store {
 
-// Call for each partner while the configuration loads.
+// Call this for each partner while the configuration loads.
 void note_session_timeout(ngx_conf_t* cf, Duration timeout);
 
-// These are RevocationStore's. None waits on Redis, and looking up an ID that is not revoked takes no lock.
+// These implement RevocationStore. None waits for Redis, and an ID that is not revoked needs no lock.
 std::optional<Time> revoked_until(std::string_view id);
 void revoke(std::string_view id, Time until);
 QuotaUse count_logout(std::string_view member_hash, Time until);
@@ -21,8 +21,7 @@ bool is_up_to_date();
 
 // Grants a single-use link to the first browser that claims it, as often as that browser asks.
 //
-// `resume` must finalize r. It runs before this returns, or later from the event loop; if r ends first, it
-// never runs.
+// `resume` must finalize r. It runs before this returns or from the event loop, unless r ends first.
 void claim(ngx_http_request_t* r, const LinkClaim& claim, std::function<void(ClaimResult)> resume);
 
 } // namespace partner::nginx::store

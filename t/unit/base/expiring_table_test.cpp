@@ -6,7 +6,7 @@ using namespace partner;
 namespace {
 
 using Entry = ExpiringTable::Entry;
-using Copy = ExpiringTable::Copy;
+using Replication = ExpiringTable::Replication;
 
 constexpr Time start{1000h};
 
@@ -53,7 +53,7 @@ TEST(a_second_put_keeps_the_holder_and_the_later_expiry) {
     EXPECT(table.size() == 1);
 }
 
-TEST(a_full_table_has_reached_its_capacity_and_forgotten_nothing) {
+TEST(a_full_table_has_reached_its_capacity_and_evicted_nothing) {
     for (const size_t size : {12 << 10, 100 << 10, 8 << 20}) {
         Table table(size);
         const size_t count = fill(table);
@@ -69,21 +69,21 @@ TEST(a_full_table_has_reached_its_capacity_and_forgotten_nothing) {
 TEST(absent_keys_seldom_need_the_lock_even_when_it_is_full) {
     Table table(1 << 20);
     const size_t count = fill(table);
-    size_t doubts = 0;
+    size_t false_positives = 0;
     for (size_t i = 0; i < 100'000; ++i) {
-        doubts += table.may_contain(entry(count + i).key) ? 1 : 0;
+        false_positives += table.may_contain(entry(count + i).key) ? 1 : 0;
     }
-    EXPECT(doubts < 100);
+    EXPECT(false_positives < 100);
 }
 
-TEST(expired_entries_give_way_without_a_sweep) {
+TEST(expired_entries_are_replaced_without_a_sweep) {
     Table table(4096);
     const size_t count = fill(table);
     EXPECT(table.put(entry(count, 2h), start + 1h));
     EXPECT(table.find(entry(count).key, start + 1h) != nullptr);
 }
 
-TEST(sweeps_go_round_the_whole_table_and_spare_the_living) {
+TEST(sweeps_cover_the_whole_table_and_keep_live_entries) {
     Table table(1 << 20);
     EXPECT(table.put(entry(0, 2h), start));
     fill(table);
@@ -94,14 +94,14 @@ TEST(sweeps_go_round_the_whole_table_and_spare_the_living) {
     EXPECT(table.find(entry(0).key, start + 1h) != nullptr);
 }
 
-TEST(an_entry_is_pending_until_a_copy_that_lasts_as_long_is_seen) {
+TEST(an_entry_is_pending_until_it_is_replicated_with_the_same_expiry) {
     Table table(4096);
-    EXPECT(table.put(entry(1), start) && table.put(entry(2), start, Copy::made));
+    EXPECT(table.put(entry(1), start) && table.put(entry(2), start, Replication::done));
     EXPECT(table.pending(10, start).size() == 1);
     EXPECT(table.pending(10, start)[0].key == entry(1).key);
-    EXPECT(table.put(entry(1, 30min), start, Copy::made));
+    EXPECT(table.put(entry(1, 30min), start, Replication::done));
     EXPECT(table.pending(10, start).size() == 1);
-    EXPECT(table.put(entry(1), start, Copy::made) && table.pending(10, start).empty());
+    EXPECT(table.put(entry(1), start, Replication::done) && table.pending(10, start).empty());
     EXPECT(table.put(entry(1), start) && table.pending(10, start).empty());
     EXPECT(table.put(entry(1, 2h), start));
     EXPECT(table.pending(10, start).size() == 1);
@@ -110,21 +110,21 @@ TEST(an_entry_is_pending_until_a_copy_that_lasts_as_long_is_seen) {
 TEST(all_live_entries_can_be_made_pending_again) {
     Table table(4096);
     for (size_t i = 0; i < 20; ++i) {
-        EXPECT(table.put(entry(i, i < 5 ? 1min : 1h), start, Copy::made));
+        EXPECT(table.put(entry(i, i < 5 ? 1min : 1h), start, Replication::done));
     }
     table.make_all_pending();
     EXPECT(table.pending(8, start).size() == 8);
     EXPECT(table.pending(100, start + 1min).size() == 15);
 }
 
-TEST(a_full_table_moves_into_a_larger_one_and_a_smaller_one_says_what_it_lacks) {
+TEST(put_all_fits_a_larger_table_and_counts_what_a_smaller_one_drops) {
     Table full(1 << 20);
     const size_t count = fill(full);
     Table larger(2 << 20);
     EXPECT(larger.put_all(full, start) == 0);
     EXPECT(larger.size() == count);
     Table smaller(1 << 19);
-    const size_t left_out = smaller.put_all(full, start);
-    EXPECT(left_out > 0);
-    EXPECT(left_out + smaller.size() == count);
+    const size_t dropped = smaller.put_all(full, start);
+    EXPECT(dropped > 0);
+    EXPECT(dropped + smaller.size() == count);
 }

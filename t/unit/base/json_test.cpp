@@ -55,7 +55,7 @@ TEST(an_error_does_not_quote_the_text) {
     EXPECT_TEXT(Json::parse("{\"a\": hunter}").error().message, "not valid JSON at line 1, column 12");
 }
 
-TEST(missing_values_chain) {
+TEST(lookups_can_be_chained_through_missing_values) {
     const auto json = Json::parse(R"({"a":null})");
     EXPECT(!(*json)["a"] && !(*json)["b"]["c"].string() && (*json)["a"].items().empty());
 }

@@ -25,7 +25,7 @@ TEST(an_ipv6_address_loses_its_brackets) {
     EXPECT_TEXT(RedisUrl::parse("redis://[::1]")->address(), "[::1]:6379");
 }
 
-TEST(a_password_may_stand_alone_and_unescaped) {
+TEST(a_password_needs_no_user_and_no_escaping) {
     for (const char* text : {"redis://:a/b@c#=@host", "redis://a/b@c#=@host"}) {
         const auto url = RedisUrl::parse(text);
         EXPECT_TEXT(url->password.reveal(), "a/b@c#=");

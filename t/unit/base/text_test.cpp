@@ -17,7 +17,7 @@ TEST(base64_matches_rfc_4648) {
     EXPECT_TEXT(base64_decode_loose("+/\r\n8=").value(), "\xfb\xff");
 }
 
-TEST(base64url_has_one_spelling) {
+TEST(base64url_accepts_only_the_canonical_encoding) {
     for (const char* text : {"Zh", "Zm9", "Z", "Zg==", "Z g", "+/8"}) {
         EXPECT(!base64url_decode(text));
     }
@@ -38,21 +38,21 @@ TEST(quoted_text_cannot_forge_a_log_line) {
     EXPECT_TEXT(quote("abcdef", 3), "\"abc...\"");
 }
 
-TEST(malformed_utf8_is_noticed) {
+TEST(malformed_utf8_is_detected) {
     EXPECT(is_utf8("M\xc3\xbcller \xf0\x9f\x99\x82"));
     for (const char* text : {"\xc0\xaf", "\xed\xa0\x80", "\xf4\x90\x80\x80", "\xe2\x82", "\xfc"}) {
         EXPECT(!is_utf8(text));
     }
 }
 
-TEST(a_conversion_gives_nothing_beyond_unicode) {
+TEST(a_conversion_replaces_code_points_beyond_unicode) {
     const std::string mark = "\xef\xbf\xbd";
     EXPECT_TEXT(to_utf8("(\xf4\x94\x94\x94)", "UTF-8").value_or(""),
                 concat({"(", mark, mark, mark, mark, ")"}));
     EXPECT(is_utf8(to_utf8("\0\x11\0\0"sv, "UCS-4").value_or("\xff")));
 }
 
-TEST(unicode_is_read_with_or_without_a_mark) {
+TEST(unicode_is_read_with_or_without_a_bom) {
     for (const auto bytes :
          {"\xef\xbb\xbfhi"sv, "\xff\xfeh\0i\0"sv, "\xfe\xff\0h\0i"sv, "h\0i\0"sv, "\0h\0i"sv}) {
         EXPECT_TEXT(decode_unicode(bytes), "hi");

@@ -16,7 +16,7 @@ TEST(ambiguous_urls_are_refused) {
     }
 }
 
-TEST(loopback_is_not_a_matter_of_prefix) {
+TEST(a_host_name_that_starts_with_127_is_not_loopback) {
     EXPECT(Url::parse("http://127.0.0.2")->is_loopback() && Url::parse("http://a.localhost")->is_loopback());
     EXPECT(!Url::parse("http://127.example")->is_loopback());
 }
