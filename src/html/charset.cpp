@@ -1,6 +1,5 @@
 #include "html/charset.h"
 
-#include <algorithm>
 #include <array>
 
 #include "base/text.h"
@@ -92,7 +91,7 @@ std::optional<Charset> charset_of_meta(const Tag& meta) {
     } else if (equal_nocase(meta.find("http-equiv").value_or(""), "content-type")) {
         charset = charset_of_content_type(meta.find("content").value_or(""));
     }
-    // A tag that could be read as ASCII is not in UTF-16, whatever it says.
+    // A page whose tag was readable as ASCII is not in UTF-16, whatever the tag says.
     return charset == utf16le || charset == utf16be ? utf8 : charset;
 }
 

@@ -20,7 +20,7 @@ constexpr Charset utf16le{"utf-16le", "UTF-16LE"};
 constexpr Charset utf16be{"utf-16be", "UTF-16BE"};
 constexpr Charset windows1252{"windows-1252", "CP1252"};
 
-// Each gives nothing for a label that browsers do not know, and so would pass over.
+// These return nullopt for an unknown label, because browsers ignore such a label.
 std::optional<Charset> charset_of_label(std::string_view label);
 std::optional<Charset> charset_of_content_type(std::string_view content_type);
 std::optional<Charset> charset_of_meta(const Tag& meta);

@@ -7,7 +7,7 @@
 namespace partner::html {
 namespace {
 
-// A hash table that the compiler fills: every tag in a page's head and tail is looked up.
+// A hash table that is built at compile time, because every tag in a page's head and tail is looked up.
 class Elements {
 public:
     constexpr Elements() {
@@ -25,7 +25,7 @@ public:
                               "nav ol p pre search section summary table ul");
     }
 
-    constexpr unsigned traits(std::string_view name) const { return entries_[place_of(name)].traits; }
+    constexpr unsigned traits(std::string_view name) const { return entries_[slot_of(name)].traits; }
 
 private:
     struct Entry {
@@ -33,14 +33,14 @@ private:
         unsigned traits = 0;
     };
 
-    constexpr size_t place_of(std::string_view name) const {
-        size_t place = name.size() * 97 + static_cast<unsigned char>(name.front()) * size_t{31} +
-                       static_cast<unsigned char>(name.back());
-        for (;; ++place) {
-            const Entry& entry = entries_[place % entries_.size()];
+    constexpr size_t slot_of(std::string_view name) const {
+        size_t slot = name.size() * 97 + static_cast<unsigned char>(name.front()) * size_t{31} +
+                      static_cast<unsigned char>(name.back());
+        for (;; ++slot) {
+            const Entry& entry = entries_[slot % entries_.size()];
             // Unlike ==, this comparison is inlined.
             if (entry.name.empty() || equal_nocase(entry.name, name)) {
-                return place % entries_.size();
+                return slot % entries_.size();
             }
         }
     }
@@ -48,7 +48,7 @@ private:
     constexpr void add(Trait trait, std::string_view names) {
         while (!names.empty()) {
             const std::string_view name = take_until(names, ' ');
-            Entry& entry = entries_[place_of(name)];
+            Entry& entry = entries_[slot_of(name)];
             entry = {name, entry.traits | trait};
         }
     }

@@ -27,7 +27,9 @@ void HeadScanner::feed(std::string_view bytes) {
             on_text();
         } else if (in_meta_) {
             in_meta_ = meta_.size() + taken.size() <= max_meta_size;
-            meta_ += in_meta_ ? taken : "";
+            if (in_meta_) {
+                meta_ += taken;
+            }
         }
     }
 }
@@ -79,16 +81,20 @@ void HeadScanner::on_tag(std::string_view last_bytes) {
         content_start_ = tokenizer_.position();
         no_body_ = is_empty;
     } else if (tokenizer_.name() == "template" && !is_empty) {
-        open_templates_ =
-            !tokenizer_.is_end_tag() ? open_templates_ + 1 : std::max(open_templates_, size_t{1}) - 1;
+        if (!tokenizer_.is_end_tag()) {
+            ++open_templates_;
+        } else if (open_templates_ > 0) {
+            --open_templates_;
+        }
     }
 }
 
 void HeadScanner::read_meta(std::string_view text) {
     if (!meta_.empty()) {
-        text = meta_ += text;
+        meta_ += text;
+        text = meta_;
     }
-    // Most say nothing about either, and are not worth taking apart.
+    // Most <meta> tags declare neither a charset nor a policy, so they are not parsed.
     if (find_nocase(text, "http-equiv") == std::string_view::npos &&
         (facts_.charset || find_nocase(text, "charset") == std::string_view::npos)) {
         return;
@@ -106,13 +112,13 @@ void HeadScanner::read_meta(std::string_view text) {
     }
 }
 
-uint64_t HeadScanner::settled() const {
+uint64_t HeadScanner::min_head_end() const {
     return head_end_.value_or(tokenizer_.awaits_tag_name() ? tokenizer_.token_start()
                                                            : tokenizer_.position());
 }
 
 bool HeadScanner::awaits_charset() const {
-    return patient_ && head_end_ && !facts_.charset && facts_.syntax == Syntax::html &&
+    return waits_for_charset_ && head_end_ && !facts_.charset && facts_.syntax == Syntax::html &&
            tokenizer_.position() < prescan_size;
 }
 
@@ -131,7 +137,7 @@ void HeadScanner::finish() {
     if (!content_start_) {
         no_body_ = no_body_ || facts_.syntax == Syntax::xml || tokenizer_.in_plaintext() ||
                    open_templates_ > max_open_templates;
-        begin_body(settled());
+        begin_body(min_head_end());
     }
 }
 

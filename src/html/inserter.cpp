@@ -7,7 +7,7 @@
 namespace partner::html {
 namespace {
 
-struct Counter final : Output {
+struct ByteCounter final : Output {
     void refer(std::string_view bytes) override { size += bytes.size(); }
     void copy(std::string_view bytes) override { size += bytes.size(); }
 
@@ -37,7 +37,7 @@ void Inserter::finish() {
     if (stage_ < Stage::body && received_ > 0) {
         for (std::string closer; !(closer = head_.closer()).empty();) {
             head_.feed(closer);
-            held_ += closer;
+            buffered_ += closer;
             received_ += closer.size();
         }
         head_.finish();
@@ -47,7 +47,7 @@ void Inserter::finish() {
     if (place) {
         pass_up_to(received_ - place->distance);
         out_.copy(place->closers);
-        additions_.footer->write(out_, spelling(), head_.facts().nonces, false);
+        additions_.footer->write(out_, format(), head_.facts().nonces, false);
     }
     pass_up_to(received_);
     stage_ = Stage::done;
@@ -58,7 +58,7 @@ void Inserter::advance(uint64_t following) {
         stage_ = Stage::done;
     }
     if (stage_ == Stage::head) {
-        pass_up_to(head_.settled());
+        pass_up_to(head_.min_head_end());
         if (head_.head_end() && !head_.awaits_charset()) {
             end_head();
         }
@@ -67,7 +67,7 @@ void Inserter::advance(uint64_t following) {
         pass_up_to(head_.content_start().value_or(received_));
         if (head_.content_start()) {
             begin_body();
-            tail_.feed(held_, input_.size() + following);
+            tail_.feed(buffered_, input_.size() + following);
         }
     }
     if (stage_ == Stage::body) {
@@ -76,11 +76,11 @@ void Inserter::advance(uint64_t following) {
     } else if (stage_ == Stage::done) {
         pass_up_to(received_);
     }
-    held_ += input_;
+    buffered_ += input_;
     input_ = {};
 }
 
-// A browser puts these into the head even when they follow </head>, so the body gains nothing from them.
+// A browser puts a script or <meta> into the head even after </head>, so they do not change the body.
 void Inserter::end_head() {
     stage_ = Stage::body_tag;
     const PageFacts& facts = head_.facts();
@@ -89,10 +89,10 @@ void Inserter::end_head() {
     }
     const std::string_view script = additions_.script ? additions_.script(facts) : "";
     if (const auto declared_by = head_.late_charset_end(); declared_by && facts.charset) {
-        Counter top;
+        ByteCounter top;
         top.refer(script);
         write_header(top);
-        // The page's own declaration is about to be pushed out of a browser's sight.
+        // The additions push the page's own declaration beyond the bytes that a browser scans, so repeat it.
         if (*declared_by + top.size > HeadScanner::prescan_size) {
             out_.copy(fmt::format("<meta charset={}>", facts.charset->name));
         }
@@ -103,12 +103,12 @@ void Inserter::end_head() {
 void Inserter::write_header(Output& out) const {
     const Snippet* header = additions_.header;
     const Snippet* footer = additions_.footer;
-    // Without it, a header that starts with a comment or a style would go into the head.
+    // Without an explicit <body>, a header that starts with a comment or a style would go into the head.
     if (head_.head_end() == head_.content_start() && (header != nullptr || footer != nullptr)) {
         out.refer("<body>");
     }
     if (header != nullptr) {
-        header->write(out, spelling(), head_.facts().nonces,
+        header->write(out, format(), head_.facts().nonces,
                       footer != nullptr && header->encloses_page_with(*footer));
     }
 }
@@ -123,23 +123,24 @@ void Inserter::begin_body() {
 
 void Inserter::pass_up_to(uint64_t offset) {
     const uint64_t size = offset - std::min(offset, passed_);
-    const size_t from_held = std::min<uint64_t>(size, held_.size());
-    if (from_held > 0) {
-        out_.copy(std::string_view(held_).substr(0, from_held));
-        held_.erase(0, from_held);
+    const size_t from_buffer = std::min<uint64_t>(size, buffered_.size());
+    if (from_buffer > 0) {
+        out_.copy(std::string_view(buffered_).substr(0, from_buffer));
+        buffered_.erase(0, from_buffer);
     }
-    if (size > from_held) {
-        out_.refer(input_.substr(0, size - from_held));
-        input_.remove_prefix(size - from_held);
+    if (size > from_buffer) {
+        out_.refer(input_.substr(0, size - from_buffer));
+        input_.remove_prefix(size - from_buffer);
     }
     passed_ += size;
 }
 
-OutputFormat Inserter::spelling() const {
+OutputFormat Inserter::format() const {
     const PageFacts& facts = head_.facts();
-    return facts.syntax == Syntax::xml ? OutputFormat::xhtml
-           : facts.charset == utf8     ? OutputFormat::utf8
-                                       : OutputFormat::ascii;
+    if (facts.syntax == Syntax::xml) {
+        return OutputFormat::xhtml;
+    }
+    return facts.charset == utf8 ? OutputFormat::utf8 : OutputFormat::ascii;
 }
 
 } // namespace partner::html

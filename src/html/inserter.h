@@ -12,15 +12,15 @@
 
 namespace partner::html {
 
-// What a page gets; each may be absent. All of it must outlive the output.
+// What is inserted into a page. Each member may be null, and each must outlive the output.
 struct Additions {
     const Snippet* header = nullptr;
     const Snippet* footer = nullptr;
-    // Gives a script element that suits the page, in ASCII and valid in XHTML too.
+    // Returns a script element for the page. It must be ASCII, and also valid in XHTML.
     std::function<std::string_view(const PageFacts&)> script{};
 };
 
-// Puts the additions into a page whose encoding agrees with ASCII. See PageRewriter for the calls.
+// Inserts the additions into a page whose encoding is ASCII-compatible. PageRewriter documents the methods.
 class Inserter {
 public:
     Inserter(PageFacts facts, Additions additions, Output& out);
@@ -38,14 +38,14 @@ private:
     void write_header(Output& out) const;
     void begin_body();
     void pass_up_to(uint64_t offset);
-    OutputFormat spelling() const;
+    OutputFormat format() const;
 
     Additions additions_;
     Output& out_;
     HeadScanner head_;
     TailScanner tail_;
-    // The bytes that have not gone out are those held from earlier calls, and then the rest of this call's.
-    std::string held_;
+    // The unsent bytes are those buffered from earlier calls, followed by the rest of this call's input.
+    std::string buffered_;
     std::string_view input_;
     uint64_t passed_ = 0;
     uint64_t received_ = 0;

@@ -1,6 +1,5 @@
 #include "html/nonces.h"
 
-#include <algorithm>
 #include <initializer_list>
 #include <optional>
 
@@ -34,11 +33,7 @@ std::string_view nonce_of(std::string_view policy, std::initializer_list<std::st
         const size_t at = find_nocase(*sources, nonce_prefix);
         std::string_view rest = at == std::string_view::npos ? "" : sources->substr(at + nonce_prefix.size());
         const std::string_view nonce = take_until(rest, '\'');
-        const auto is_base64 = [](char c) { return is_alnum(c) || contains("+/-_=", {&c, 1}); };
-        if (nonce.size() > max_nonce_size || !std::all_of(nonce.begin(), nonce.end(), is_base64)) {
-            return "";
-        }
-        return nonce;
+        return nonce.size() <= max_nonce_size && is_alnum_or(nonce, "+/-_=") ? nonce : "";
     }
     return "";
 }

@@ -5,9 +5,9 @@
 
 namespace partner::html {
 
-// What a page's Content-Security-Policy asks of scripts and styles. Empty where it names no nonce.
+// The nonces that a page's Content-Security-Policy requires on scripts and styles. Each may be empty.
 struct Nonces {
-    // Of several policies, the first that names a nonce gives it. A nonce is safe in a quoted attribute.
+    // If there are several policies, the first nonce is used. A nonce is safe in a quoted attribute.
     void read_policy(std::string_view policies);
 
     std::string script;

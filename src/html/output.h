@@ -4,12 +4,12 @@
 
 namespace partner::html {
 
-// Where a rewritten page goes, in order. Either call may be given no bytes.
+// Receives a rewritten page in order. Both methods accept an empty string.
 class Output {
 public:
-    // Bytes of the present input, of a snippet or of a constant, which need no copy.
+    // These bytes belong to the current input, a snippet or a constant, so they need not be copied.
     virtual void refer(std::string_view bytes) = 0;
-    // Bytes that are gone once the call returns.
+    // These bytes are valid only during the call.
     virtual void copy(std::string_view bytes) = 0;
 
 protected:

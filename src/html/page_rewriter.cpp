@@ -6,15 +6,16 @@
 namespace partner::html {
 namespace {
 
-struct Mark {
+struct ByteOrderMark {
     std::string_view bytes;
     Charset charset;
 };
 
-constexpr std::array<Mark, 3> marks{{{"\xef\xbb\xbf", utf8}, {"\xff\xfe", utf16le}, {"\xfe\xff", utf16be}}};
+constexpr std::array<ByteOrderMark, 3> byte_order_marks{
+    {{"\xef\xbb\xbf", utf8}, {"\xff\xfe", utf16le}, {"\xfe\xff", utf16be}}};
 
-const Mark* mark_going_on(std::string_view seen, char next) {
-    for (const Mark& mark : marks) {
+const ByteOrderMark* find_mark_starting_with(std::string_view seen, char next) {
+    for (const ByteOrderMark& mark : byte_order_marks) {
         if (mark.bytes.starts_with(seen) && mark.bytes[seen.size()] == next) {
             return &mark;
         }
@@ -26,7 +27,7 @@ const Mark* mark_going_on(std::string_view seen, char next) {
 
 void PageRewriter::write(std::string_view bytes, uint64_t following) {
     while (!inserter_ && !bytes.empty()) {
-        const Mark* mark = mark_going_on(mark_, bytes.front());
+        const ByteOrderMark* mark = find_mark_starting_with(mark_, bytes.front());
         if (mark == nullptr) {
             start();
             break;
@@ -35,7 +36,7 @@ void PageRewriter::write(std::string_view bytes, uint64_t following) {
         mark_ = mark->bytes.substr(0, mark_.size() + 1);
         if (mark_ == mark->bytes) {
             out_.refer(std::exchange(mark_, {}));
-            facts_.charset = mark->charset; // it overrules every declaration
+            facts_.charset = mark->charset; // The mark overrides every declaration.
             start();
         }
     }
@@ -52,8 +53,13 @@ void PageRewriter::start() {
 }
 
 void PageRewriter::insert(std::string_view bytes, uint64_t following) {
-    if (inserter_ && !bytes.empty()) {
-        inserter_->write(utf16_ ? utf16_->narrow(bytes) : bytes, utf16_ ? following / 2 : following);
+    if (!inserter_ || bytes.empty()) {
+        return;
+    }
+    if (utf16_) {
+        inserter_->write(utf16_->narrow(bytes), following / 2);
+    } else {
+        inserter_->write(bytes, following);
     }
 }
 

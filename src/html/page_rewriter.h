@@ -9,8 +9,8 @@
 
 namespace partner::html {
 
-// Puts a header, a footer and a script into a page as it streams past. It reads the page's head and its last
-// bytes, holds back about 1 KB at most, and gives the same bytes wherever the stream is cut.
+// Inserts a header, a footer and a script into a streamed page. It parses only the page's head and its last
+// bytes, and buffers about 1 KB at most. The output does not depend on how the input is split.
 class PageRewriter {
 public:
     PageRewriter(PageFacts facts, Additions additions, Output& out)
@@ -18,12 +18,12 @@ public:
     PageRewriter(const PageRewriter&) = delete;
     PageRewriter& operator=(const PageRewriter&) = delete;
 
-    // `following` is how many more bytes are sure to come. The more that is known, the less is looked at.
+    // `following` is the number of bytes that are certain to follow. Knowing it lets the rewriter skip work.
     void write(std::string_view bytes, uint64_t following = 0);
     void finish();
 
-    // A page that has declared no encoding by its body is held until its first kilobyte is in, since it still
-    // may. A caller whose origin pauses there can let it go on.
+    // If a page declares no encoding before its body, its first kilobyte is buffered, because the declaration
+    // may still come. The caller can stop the wait if the origin pauses.
     bool awaits_charset() const { return inserter_ && inserter_->awaits_charset(); }
     void stop_awaiting_charset();
 
@@ -34,7 +34,7 @@ private:
     PageFacts facts_;
     Additions additions_;
     Output& out_;
-    std::string_view mark_; // as much of a byte-order mark as the page has begun with
+    std::string_view mark_; // The part of a byte-order mark that has been read so far.
     std::optional<Utf16Bridge> utf16_;
     std::optional<Inserter> inserter_;
 };

@@ -1,7 +1,6 @@
 #include "html/references.h"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cstdint>
 
@@ -14,9 +13,9 @@ namespace {
 
 constexpr size_t max_number_size = 12;
 
-// Arrays rather than pointers, so that loading the module relocates none of the table.
+// The members are arrays and not pointers, so that the table needs no relocation when the module loads.
 struct NamedReference {
-    char name[33]; // with its semicolon; a few old names are also listed without
+    char name[33]; // It includes the semicolon. A few old names are also listed without one.
     char text[7];
 };
 
@@ -24,7 +23,7 @@ constexpr NamedReference named_references[] = {
 #include "html/references.inc"
 };
 
-// Each takes what follows an "&" from `rest` and appends its meaning, if that is a reference.
+// If `rest` (the text after an "&") starts with a reference, these two remove it and append its value.
 bool take_numeric(std::string_view& rest, std::string& out) {
     const size_t size = rest.substr(0, max_number_size).find(';');
     if (!rest.starts_with('#') || size == std::string_view::npos) {
@@ -61,17 +60,8 @@ bool take_named(std::string_view& rest, std::string& out) {
     return true;
 }
 
-void append_hex(std::string& out, char32_t number, size_t width) {
-    std::array<char, 8> digits{};
-    const std::string_view hex(digits.data(),
-                               std::to_chars(digits.begin(), digits.end(), uint32_t{number}, 16).ptr);
-    out.append(width - std::min(width, hex.size()), '0');
-    out += hex;
-}
-
-void append_script_escape(std::string& out, char32_t unit) {
-    out += "\\u";
-    append_hex(out, unit, 4);
+void append_script_escape(std::string& out, uint32_t unit) {
+    fmt::format_to(std::back_inserter(out), "\\u{:04x}", unit);
 }
 
 } // namespace
@@ -99,15 +89,13 @@ void append_ascii(std::string& out, std::string_view text, Language language) {
         }
         const char32_t character = take_utf8(text).value_or(replacement_character);
         if (after_backslash) {
-            out.pop_back(); // it stood for the character itself, and would now escape our escape
+            out.pop_back(); // The backslash escaped the character, and would now escape our escape.
             after_backslash = false;
         }
         if (language == Language::markup) {
-            out.append("&#").append(std::to_string(character)) += ';';
+            out.append("&#").append(std::to_string(character)).push_back(';');
         } else if (language == Language::style) {
-            out += '\\';
-            append_hex(out, character, 1);
-            out += ' ';
+            fmt::format_to(std::back_inserter(out), "\\{:x} ", uint32_t{character});
         } else if (character < 0x10000) {
             append_script_escape(out, character);
         } else {

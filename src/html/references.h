@@ -9,10 +9,10 @@ namespace partner::html {
 // a digit or "=" follows it: that is the standard's rule for attribute values.
 std::string decode_references(std::string_view text);
 
-// How a character is spelt in ASCII depends on where it stands.
+// The ASCII escape for a character depends on the language around it.
 enum class Language { markup, script, style };
 
-// Appends UTF-8 text as ASCII that means the same.
+// Appends UTF-8 text, with every non-ASCII character escaped.
 void append_ascii(std::string& out, std::string_view text, Language language);
 
 } // namespace partner::html

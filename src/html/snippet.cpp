@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "html/pieces.h"
+#include "html/open_elements.h"
 #include "html/references.h"
 #include "html/tag.h"
 #include "html/xhtml.h"
@@ -14,10 +14,9 @@ namespace {
 // Inherited properties cross into a shadow tree unless its host resets them.
 std::string in_shadow_root(std::string_view markup, Role role) {
     const std::string_view host = role == Role::header ? "partner-header" : "partner-footer";
-    return fmt::format(
-        "<{}><template "
-        "shadowrootmode=\"open\"><style>:host{{all:initial;display:block}}</style>{}</template></{}>",
-        host, markup, host);
+    return fmt::format(R"(<{0}><template shadowrootmode="open">)"
+                       "<style>:host{{all:initial;display:block}}</style>{1}</template></{0}>",
+                       host, markup);
 }
 
 // A script element may also hold a template, which is markup.
@@ -32,9 +31,9 @@ Language language_inside(const Piece& start_tag) {
     return contains(type, "template") || contains(type, "html") ? Language::markup : Language::script;
 }
 
-bool can_hold_page(std::string_view name) {
+bool can_contain_page(std::string_view name) {
     return (traits_of(name) & (is_void | is_formatting | hides_content)) == 0 && name != "p" &&
-           std::all_of(name.begin(), name.end(), [](char c) { return is_alnum(c) || c == '-'; });
+           is_alnum_or(name, "-");
 }
 
 bool is_stylesheet_link(const Piece& piece) {
@@ -53,9 +52,10 @@ Snippet::Snippet(std::string_view markup, Role role, bool isolate) : role_(role)
             const OpenElements::Names& closed = open.follow(piece);
             if (piece.kind == Piece::Kind::end_tag && closed.empty()) {
                 if (piece.is("template")) {
-                    return; // it would end the shadow root
+                    return; // This tag would close the shadow root.
                 }
-                has_stray_end_tags_ = has_stray_end_tags_ || (!isolate && can_hold_page(piece.name));
+                has_unmatched_end_tags_ =
+                    has_unmatched_end_tags_ || (!isolate && can_contain_page(piece.name));
             }
             // A browser would reopen a link that lost its end tag around the page's text.
             for (const std::string_view name : closed) {
@@ -74,7 +74,7 @@ Snippet::Snippet(std::string_view markup, Role role, bool isolate) : role_(role)
         append_end_tag(markup_, name);
     }
     closers_size_ = markup_.size() - unclosed_size;
-    can_enclose_ = !isolate && !names.empty() && std::all_of(names.begin(), names.end(), can_hold_page);
+    can_enclose_ = !isolate && !names.empty() && std::all_of(names.begin(), names.end(), can_contain_page);
 }
 
 std::string_view Snippet::start_mark() const {
@@ -85,38 +85,39 @@ std::string_view Snippet::end_mark() const {
     return role_ == Role::header ? "<!--/partner-header-->" : "<!--/partner-footer-->";
 }
 
-const Snippet::Form& Snippet::form(OutputFormat spelling) const {
-    std::optional<Form>& made = forms_[static_cast<size_t>(spelling)];
-    if (made) {
-        return *made;
+const Snippet::Rendering& Snippet::rendering(OutputFormat format) const {
+    std::optional<Rendering>& cached = renderings_[static_cast<size_t>(format)];
+    if (cached) {
+        return *cached;
     }
-    Form form{std::string(start_mark()), {}};
+    Rendering rendering{std::string(start_mark()), {}};
     const auto add_slot = [&](const Piece& piece, size_t offset) {
         if (piece.starts("script") || piece.starts("style") || is_stylesheet_link(piece)) {
-            form.slots.push_back({form.text.size() + offset + 1 + piece.name.size(), piece.is("script")});
+            rendering.slots.push_back(
+                {rendering.text.size() + offset + 1 + piece.name.size(), piece.is("script")});
         }
     };
-    if (spelling == OutputFormat::xhtml) {
-        form.text += to_xhtml(markup_, add_slot); // XML parsers know no declarative shadow roots
+    if (format == OutputFormat::xhtml) {
+        rendering.text += to_xhtml(markup_, add_slot); // XML has no declarative shadow roots.
     } else {
         Language inside = Language::markup;
         for_each_piece(isolate_ ? in_shadow_root(markup_, role_) : markup_, [&](const Piece& piece) {
             add_slot(piece, 0);
-            if (spelling == OutputFormat::utf8) {
-                form.text += piece.text;
+            if (format == OutputFormat::utf8) {
+                rendering.text += piece.text;
                 return;
             }
-            append_ascii(form.text, piece.text,
+            append_ascii(rendering.text, piece.text,
                          piece.kind == Piece::Kind::raw_text ? inside : Language::markup);
             inside = piece.kind == Piece::Kind::start_tag ? language_inside(piece) : Language::markup;
         });
     }
-    form.text += end_mark();
-    return made.emplace(std::move(form));
+    rendering.text += end_mark();
+    return cached.emplace(std::move(rendering));
 }
 
-void Snippet::write(Output& out, OutputFormat spelling, const Nonces& nonces, bool left_open) const {
-    const Form& chosen = form(spelling);
+void Snippet::write(Output& out, OutputFormat format, const Nonces& nonces, bool left_open) const {
+    const Rendering& chosen = rendering(format);
     const std::string_view text = chosen.text;
     size_t written = 0;
     for (const auto& [offset, for_script] : chosen.slots) {
@@ -127,7 +128,7 @@ void Snippet::write(Output& out, OutputFormat spelling, const Nonces& nonces, bo
             written = offset;
         }
     }
-    if (left_open && spelling != OutputFormat::xhtml) {
+    if (left_open && format != OutputFormat::xhtml) {
         out.refer(text.substr(written, text.size() - end_mark().size() - closers_size_ - written));
         out.refer(end_mark());
     } else {

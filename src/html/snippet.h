@@ -14,10 +14,10 @@ namespace partner::html {
 
 enum class Role : uint8_t { header, footer };
 
-// ASCII, with every other character escaped, reads the same in each legacy encoding and in an unknown one.
+// ASCII with all other characters escaped is valid in every legacy encoding, and in an unknown one.
 enum class OutputFormat : uint8_t { utf8, ascii, xhtml };
 
-// A header or footer, ready to go into any page. Each spelling is made once, when a page first needs it.
+// A header or footer that can be inserted into any page. Each format is rendered when a page first needs it.
 class Snippet {
 public:
     // The markup comes from clean_snippet().
@@ -25,13 +25,13 @@ public:
 
     // Whether this header leaves elements open for that footer to close, so that the page sits inside them.
     bool encloses_page_with(const Snippet& footer) const {
-        return can_enclose_ && footer.has_stray_end_tags_;
+        return can_enclose_ && footer.has_unmatched_end_tags_;
     }
 
-    // Unless it is to be left open, what the snippet did not close is closed after it.
-    void write(Output& out, OutputFormat spelling, const Nonces& nonces, bool left_open) const;
+    // Elements that the snippet did not close are closed after it, unless `left_open` is set.
+    void write(Output& out, OutputFormat format, const Nonces& nonces, bool left_open) const;
 
-    // Roughly, with one spelling made.
+    // This is an estimate, which assumes that one format has been rendered.
     size_t memory_size() const { return sizeof(Snippet) + 2 * markup_.size(); }
 
 private:
@@ -39,22 +39,22 @@ private:
         size_t offset;
         bool for_script;
     };
-    struct Form {
+    struct Rendering {
         std::string text;
         std::vector<NonceSlot> slots;
     };
 
-    const Form& form(OutputFormat spelling) const;
+    const Rendering& rendering(OutputFormat format) const;
     std::string_view start_mark() const;
     std::string_view end_mark() const;
 
     std::string markup_;
-    mutable std::array<std::optional<Form>, 3> forms_;
+    mutable std::array<std::optional<Rendering>, 3> renderings_;
     size_t closers_size_ = 0;
     Role role_;
     bool isolate_;
     bool can_enclose_ = false;
-    bool has_stray_end_tags_ = false;
+    bool has_unmatched_end_tags_ = false;
 };
 
 } // namespace partner::html

@@ -33,7 +33,7 @@ Result<CleanSnippet> decode(const SnippetSource& source) {
     CleanSnippet text{decode_unicode(source.bytes)};
     const bool valid_utf8 = is_utf8(text.markup);
     std::optional<Charset> charset = utf8;
-    if (text.markup == source.bytes) { // no byte-order mark, and not UTF-16
+    if (text.markup == source.bytes) { // It has no byte-order mark, and is not UTF-16.
         charset = declared_charset(source);
         text.guessed_encoding = !charset && !valid_utf8;
     }
@@ -48,31 +48,22 @@ Result<CleanSnippet> decode(const SnippetSource& source) {
     return text;
 }
 
-// As a browser does before it parses.
-void normalise_newlines(std::string& text) {
-    size_t kept = 0;
-    for (size_t i = 0; i < text.size(); ++i) {
-        if (text[i] != '\r' || text[i + 1] != '\n') {
-            text[kept++] = text[i] == '\r' ? '\n' : text[i];
-        }
-    }
-    text.resize(kept);
-}
-
 Error error_at(std::string_view markup, const char* place, std::string_view problem) {
     const auto line = std::count(markup.data(), place, '\n') + 1;
-    return {concat({"line ", std::to_string(line), ": ", problem})};
+    return {fmt::format("line {}: {}", line, problem)};
 }
 
-Error unfinished(std::string_view markup, const Piece& piece) {
-    const std::string problem =
-        !piece.name.empty() ? fmt::format("<{}> is never closed; add </{}>", piece.name, piece.name)
-        : piece.text.starts_with("<!--") ? "a comment is never closed; add -->"
-                                         : "a tag is never closed; look for a missing > or quote";
-    return error_at(markup, piece.text.data(), problem);
+std::string describe_unfinished(const Piece& piece) {
+    if (!piece.name.empty()) {
+        return fmt::format("<{0}> is never closed; add </{0}>", piece.name);
+    }
+    if (piece.text.starts_with("<!--")) {
+        return "a comment is never closed; add -->";
+    }
+    return "a tag is never closed; look for a missing > or quote";
 }
 
-bool speaks_for_document(const Piece& piece) {
+bool is_document_level(const Piece& piece) {
     if (piece.kind == Piece::Kind::comment) {
         return starts_with_nocase(piece.text, "<!doctype") || piece.text.starts_with("<?");
     }
@@ -92,13 +83,13 @@ UrlResolver resolver_for(std::optional<std::string_view> base_href, std::string_
     return UrlResolver(starts_with_nocase(base, "http") ? base : url);
 }
 
-void append_start_tag(std::string& out, const Piece& piece, const UrlResolver& links) {
+void append_start_tag(std::string& out, const Piece& piece, const UrlResolver& resolver) {
     const char* copied = piece.text.data();
     for (const Attribute& attribute : Tag(piece.text).attributes) {
         if (out.size() > max_resolved_size) {
             return;
         }
-        const auto value = links.attribute(piece.name, attribute);
+        const auto value = resolver.attribute(piece.name, attribute);
         // A nonce from the partner's own site means nothing here.
         if (value || equal_nocase(attribute.name, "nonce")) {
             out.append(copied, attribute.text.data());
@@ -109,20 +100,20 @@ void append_start_tag(std::string& out, const Piece& piece, const UrlResolver& l
     out.append(copied, piece.text.data() + piece.text.size());
 }
 
-// <noscript> is raw text only to a browser that will not show it.
-void append_pieces(std::string& out, std::string_view markup, const UrlResolver& links) {
+// The content of <noscript> is cleaned too, because a browser without scripts parses it as markup.
+void append_pieces(std::string& out, std::string_view markup, const UrlResolver& resolver) {
     for_each_piece(markup, [&](const Piece& piece) {
-        if (out.size() > max_resolved_size || speaks_for_document(piece)) {
+        if (out.size() > max_resolved_size || is_document_level(piece)) {
             return;
         }
         if (piece.kind == Piece::Kind::start_tag && piece.may_have_attributes()) {
-            append_start_tag(out, piece, links);
+            append_start_tag(out, piece, resolver);
         } else if (piece.kind == Piece::Kind::raw_text && piece.name == "style") {
-            out += links.css(piece.text);
+            out += resolver.css(piece.text);
         } else if (piece.kind == Piece::Kind::raw_text && piece.name == "noscript") {
-            append_pieces(out, piece.text, links);
+            append_pieces(out, piece.text, resolver);
         } else if (piece.text == "<") {
-            out += "&lt;"; // with the next tag removed, it could begin another
+            out += "&lt;"; // If the next tag were removed, a bare "<" could start another.
         } else {
             out += piece.text;
         }
@@ -149,7 +140,7 @@ Result<CleanSnippet> clean_snippet(const SnippetSource& source) {
     std::optional<Error> error;
     for_each_piece(markup, [&](const Piece& piece) {
         if (piece.kind == Piece::Kind::unfinished) {
-            error = unfinished(markup, piece);
+            error = error_at(markup, piece.text.data(), describe_unfinished(piece));
         } else if (!base_href && piece.starts("base")) {
             base_href = Tag(piece.text).find("href");
         }

@@ -3,10 +3,10 @@
 #include "base/http.h"
 #include "html/snippet_cleaning.h"
 
-// Fetching a header or footer, for the module and partnerctl alike.
+// The request for a header or footer, and its response. Both the module and partnerctl use them.
 namespace partner::html {
 
-// `call` is what every call to the partner starts from. Without a token, this asks for the anonymous answer.
+// `call` holds the partner's timeout and TLS settings. Without a token, the anonymous snippet is requested.
 HttpRequest snippet_request(HttpRequest call, std::string_view url, std::string_view token);
 
 bool refuses_token(const HttpOutcome& outcome);

@@ -1,20 +1,11 @@
 #include "html/tag.h"
 
-#include <algorithm>
-
 #include "base/text.h"
 
 namespace partner::html {
 namespace {
 
-template <class Predicate>
-std::string_view take_while(std::string_view& rest, Predicate wanted) {
-    const std::string_view taken(rest.begin(), std::find_if_not(rest.begin(), rest.end(), wanted));
-    rest.remove_prefix(taken.size());
-    return taken;
-}
-
-constexpr bool separates(char c) {
+constexpr bool is_separator(char c) {
     return is_space(c) || c == '/';
 }
 
@@ -33,15 +24,15 @@ std::string_view take_value(std::string_view& rest) {
 std::string_view Tag::name_of(std::string_view text) {
     text.remove_prefix(text.starts_with("</") ? 2 : 1);
     text.remove_suffix(1);
-    return take_while(text, [](char c) { return !separates(c); });
+    return take_while(text, [](char c) { return !is_separator(c); });
 }
 
 Tag::Tag(std::string_view text) : name(name_of(text)) {
     text = {name.end(), text.end() - 1};
-    for (take_while(text, separates); !text.empty(); take_while(text, separates)) {
+    for (take_while(text, is_separator); !text.empty(); take_while(text, is_separator)) {
         const char* start = text.data();
-        text.remove_prefix(1); // even "=" may begin a name
-        take_while(text, [](char c) { return !separates(c) && c != '='; });
+        text.remove_prefix(1); // Even "=" may begin a name.
+        take_while(text, [](char c) { return !is_separator(c) && c != '='; });
         Attribute attribute{{start, text.data()}, {}, {}};
 
         std::string_view ahead = text;

@@ -8,8 +8,8 @@ namespace partner::html {
 
 struct Attribute {
     std::string_view name;
-    std::string_view value; // without quotes; character references are as written
-    std::string_view text;  // the whole attribute
+    std::string_view value; // Quotes are removed, but character references are not decoded.
+    std::string_view text;  // This is the whole attribute.
 };
 
 // A whole start or end tag, as views of its text.
@@ -18,7 +18,7 @@ struct Tag {
 
     static std::string_view name_of(std::string_view text);
 
-    // Of two attributes with one name, the first counts.
+    // If two attributes have the same name, the first is used.
     std::optional<std::string_view> find(std::string_view attribute) const;
 
     std::string_view name;

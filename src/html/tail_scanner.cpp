@@ -9,11 +9,11 @@
 namespace partner::html {
 namespace {
 
-// End tags with nothing to end are ignored, except that they lead from after </body> back into the body.
+// Browsers ignore an unmatched end tag, except that after </body> it returns the parser to the body.
 constexpr std::string_view raw_text_closers = "</script></style></textarea>";
 constexpr std::string_view back_into_body = "</partner>";
 
-// A first look, which rules out nearly every "<" in a page.
+// This quick test rules out nearly every "<" in a page.
 constexpr bool begins_end_tag(std::string_view text, char initial, char other_initial) {
     return text.size() > 2 && text[1] == '/' &&
            (to_lower(text[2]) == initial || to_lower(text[2]) == other_initial);
@@ -24,8 +24,8 @@ bool begins_closing_tag(std::string_view text) {
            (starts_with_nocase(text, "</body") || starts_with_nocase(text, "</html"));
 }
 
-// Whether the text is </body> or </html> with only such tags, comments and white space after it, the last of
-// them perhaps unfinished.
+// A "closing run" is </body> or </html> followed only by such tags, comments and white space. Its last token
+// may be unfinished.
 bool is_closing_run(std::string_view text) {
     if (!begins_closing_tag(text)) {
         return false;
@@ -48,13 +48,13 @@ bool is_unfinished_tag(std::string_view text) {
            !contains(text, ">");
 }
 
-// What holds of a text also held of each of its beginnings, so the bytes were kept back at every cut.
+// This is also true of each prefix, so the bytes were buffered however the page was split.
 bool may_follow_footer(std::string_view text) {
     return text.size() <= TailScanner::max_undecided && (is_closing_run(text) || is_unfinished_tag(text));
 }
 
-// A window may begin inside a script, where "<" and quotes mislead. After its end tag, markup is markup.
-size_t first_sure_offset(std::string_view window) {
+// A window may begin inside a script, where "<" is not markup. Parsing is reliable after its end tag.
+size_t first_reliable_offset(std::string_view window) {
     for (size_t at = 0; (at = window.find('<', at)) != std::string_view::npos; ++at) {
         if (!begins_end_tag(window.substr(at), 's', 't')) {
             continue;
@@ -68,11 +68,11 @@ size_t first_sure_offset(std::string_view window) {
     return 0;
 }
 
-// Follows the tokens of a window, for the few things that bear on what is put after them.
-class Ending {
+// Tokenises the window, and records the state that affects markup inserted after it.
+class TailState {
 public:
     // Inlining the tokenizer halves the time that this takes.
-    [[gnu::flatten]] Ending(std::string_view window, Syntax syntax) : tokenizer_(syntax) {
+    [[gnu::flatten]] TailState(std::string_view window, Syntax syntax) : tokenizer_(syntax) {
         while (!window.empty()) {
             const Token token = tokenizer_.next(window);
             if (token == Token::tag) {
@@ -112,14 +112,18 @@ private:
         const std::string_view name = tokenizer_.name();
         const bool end_tag = tokenizer_.is_end_tag();
         if (end_tag && (name == "body" || name == "html")) {
-            has_body_end_ = has_closing_run() ? has_body_end_ : name == "body";
+            if (!has_closing_run()) {
+                has_body_end_ = name == "body";
+            }
             closing_run_ = std::min<size_t>(closing_run_, tokenizer_.token_start());
             return;
         }
         closing_run_ = no_run;
         follow_paragraphs(name, end_tag);
-        if (tokenizer_.has(is_formatting)) {
-            open_formatting_ = end_tag ? std::max(open_formatting_, size_t{1}) - 1 : open_formatting_ + 1;
+        if (tokenizer_.has(is_formatting) && end_tag) {
+            open_formatting_ -= std::min(open_formatting_, size_t{1});
+        } else if (tokenizer_.has(is_formatting)) {
+            ++open_formatting_;
         } else if (tokenizer_.has(is_table_frame | is_table_cell)) {
             between_cells_ = end_tag ? name != "table" : !tokenizer_.has(is_table_cell);
         } else if (tokenizer_.has(hides_content) && end_tag) {
@@ -132,7 +136,7 @@ private:
         }
     }
 
-    // In quirks mode, a paragraph stays open around a table. Another element's end tag may be a stray.
+    // In quirks mode, a paragraph stays open around a table. Other end tags may be unmatched.
     void follow_paragraphs(std::string_view name, bool end_tag) {
         if (name == "table") {
             open_paragraphs_ = end_tag ? open_paragraphs_ >> 1 : open_paragraphs_ << 1;
@@ -142,16 +146,16 @@ private:
     }
 
     Tokenizer tokenizer_;
-    size_t closing_run_ = no_run; // where it starts
+    size_t closing_run_ = no_run; // This is the offset of its start.
     size_t last_text_ = 0;
-    std::bitset<32> open_paragraphs_; // one for each table that is open, innermost first
+    std::bitset<32> open_paragraphs_; // There is one bit for each open table, innermost first.
     std::vector<std::string> open_hiding_;
     size_t open_formatting_ = 0;
     bool between_cells_ = false;
     bool has_body_end_ = false;
 };
 
-// Ends the token that the page was cut off in, and the element that this would begin.
+// Returns markup that ends the truncated last token, and the element that this token opens.
 std::string finish_token(Tokenizer tokenizer) {
     std::string markup = tokenizer.closer();
     if (tokenizer.in_tag() && !tokenizer.is_end_tag()) {
@@ -177,7 +181,7 @@ size_t TailScanner::undecided() const {
     std::string_view last = window_;
     last.remove_prefix(last.size() - std::min(last.size(), max_undecided));
     const size_t last_tag_end = last.rfind('>');
-    // Each try may read to the end. Holding back more than is needed only delays those bytes.
+    // Each try may read to the end, so the tries are limited. Buffering too much only delays those bytes.
     int tries_left = 4;
     for (size_t at = 0; (at = last.find('<', at)) != std::string_view::npos; ++at) {
         const std::string_view rest = last.substr(at);
@@ -195,17 +199,19 @@ size_t TailScanner::undecided() const {
 std::optional<FooterPlace> TailScanner::place() const {
     const bool whole_body = size_ == window_.size();
     const std::string_view window =
-        std::string_view(window_).substr(whole_body ? 0 : first_sure_offset(window_));
-    const Ending ending(window, syntax_);
-    const Tokenizer& tokenizer = ending.tokenizer();
+        std::string_view(window_).substr(whole_body ? 0 : first_reliable_offset(window_));
+    const TailState tail(window, syntax_);
+    const Tokenizer& tokenizer = tail.tokenizer();
 
-    const size_t run = std::min(ending.closing_run(), window.size());
+    const size_t run = std::min(tail.closing_run(), window.size());
     const bool fits_before_run = may_follow_footer(window.substr(run));
     if (syntax_ == Syntax::xml) {
-        return fits_before_run && ending.has_body_end() ? std::optional(FooterPlace{window.size() - run})
-                                                        : std::nullopt;
+        if (!fits_before_run || !tail.has_body_end()) {
+            return std::nullopt;
+        }
+        return FooterPlace{window.size() - run};
     }
-    if (fits_before_run && !ending.needs_closing_run_first() && ending.closers().empty()) {
+    if (fits_before_run && !tail.needs_closing_run_first() && tail.closers().empty()) {
         return FooterPlace{window.size() - run};
     }
     if (tokenizer.in_plaintext()) {
@@ -221,10 +227,12 @@ std::optional<FooterPlace> TailScanner::place() const {
     } else {
         place.closers = finish_token(tokenizer);
     }
-    place.closers += !whole_body && !ending.has_closing_run() ? raw_text_closers
-                     : ending.has_closing_run()               ? back_into_body
-                                                              : "";
-    place.closers += ending.closers();
+    if (tail.has_closing_run()) {
+        place.closers += back_into_body;
+    } else if (!whole_body) {
+        place.closers += raw_text_closers;
+    }
+    place.closers += tail.closers();
     return place;
 }
 

@@ -10,14 +10,14 @@
 namespace partner::html {
 
 struct FooterPlace {
-    size_t distance = 0;   // from the page's end
-    std::string closers{}; // markup that must come first, to end what would swallow the footer
+    size_t distance = 0;   // It is counted from the end of the page.
+    std::string closers{}; // These end tags come first, so that no open element hides the footer.
 };
 
 // Finds the footer's place from the last bytes of a page's body, and never reads the rest.
 //
-// The end of the page is always a right place, since a browser puts whatever follows </body> into the body.
-// Before the closing </body> is tidier, and is chosen wherever it gives the same DOM.
+// The end of the page is always correct, because a browser puts whatever follows </body> into the body. A
+// place before </body> is tidier, so it is chosen whenever it gives the same DOM.
 class TailScanner {
 public:
     static constexpr size_t window_size = 2048;
@@ -25,13 +25,13 @@ public:
 
     explicit TailScanner(Syntax syntax) : syntax_(syntax) {}
 
-    // `following` is how many more bytes are sure to come.
+    // `following` is the number of bytes that are certain to follow.
     void feed(std::string_view bytes, uint64_t following);
 
-    // How many of the last bytes fed the footer may yet go before, or more.
+    // An upper bound on the number of trailing bytes that the footer may still be inserted before.
     size_t undecided() const;
 
-    // For a page that has ended. The distance is never over undecided(), however the page was cut.
+    // Call this when the page has ended. The distance never exceeds undecided(), however the page was split.
     std::optional<FooterPlace> place() const;
 
 private:

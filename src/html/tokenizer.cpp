@@ -21,11 +21,17 @@ constexpr bool ends_name(char c) {
 
     Token token = Token::none;
     while (token == Token::none && at_ != end_) {
-        token = state_ == State::data                     ? read_data()
-                : state_ <= State::tag_name               ? read_tag_name()
-                : state_ <= State::self_closing_start_tag ? read_attributes()
-                : state_ <= State::cdata_section          ? read_comment()
-                                                          : read_raw_text();
+        if (state_ == State::data) {
+            token = read_data();
+        } else if (state_ <= State::tag_name) {
+            token = read_tag_name();
+        } else if (state_ <= State::self_closing_start_tag) {
+            token = read_attributes();
+        } else if (state_ <= State::cdata_section) {
+            token = read_comment();
+        } else {
+            token = read_raw_text();
+        }
     }
     position_ = offset();
     rest = {at_, static_cast<size_t>(end_ - at_)};
@@ -43,7 +49,7 @@ bool Tokenizer::skip_past(char c) {
     return found != nullptr;
 }
 
-// Takes the next byte if it is the word's next letter.
+// Consumes the next byte if it is the next letter of `word`.
 bool Tokenizer::match(std::string_view word) {
     if (matched_ == word.size() || to_lower(*at_) != word[matched_]) {
         return false;
@@ -63,7 +69,9 @@ Token Tokenizer::read_data() {
         name_size_ = 0;
         return Token::none;
     }
-    at_ -= skip_past('<') ? 1 : 0;
+    if (skip_past('<')) {
+        --at_;
+    }
     text_ = {start, static_cast<size_t>(at_ - start)};
     return Token::text;
 }
@@ -95,7 +103,9 @@ Token Tokenizer::read_tag_name() {
 Token Tokenizer::read_attributes() {
     while (at_ != end_) {
         if (state_ == State::attribute_value_quoted) {
-            state_ = skip_past(quote_) ? State::before_attribute_name : state_;
+            if (skip_past(quote_)) {
+                state_ = State::before_attribute_name;
+            }
             continue;
         }
         const char c = *at_++;
@@ -103,16 +113,20 @@ Token Tokenizer::read_attributes() {
             return end_tag();
         }
         if (is_space(c)) {
-            const bool waits = state_ == State::attribute_name || state_ == State::before_attribute_value;
-            state_ = waits ? state_ : State::before_attribute_name;
+            if (state_ != State::attribute_name && state_ != State::before_attribute_value) {
+                state_ = State::before_attribute_name;
+            }
         } else if (state_ == State::before_attribute_value) {
             quote_ = c;
             state_ = c == '"' || c == '\'' ? State::attribute_value_quoted : State::attribute_value_unquoted;
-        } else if (state_ != State::attribute_value_unquoted &&
-                   (state_ != State::long_tag_name || c == '/')) {
-            state_ = c == '/'                                      ? State::self_closing_start_tag
-                     : c == '=' && state_ == State::attribute_name ? State::before_attribute_value
-                                                                   : State::attribute_name;
+        } else if (state_ == State::attribute_value_unquoted) {
+            continue;
+        } else if (c == '/') {
+            state_ = State::self_closing_start_tag;
+        } else if (c == '=' && state_ == State::attribute_name) {
+            state_ = State::before_attribute_value;
+        } else if (state_ != State::long_tag_name) {
+            state_ = State::attribute_name;
         }
     }
     return Token::none;
@@ -122,7 +136,11 @@ Token Tokenizer::end_tag() {
     self_closing_ = state_ == State::self_closing_start_tag;
     state_ = State::data;
     if (has(is_foreign) && !self_closing_) {
-        foreign_depth_ = !end_tag_ ? foreign_depth_ + 1 : foreign_depth_ - (in_foreign_content() ? 1 : 0);
+        if (!end_tag_) {
+            ++foreign_depth_;
+        } else if (in_foreign_content()) {
+            --foreign_depth_;
+        }
     }
     if (has(holds_raw_text) && !end_tag_ && syntax_ == Syntax::html &&
         !(self_closing_ && in_foreign_content())) {
@@ -150,7 +168,9 @@ Token Tokenizer::read_comment() {
     case State::bogus_comment:
         return skip_past('>') ? end_comment() : Token::none;
     case State::comment:
-        state_ = skip_past('-') ? State::comment_end_dash : state_;
+        if (skip_past('-')) {
+            state_ = State::comment_end_dash;
+        }
         return Token::none;
     default:
         break;
@@ -165,12 +185,14 @@ Token Tokenizer::read_comment() {
     if (c == '>' && state_ != State::comment_end_dash) {
         return end_comment();
     }
-    if (c == '-') {
-        state_ = state_ == State::comment_start      ? State::comment_start_dash
-                 : state_ == State::comment_end_bang ? State::comment_end_dash
-                                                     : State::comment_end;
-    } else {
+    if (c != '-') {
         state_ = c == '!' && state_ == State::comment_end ? State::comment_end_bang : State::comment;
+    } else if (state_ == State::comment_start) {
+        state_ = State::comment_start_dash;
+    } else if (state_ == State::comment_end_bang) {
+        state_ = State::comment_end_dash;
+    } else {
+        state_ = State::comment_end;
     }
     return Token::none;
 }
@@ -225,7 +247,7 @@ void Tokenizer::read_escaped_script() {
         if (!match("!--")) {
             state_ = State::rawtext;
         } else if (matched_ == 3) {
-            state_ = State::script_data_escaped; // with these dashes counted: "<!-->" is whole
+            state_ = State::script_data_escaped; // These dashes also count for "-->", as in "<!-->".
         }
         return;
     case State::script_data_double_escape_start:
@@ -250,14 +272,6 @@ void Tokenizer::read_escaped_script() {
     } else {
         enter(State::script_data_double_escape_end);
     }
-}
-
-bool Tokenizer::awaits_tag_name() const {
-    return state_ >= State::tag_open && state_ <= State::tag_name;
-}
-
-bool Tokenizer::in_tag() const {
-    return state_ >= State::tag_name && state_ <= State::self_closing_start_tag;
 }
 
 std::string Tokenizer::closer() const {

@@ -12,15 +12,15 @@ namespace partner::html {
 enum class Syntax : uint8_t { html, xml };
 
 enum class Token : uint8_t {
-    none,     // the input is used up
-    text,     // outside raw text elements, whose content gives no token
-    tag_name, // a tag has begun and its name is known
-    tag,      // that tag has ended
-    comment,  // also a doctype, a processing instruction or a CDATA section
+    none,     // The input is used up.
+    text,     // The content of raw text elements produces no token.
+    tag_name, // A tag has begun, and its name is known.
+    tag,      // That tag has ended.
+    comment,  // This includes doctypes, processing instructions and CDATA sections.
 };
 
-// The HTML standard's tokenizer, cut down to finding where tokens begin and end. It keeps none of its input,
-// which may be cut anywhere. It reads <noscript> as a browser with scripts does.
+// The HTML standard's tokenizer, reduced to finding where tokens begin and end. It stores none of its input,
+// which may be split anywhere. It treats <noscript> as a browser with scripting does.
 class Tokenizer {
 public:
     static constexpr size_t max_name_size = 16;
@@ -30,13 +30,13 @@ public:
     // Takes bytes from `rest`, up to the end of the next token.
     Token next(std::string_view& rest);
 
-    // Offsets from the first byte ever given: of the next byte, and of the latest or unfinished token.
+    // The offsets, from the start of the input, of the next byte and of the latest or unfinished token.
     uint64_t position() const { return position_; }
     uint64_t token_start() const { return token_start_; }
 
     std::string_view text() const { return text_; }
 
-    // Of the latest tag. The name is in lower case, and cut short if it is longer than any in the standard.
+    // These describe the latest tag. The name is in lower case, and truncated to max_name_size.
     std::string_view name() const { return {name_.data(), name_size_}; }
     bool has(unsigned traits) const { return (traits_ & traits) != 0; }
     bool is_end_tag() const { return end_tag_; }
@@ -44,22 +44,23 @@ public:
     bool in_foreign_content() const { return foreign_depth_ > 0; }
 
     bool between_tokens() const { return state_ == State::data; }
-    bool awaits_tag_name() const;
-    bool in_tag() const;
+    bool awaits_tag_name() const { return state_ >= State::tag_open && state_ <= State::tag_name; }
+    bool in_tag() const { return state_ >= State::tag_name && state_ <= State::self_closing_start_tag; }
     bool in_raw_text() const { return state_ >= State::rawtext; }
     bool in_plaintext() const { return state_ == State::plaintext; }
 
-    // What ends the unfinished tag, comment or raw text. Nothing ends <plaintext>.
+    // Returns the markup that ends the unfinished tag, comment or raw text. Nothing can end <plaintext>.
     std::string closer() const;
 
 private:
-    // States that differ only in the errors they report, or in the text they collect, are one here.
+    // The standard's states are merged where they differ only in the errors or the text that they collect.
+    // The order matters, because ranges of states are compared.
     enum class State : uint8_t {
         data,
         tag_open,
         end_tag_open,
         tag_name,
-        long_tag_name, // what is left of a name that has been cut short
+        long_tag_name, // The rest of a truncated name is skipped.
         before_attribute_name,
         attribute_name,
         before_attribute_value,
@@ -107,12 +108,12 @@ private:
     std::string_view text_;
     std::array<char, max_name_size> name_{};
     size_t name_size_ = 0;
-    size_t matched_ = 0; // of the word that the state looks for
+    size_t matched_ = 0; // How much of the expected word has been read.
     size_t foreign_depth_ = 0;
     unsigned traits_ = 0;
     Syntax syntax_;
     State state_ = State::data;
-    State text_state_ = State::rawtext; // where a "<" in raw text that starts nothing leads back to
+    State text_state_ = State::rawtext; // The state to return to if a "<" starts no tag.
     char quote_ = '"';
     bool end_tag_ = false;
     bool self_closing_ = false;

@@ -17,10 +17,9 @@ constexpr auto url_attributes = std::to_array<std::string_view>(
     {"href", "src", "action", "formaction", "poster", "cite", "background", "xlink:href"});
 
 bool has_scheme(std::string_view reference) {
-    const auto* end = std::find_if_not(reference.begin(), reference.end(), [](char c) {
-        return is_alnum(c) || c == '+' || c == '-' || c == '.';
-    });
-    return end != reference.end() && *end == ':' && is_alpha(reference.front());
+    const std::string_view scheme =
+        take_while(reference, [](char c) { return is_alnum(c) || c == '+' || c == '-' || c == '.'; });
+    return reference.starts_with(':') && !scheme.empty() && is_alpha(scheme.front());
 }
 
 // Removes the first `size` bytes from `rest`, or all of it.
@@ -44,7 +43,7 @@ size_t css_span(std::string_view text, std::string_view ends) {
 UrlResolver::UrlResolver(std::string_view base) {
     if (const auto parsed = Url::parse(without_query(base))) {
         origin_ = parsed->origin();
-        // So that it can stand in CSS, quoted or not, and in a srcset.
+        // The path is escaped so that it is valid in CSS, with or without quotes, and in a srcset.
         path_ = resolve_path(parsed->rest.empty() ? "/" : percent_encode(parsed->rest, "/%:@!$&*+;="));
         for (size_t at = 0; (at = path_.find('/', at)) != std::string::npos; ++at) {
             slashes_.push_back(at);
@@ -100,7 +99,7 @@ std::string UrlResolver::srcset(std::string_view candidates) const {
     std::string result;
     while (!candidates.empty() && result.size() <= max_resolved_size) {
         result += take(candidates, candidates.find_first_not_of(", \t\n\r\f"));
-        // A URL may hold commas; only those at its end separate.
+        // A URL may contain commas. Only those at its end separate candidates.
         const std::string_view word = candidates.substr(0, candidates.find_first_of(spaces));
         result += url(take(candidates, word.find_last_not_of(',') + 1));
         result += take(candidates, candidates.find(','));
@@ -110,7 +109,8 @@ std::string UrlResolver::srcset(std::string_view candidates) const {
 
 std::string UrlResolver::css(std::string_view style) const {
     std::string result;
-    std::vector<bool> strings_are_urls{false}; // outside all brackets, and in each that is open
+    // There is one flag for the top level, and one for each open bracket.
+    std::vector<bool> strings_are_urls{false};
     while (!style.empty() && result.size() <= max_resolved_size) {
         const char c = style.front();
         if (style.starts_with("/*")) {
@@ -152,7 +152,14 @@ std::optional<std::string> UrlResolver::attribute(std::string_view element,
         return std::nullopt;
     }
     const std::string value = decode_references(attribute.value);
-    std::string resolved = is_url ? url(value) : name == "style" ? css(value) : srcset(value);
+    std::string resolved;
+    if (is_url) {
+        resolved = url(value);
+    } else if (name == "style") {
+        resolved = css(value);
+    } else {
+        resolved = srcset(value);
+    }
     return resolved != value ? std::optional(std::move(resolved)) : std::nullopt;
 }
 

@@ -9,21 +9,21 @@
 
 namespace partner::html {
 
-// Absolute URLs make a snippet longer. A longer result is incomplete, and the snippet must be refused.
+// Absolute URLs make a snippet longer. A result above this size is incomplete, and must be rejected.
 constexpr size_t max_resolved_size = size_t{1024} * 1024;
 
-// Makes a snippet's relative URLs absolute. A bare "#fragment" stays: it names something in the snippet.
+// Makes a snippet's relative URLs absolute. A bare "#fragment" is kept, because it points into the snippet.
 class UrlResolver {
 public:
-    // Without an http or https URL as its base, it changes nothing. The base's query, which may hold a key,
-    // is never passed on.
+    // If the base is not an http or https URL, nothing is changed. The base's query is never copied, because
+    // it may contain a key.
     explicit UrlResolver(std::string_view base);
 
     std::string url(std::string_view reference) const;
     std::string srcset(std::string_view candidates) const;
     std::string css(std::string_view style) const;
 
-    // The attribute's new value, with its character references decoded; nothing if it needs no change.
+    // Returns the attribute's new value, with character references decoded, or nullopt if it needs no change.
     std::optional<std::string> attribute(std::string_view element, const Attribute& attribute) const;
 
 private:
@@ -31,7 +31,7 @@ private:
 
     std::string origin_;
     std::string path_;
-    std::vector<size_t> slashes_; // in path_, so that a long base is not read again for each URL
+    std::vector<size_t> slashes_; // Offsets in path_, so that it is not scanned again for each URL.
 };
 
 } // namespace partner::html

@@ -37,7 +37,7 @@ void Utf16Bridge::copy(std::string_view bytes) {
             --missing_bytes_;
             character_ = character_ << 6 | (byte & 0x3fU);
         } else {
-            missing_bytes_ = byte < 0x80 ? 0 : byte < 0xe0 ? 1 : byte < 0xf0 ? 2 : 3;
+            missing_bytes_ = utf8_continuation_bytes(byte);
             character_ = byte < 0x80 ? byte : byte & (0x3fU >> missing_bytes_);
         }
         if (missing_bytes_ == 0 && character_ < 0x10000) {

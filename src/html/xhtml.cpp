@@ -1,9 +1,9 @@
 #include "html/xhtml.h"
 
-#include <algorithm>
 #include <set>
 
 #include "base/text.h"
+#include "html/open_elements.h"
 #include "html/references.h"
 #include "html/tag.h"
 
@@ -11,9 +11,7 @@ namespace partner::html {
 namespace {
 
 bool is_xml_name(std::string_view name) {
-    return is_alpha(name.front()) && std::all_of(name.begin(), name.end(), [](char c) {
-               return is_alnum(c) || c == '-' || c == '_' || c == '.';
-           });
+    return is_alpha(name.front()) && is_alnum_or(name, "-_.");
 }
 
 void append_text(std::string& out, std::string_view text) {
@@ -31,8 +29,8 @@ void append_text(std::string& out, std::string_view text) {
     append_ascii(out, escape_html(allowed), Language::markup);
 }
 
-// SVG's names are in mixed case, which XML heeds.
-std::string spelling(std::string_view name, const Piece& piece) {
+// SVG's names are in mixed case, and XML is case-sensitive.
+std::string xml_attribute_name(std::string_view name, const Piece& piece) {
     return piece.foreign && !equal_nocase(name, "nonce") ? std::string(name) : lowercase(name);
 }
 
@@ -47,7 +45,8 @@ void append_attributes(std::string& out, const Piece& piece) {
     }
     std::set<std::string> seen;
     for (const Attribute& attribute : Tag(piece.text).attributes) {
-        const std::string name = attribute.name == "xlink:href" ? "href" : spelling(attribute.name, piece);
+        const std::string name =
+            attribute.name == "xlink:href" ? "href" : xml_attribute_name(attribute.name, piece);
         if (is_xml_name(name) && name != std::string_view("xmlns") && seen.insert(name).second) {
             out.append(" ").append(name).append("=\"");
             append_text(out, decode_references(attribute.value));
@@ -82,10 +81,12 @@ std::string to_xhtml(std::string_view markup, const std::function<void(const Pie
                 }
                 const std::string_view name =
                     piece.foreign ? piece.text.substr(1, piece.name.size()) : piece.name;
-                (out += '<') += name;
+                out += '<';
+                out += name;
                 append_attributes(out, piece);
                 if (open.depth() > depth - closed) {
-                    (open_names += ' ') += name;
+                    open_names += ' ';
+                    open_names += name;
                 } else {
                     out += '/';
                 }
