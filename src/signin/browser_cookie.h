@@ -5,13 +5,13 @@
 
 namespace partner {
 
-// How long a member may take over the partner's login form.
+// A member has this long to fill in the partner's login form.
 constexpr Duration sign_in_timeout = 1h;
 
-// One small cookie that names a browser. All its tabs share it, so abandoned sign-ins pile nothing up.
+// A cookie that identifies a browser. All its tabs share it, so abandoned sign-ins leave no extra cookies.
 class BrowserCookie {
 public:
-    // The browser that sent the cookie, if it did.
+    // Returns nullopt if the request has no valid browser cookie.
     static std::optional<BrowserCookie> known(const Context& context) {
         const std::string_view value = context.cookies.marker(Marker::browser);
         const bool ours = base64url_decode(value).value_or("").size() == size;

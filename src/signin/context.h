@@ -12,8 +12,8 @@ namespace partner {
 
 class RepeatCounter {
 public:
-    // How often this key has come in quick succession, this time included. It may undercount: it only breaks
-    // redirect loops for browsers that keep no cookies.
+    // Returns how often this key has been seen in quick succession, including this time. It may undercount,
+    // because it only breaks redirect loops for browsers that keep no cookies.
     virtual unsigned count_repeat(std::string_view key, Time now) = 0;
     virtual bool seen_recently(std::string_view key, Time now) const = 0;
 
@@ -21,7 +21,7 @@ protected:
     ~RepeatCounter() = default;
 };
 
-// All that a decision on one request depends on. It must outlive the steps that the decision takes.
+// Everything that the decision on one request depends on. It must outlive the steps of that decision.
 struct Context {
     const Partners& partners;
     const KeyRing& keys;
@@ -32,16 +32,16 @@ struct Context {
     Providers& providers;
     crypto::Random& random;
 
-    const SessionCookies& cookies; // opened
+    const SessionCookies& cookies; // They have been decrypted already.
     Time now;
     std::string origin{};     // "https://content.example"
-    std::string_view path{};  // as sent
-    std::string_view query{}; // or the form of a POST to an endpoint
+    std::string_view path{};  // It is not decoded.
+    std::string_view query{}; // For a POST to an endpoint, this is the form.
     std::string_view user_agent{};
     bool navigation = true;
     bool post = false;
-    bool prefetch = false;     // the browser asks ahead of a click that may never come
-    bool sent_cookies = false; // anyone's
+    bool prefetch = false;     // The browser is prefetching, and the member may never click.
+    bool sent_cookies = false; // The request has any cookie, ours or not.
 
     std::string set_cookie(std::string_view name, std::string_view value, Duration life) const {
         return site.cookie_policy.set(name, value, life, origin.starts_with("https:"));

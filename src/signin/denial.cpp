@@ -15,7 +15,7 @@ Step deny(const Context& context, const Access& access) {
     const auto is_off = [&](const Partner* partner) { return context.dials.is_switched_off(*partner); };
 
     if (const SessionCookie* refused = context.cookies.newest(
-            [&](const SessionCookie& held) { return is_wanted(held, access, only); })) {
+            [&](const SessionCookie& cookie) { return is_wanted(cookie, access, only); })) {
         return show_page(context, is_off(refused->partner) ? Reason::partner_off : Reason::not_doctor,
                          refused->partner, page);
     }
@@ -27,8 +27,10 @@ Step deny(const Context& context, const Access& access) {
     const Partner* single = candidates.size() == 1 ? candidates.front() : nullptr;
 
     if (!candidates.empty() && std::all_of(candidates.begin(), candidates.end(), is_off)) {
-        return single != nullptr ? show_page(context, Reason::partner_off, single)
-                                 : show_choice(context, Reason::partner_off, candidates, page);
+        if (single != nullptr) {
+            return show_page(context, Reason::partner_off, single);
+        }
+        return show_choice(context, Reason::partner_off, candidates, page);
     }
     if (access.any || (!context.navigation && single != nullptr)) {
         return show_page(context, Reason::no_session, single, page);

@@ -5,7 +5,7 @@
 
 namespace partner {
 
-// The response to a request that find_session() found no session for: a sign-in, or a page that says why not.
+// Decides the response when find_session() found no session: start a sign-in, or show an error page.
 Step deny(const Context& context, const Access& access);
 
 } // namespace partner

@@ -28,25 +28,27 @@ std::string logout_url(const Context& context, const Partner& partner) {
 
 // OpenID Connect RP-Initiated Logout. There is no id_token_hint, because the ID token is not kept.
 std::string provider_logout_url(const Context& context, const Partner& partner, const Provider& provider) {
-    std::string afterwards = logout_url(context, partner);
+    std::string return_url = logout_url(context, partner);
     if (provider.logout_url.empty()) {
-        return afterwards;
+        return return_url;
     }
     const std::string url =
         append_query(provider.logout_url, form_encode({{"client_id", partner.oauth->client_id}}));
-    return afterwards.empty() ? url
-                              : append_query(url, form_encode({{"post_logout_redirect_uri", afterwards}}));
+    if (return_url.empty()) {
+        return url;
+    }
+    return append_query(url, form_encode({{"post_logout_redirect_uri", return_url}}));
 }
 
-// One Set-Cookie for each name, however often the request repeats it.
+// Returns one Set-Cookie value for each name, however often the request repeats that name.
 std::vector<std::string> cookie_removals(const Context& context) {
     std::map<size_t, const Partner*> owners;
-    // The named partner's goes even unseen: a request from another site may come without its cookies.
+    // The named partner's cookie is removed even if it was not sent, as happens in a cross-site request.
     if (const Partner* named = requested_partner(context)) {
         owners[named->index] = named;
     } else {
-        for (const SessionCookie& held : context.cookies.all()) {
-            owners[held.partner->index] = held.partner;
+        for (const SessionCookie& cookie : context.cookies.all()) {
+            owners[cookie.partner->index] = cookie.partner;
         }
     }
     std::vector<std::string> cookies;
@@ -55,14 +57,14 @@ std::vector<std::string> cookie_removals(const Context& context) {
         cookies.push_back(context.remove_cookie(context.site.cookie_policy.session_name(owner->name)));
         binds_browser = binds_browser || owner->oauth || (owner->links && owner->links->once);
     }
-    // Or the next person at this computer would get in with the callback or used link in its history.
+    // Otherwise the next user of this computer could sign in with a callback or used link from its history.
     if (binds_browser) {
         cookies.push_back(context.remove_cookie(context.site.cookie_policy.marker_name(Marker::browser)));
     }
     return cookies;
 }
 
-Response leave(const Context& context, const Partner* partner, std::string location) {
+Response signed_out_response(const Context& context, const Partner* partner, std::string location) {
     Response response = location.empty() ? show_page(context, Reason::signed_out, partner)
                                          : redirect(Reason::signed_out, *partner, std::move(location));
     response.cookies = cookie_removals(context);
@@ -72,38 +74,36 @@ Response leave(const Context& context, const Partner* partner, std::string locat
 } // namespace
 
 Step serve_logout(const Context& context) {
+    const Partner* named = requested_partner(context);
     if (context.prefetch) {
-        return refuse_prefetch(requested_partner(context));
+        return refuse_prefetch(named);
     }
-    // An unknown name ends every session: whoever asks to leave must not stay signed in by mistake.
-    revoke_sessions(context, requested_partner(context));
+    // An unknown name ends every session, so that nobody stays signed in by mistake.
+    revoke_sessions(context, named);
 
-    // A form on the partner's site is posted without SameSite=Lax cookies, which a GET does bring.
+    // A cross-site POST has no SameSite=Lax cookies, so it is redirected to a GET, which has them.
     if (context.post && context.cookies.all().empty()) {
-        const Partner* named = requested_partner(context);
-        return Response{.reason = Reason::signed_out,
-                        .partner = named,
-                        .status = 303,
-                        .location =
-                            context.origin + (named != nullptr ? endpoint_url(context, "/logout", *named, {})
-                                                               : context.site.endpoints + "/logout")};
+        const std::string path = named != nullptr ? endpoint_url(context, "/logout", *named, {})
+                                                  : context.site.endpoints + "/logout";
+        return Response{
+            .reason = Reason::signed_out, .partner = named, .status = 303, .location = context.origin + path};
     }
-    const Partner* partner = partner_to_return_to(context, requested_partner(context));
+    const Partner* partner = partner_to_return_to(context, named);
     if (partner == nullptr) {
-        return leave(context, nullptr, "");
+        return signed_out_response(context, nullptr, "");
     }
     if (!partner->oauth || partner->oauth->issuer.empty() || !partner->oauth->provider_logout) {
-        return leave(context, partner, logout_url(context, *partner));
+        return signed_out_response(context, partner, logout_url(context, *partner));
     }
     return with_provider(
         context, *partner,
         [&context, partner](const Provider& provider) {
-            return leave(context, partner, provider_logout_url(context, *partner, provider));
+            return signed_out_response(context, partner, provider_logout_url(context, *partner, provider));
         },
         [&context, partner](const HttpFailure& failure) {
-            Response response = leave(context, partner, logout_url(context, *partner));
-            response.problem =
-                "the member was not signed out at the provider, whose discovery failed: " + failure.message;
+            Response response = signed_out_response(context, partner, logout_url(context, *partner));
+            response.problem = fmt::format(
+                "the member was not signed out at the provider, whose discovery failed: {}", failure.message);
             return response;
         });
 }

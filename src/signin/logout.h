@@ -5,7 +5,7 @@
 
 namespace partner {
 
-// /logout: ends the named partner's session or all of them, removes the cookies, and sends the member on.
+// Serves /logout. It ends the named partner's session or all sessions, removes the cookies, and redirects.
 Step serve_logout(const Context& context);
 
 } // namespace partner

@@ -9,8 +9,8 @@
 namespace partner {
 namespace {
 
-// Sealed into a state or a link, this still leaves a request line under the 8 KB that servers take.
-constexpr size_t longest_portable_page = 5000;
+// Inside a state or a link, a page of this size still keeps the request line under the usual 8 KB limit.
+constexpr size_t max_embeddable_page_size = 5000;
 
 bool is_endpoint(const Site& site, std::string_view path) {
     return path.starts_with(site.endpoints) &&
@@ -25,7 +25,7 @@ std::string local_page(const Context& context, std::string_view url) {
     }
     std::string page = escape_unsafe(url);
     if (const auto absolute = Url::parse(page)) {
-        // The scheme may differ: the page is given this site's own.
+        // The scheme is not compared, because the page gets this site's own scheme.
         const std::string origin = absolute->origin();
         if (origin.substr(origin.find(':')) != context.origin.substr(context.origin.find(':'))) {
             return {};
@@ -51,8 +51,8 @@ std::string current_page(const Context& context) {
 
 std::string_view embeddable_page(std::string_view page) {
     for (const std::string_view candidate : {page, without_query(page)}) {
-        if (candidate.size() * 3 <= longest_portable_page ||
-            percent_encode(candidate).size() <= longest_portable_page) {
+        if (candidate.size() * 3 <= max_embeddable_page_size ||
+            percent_encode(candidate).size() <= max_embeddable_page_size) {
             return candidate;
         }
     }

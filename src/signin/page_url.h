@@ -5,17 +5,16 @@
 
 #include "signin/context.h"
 
-// A "page" is where a member is going: a path on this site with its query, or empty for the partner's
-// landing.
+// A "page" is a member's destination: a local path with its query, or "" for the partner's landing page.
 namespace partner {
 
-// The page that someone else's URL names; empty if that is off this site or one of the gateway's endpoints.
+// Returns the page that an untrusted URL names, or "" if it is another site or a gateway endpoint.
 std::string local_page(const Context& context, std::string_view url);
 
 // The page that this request is for, without a link's token.
 std::string current_page(const Context& context);
 
-// Less its query, or else empty, if it is too long to travel inside another URL.
+// If the page is too long to embed in another URL, this drops its query, or if necessary all of it.
 std::string_view embeddable_page(std::string_view page);
 
 std::string absolute_url(const Context& context, const Partner& partner, std::string_view page);

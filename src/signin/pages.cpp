@@ -13,14 +13,14 @@ constexpr std::string_view form_template =
 #include "signin/continue_form.html.inc"
     ;
 
-// More buttons than this are no help to someone whose partner we do not know.
-constexpr size_t most_suggestions = 8;
+// When the member's partner is unknown, a longer list of buttons would not help.
+constexpr size_t max_suggestions = 8;
 
 struct Wording {
     int status;
     std::string_view title;
     std::string_view text;  // {{partner}} is the partner's title
-    std::string_view retry; // the label for signing in afresh; empty where that would not help
+    std::string_view retry; // The label of the retry button. It is empty if a retry would not help.
 };
 
 Wording wording_for(Reason reason) {
@@ -123,9 +123,9 @@ Response response_with(Reason reason, const Partner* partner, std::string_view a
                            actions)};
 }
 
-std::string home_button(const Partner& partner, bool second) {
-    return button("Back to " + partner.title, partner.home_url,
-                  second ? R"( class="second" target="_top")" : R"( target="_top")");
+std::string home_button(const Partner& partner, bool secondary) {
+    return button(fmt::format("Back to {}", partner.title), partner.home_url,
+                  secondary ? R"( class="second" target="_top")" : R"( target="_top")");
 }
 
 std::string chooser_button(const Context& context, std::string_view page) {
@@ -147,10 +147,10 @@ Response refuse_prefetch(const Partner* partner) {
 Response show_page(const Context& context, Reason reason, const Partner* partner, std::string_view page,
                    std::string problem) {
     Response response;
-    if (partner == nullptr) {
-        response = context.site.partners.size() <= most_suggestions
-                       ? show_choice(context, reason, context.site.partners, page)
-                       : response_with(reason, nullptr, button_list(chooser_button(context, page)));
+    if (partner == nullptr && context.site.partners.size() <= max_suggestions) {
+        response = show_choice(context, reason, context.site.partners, page);
+    } else if (partner == nullptr) {
+        response = response_with(reason, nullptr, button_list(chooser_button(context, page)));
     } else {
         const std::string_view retry = wording_for(reason).retry;
         // A frame that is denied cookies will be denied them again.
@@ -165,14 +165,14 @@ Response show_page(const Context& context, Reason reason, const Partner* partner
 
 Response show_choice(const Context& context, Reason reason, std::span<const Partner* const> partners,
                      std::string_view page) {
-    // Among several, no one is the obvious choice.
+    // With several partners, no button is styled as the main one.
     const bool several = partners.size() > 1;
     std::string buttons;
     for (const Partner* partner : partners) {
-        const bool way_in = reason != Reason::signed_out && !context.dials.is_switched_off(*partner);
-        if (way_in) {
+        const bool can_sign_in = reason != Reason::signed_out && !context.dials.is_switched_off(*partner);
+        if (can_sign_in) {
             buttons +=
-                button(several ? partner->title : "Continue with " + partner->title,
+                button(several ? partner->title : fmt::format("Continue with {}", partner->title),
                        endpoint_url(context, "/login", *partner, page), several ? R"( class="choice")" : "");
         } else if (reason != Reason::choose_partner) {
             buttons += home_button(*partner, several);

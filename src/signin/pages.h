@@ -5,20 +5,20 @@
 #include "signin/context.h"
 #include "signin/step.h"
 
-// The answers that a member can meet.
+// The redirects and pages that the gateway itself sends to a member.
 namespace partner {
 
 Response redirect(Reason reason, const Partner& partner, std::string location);
 
-// For a request that would start or end a session. A browser discards a prefetched 503 and asks again at the
-// click, whereas it would reuse a 2xx or a redirect.
+// Use this for a prefetch that would start or end a session. A browser discards a prefetched 503 and asks
+// again on the click, whereas it would reuse a 2xx or a redirect.
 Response refuse_prefetch(const Partner* partner);
 
-// The status and page for this reason, with a way back to the partner, or else to the site's partners.
+// Builds the page for this reason. It links back to the partner, or to the site's partners if that is null.
 Response show_page(const Context& context, Reason reason, const Partner* partner, std::string_view page = {},
                    std::string problem = {});
 
-// Likewise, with a way in through each of these partners.
+// Builds the page for this reason, with a sign-in button for each of these partners.
 Response show_choice(const Context& context, Reason reason, std::span<const Partner* const> partners,
                      std::string_view page);
 
@@ -27,7 +27,7 @@ Response show_continue(const Context& context, const Partner& partner, std::stri
                        std::string_view page);
 std::string_view continue_script();
 
-// A page in the same style for a feature with words of its own. An empty `link` leaves the button out.
+// Builds a page in the same style with the caller's text. If `link` is empty, there is no button.
 std::string plain_page(std::string_view reason, std::string_view title, std::string_view text,
                        std::string_view label, std::string_view link);
 

@@ -35,12 +35,12 @@ void revoke(const Context& context, const Partner& partner, const Session& sessi
 void revoke_sessions(const Context& context, const Partner* partner, const Session* kept) {
     for (const std::span<const SessionCookie> cookies :
          {context.cookies.all(), context.cookies.timed_out()}) {
-        for (const SessionCookie& held : cookies) {
-            if (!held.session || (partner != nullptr && held.partner != partner)) {
+        for (const SessionCookie& cookie : cookies) {
+            if (!cookie.session || (partner != nullptr && cookie.partner != partner)) {
                 continue;
             }
-            if (kept == nullptr || held.session->id != kept->id) {
-                revoke(context, *held.partner, *held.session);
+            if (kept == nullptr || cookie.session->id != kept->id) {
+                revoke(context, *cookie.partner, *cookie.session);
             }
         }
     }

@@ -6,8 +6,8 @@
 // Renewing and revoking the sessions that a browser has sent.
 namespace partner {
 
-// Revokes each session of this partner that the browser sent, but for those with the ID of `kept`.
-// With no partner, it revokes those of every partner.
+// Revokes each session of this partner that the browser sent, except those with the ID of `kept`. If
+// `partner` is null, it revokes the sessions of every partner.
 void revoke_sessions(const Context& context, const Partner* partner, const Session* kept = nullptr);
 
 // The browser's live session, if it is this member's.

@@ -26,8 +26,8 @@ Response send_to_authorize(const Context& context, const Partner& partner, const
     return response;
 }
 
-std::string errand(const Partner& partner, std::string_view page) {
-    return concat({"errand ", partner.name, " ", without_query(page.empty() ? partner.landing : page)});
+std::string link_request_key(const Partner& partner, std::string_view page) {
+    return concat({"link request ", partner.name, " ", without_query(page.empty() ? partner.landing : page)});
 }
 
 } // namespace
@@ -37,7 +37,7 @@ Step start_sign_in(const Context& context, const Partner& partner, std::string_v
         return show_page(context, Reason::partner_off, &partner);
     }
     if (!partner.oauth) {
-        context.repeats.count_repeat(errand(partner, page), context.now);
+        context.repeats.count_repeat(link_request_key(partner, page), context.now);
         return redirect(Reason::sign_in, partner, refresh_url(context, partner, page));
     }
     if (partner.oauth->issuer.empty()) {
@@ -55,7 +55,7 @@ std::string refresh_url(const Context& context, const Partner& partner, std::str
 }
 
 bool was_sent_for_link(const Context& context, const Partner& partner, std::string_view page) {
-    return context.repeats.seen_recently(errand(partner, page), context.now);
+    return context.repeats.seen_recently(link_request_key(partner, page), context.now);
 }
 
 Attempt attempt_of(const Context& context, const SignInState& state) {
@@ -80,8 +80,10 @@ Step serve_login(const Context& context) {
     if (query_value(context.query, "partner") || known.empty()) {
         return show_page(context, Reason::unknown_partner, nullptr, page);
     }
-    return known.size() == 1 ? start_sign_in(context, *known.front(), page)
-                             : show_choice(context, Reason::choose_partner, known, page);
+    if (known.size() == 1) {
+        return start_sign_in(context, *known.front(), page);
+    }
+    return show_choice(context, Reason::choose_partner, known, page);
 }
 
 } // namespace partner

@@ -5,10 +5,10 @@
 #include "signin/oauth/state.h"
 #include "signin/step.h"
 
-// Sending a member to their partner.
+// A sign-in starts with a redirect to the member's partner.
 namespace partner {
 
-// To the partner's authorize URL, or else to where it makes a link.
+// Redirects to the partner's authorization endpoint or, without OAuth, to the URL that issues its links.
 Step start_sign_in(const Context& context, const Partner& partner, std::string_view page,
                    bool restarted = false);
 
@@ -17,7 +17,7 @@ std::string refresh_url(const Context& context, const Partner& partner, std::str
 bool was_sent_for_link(const Context& context, const Partner& partner, std::string_view page);
 Attempt attempt_of(const Context& context, const SignInState& state);
 
-// What an endpoint's "partner" and "url" parameters ask for.
+// These read an endpoint's "partner" and "url" parameters.
 const Partner* requested_partner(const Context& context);
 std::string requested_page(const Context& context);
 

@@ -10,10 +10,10 @@
 #include "partner/reason.h"
 #include "session/revocation_store.h"
 
-// The gate does no input or output. It returns a step, and whoever called it carries that out.
+// The sign-in code does no input or output. It returns a step, which its caller executes.
 namespace partner {
 
-// The end of a decision: a redirect or a page.
+// The last step of a decision: a redirect or a page.
 struct Response {
     Reason reason = Reason::no_session;
     const Partner* partner = nullptr;
@@ -21,8 +21,8 @@ struct Response {
     std::string location{};
     std::string page{};
     std::vector<std::string> cookies{}; // Set-Cookie values
-    std::string problem{};              // for the error log
-    std::string new_session{};          // the record, if a member has just signed in
+    std::string problem{};              // It is written to the error log.
+    std::string new_session{};          // The session record, if a member has just signed in.
     std::vector<Dropped> dropped{};
 };
 
@@ -34,7 +34,7 @@ enum class CallKind { discovery, keys, token, profile };
 
 constexpr std::array<std::string_view, 4> call_kind_names{"discovery", "keys", "token", "profile"};
 
-// Ask the partner, then go on.
+// This step sends a request to the partner, and continues with `then`.
 struct OutgoingRequest {
     const Partner* partner;
     CallKind kind;
@@ -42,7 +42,7 @@ struct OutgoingRequest {
     std::function<Step(const HttpOutcome&)> then;
 };
 
-// Claim a single-use link for a browser, then go on.
+// This step claims a single-use link for a browser, and continues with `then`.
 struct LinkClaim {
     std::string link_id;
     std::string browser_id;

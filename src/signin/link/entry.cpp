@@ -8,7 +8,7 @@
 #include "base/url.h"
 #include "jose/claims.h"
 #include "signin/browser_cookie.h"
-#include "signin/link/link.h"
+#include "signin/link/expired_link.h"
 #include "signin/new_session.h"
 #include "signin/page_url.h"
 #include "signin/pages.h"
@@ -18,72 +18,33 @@
 namespace partner {
 namespace {
 
-constexpr int64_t most_stale_links = 3;
-constexpr Duration stale_count_life = 30s;
-// For a browser that keeps no count. Each round is two redirects, and browsers give up at twenty.
-constexpr unsigned most_stale_links_without_cookies = 7;
-constexpr unsigned most_entries_without_our_cookies = 4;
+constexpr unsigned max_entries_without_our_cookies = 4;
 
-unsigned count_repeat(const Context& context, std::string_view kind, const Link& link,
-                      std::string_view page) {
-    return context.repeats.count_repeat(
-        concat({kind, link.partner->name, " ", link.profile.user_id, " ", page}), context.now);
-}
-
-// The link is authentic but no longer any use: have the partner make a new one, unless that is going in
-// circles.
-Response replace_link(const Context& context, Reason reason, const Link& link, std::string_view page) {
-    const Partner& partner = *link.partner;
-    if (context.cookies.session_of(partner) != nullptr) {
-        return redirect(Reason::already_signed_in, partner, absolute_url(context, partner, page));
-    }
-    const std::string counter = context.site.cookie_policy.marker_name(Marker::expired_links);
-    const int64_t count =
-        std::max<int64_t>(parse_integer(context.cookies.marker(Marker::expired_links)).value_or(0), 0);
-    // Only a browser with cookies learns that a link is used, and the many who share one are not a loop.
-    const bool may_lack_cookies = count == 0 && reason != Reason::link_used;
-    if (count >= most_stale_links || (may_lack_cookies && count_repeat(context, "stale ", link, page) >
-                                                              most_stale_links_without_cookies)) {
-        const std::string cause =
-            reason == Reason::link_used
-                ? "it has been used; each link needs its own \"jti\""
-                : fmt::format("it expired {} ago; compare the partner's clock with this machine's",
-                              describe_duration(context.now - link.usable_until + jose::clock_skew));
-        Response response = show_page(context, Reason::link_loop, &partner, page,
-                                      "link after link is no use on arrival; of the last, " + cause);
-        response.cookies.push_back(context.remove_cookie(counter));
-        return response;
-    }
-    Response response = redirect(reason, partner, refresh_url(context, partner, page));
-    response.cookies.push_back(context.set_cookie(counter, std::to_string(count + 1), stale_count_life));
-    return response;
-}
-
-// A browser can also keep other cookies and drop ours, as in a frame. That shows as one entry after another,
-// with a trip to the partner in between.
+// A browser may keep other cookies but drop ours, for example in a frame. It then enters repeatedly, with a
+// redirect to the partner in between.
 bool may_drop_cookies(const Context& context, const Link& link, std::string_view page) {
     return !context.sent_cookies ||
            (context.cookies.session_of(*link.partner) == nullptr &&
             was_sent_for_link(context, *link.partner, page) &&
-            count_repeat(context, "entry ", link, page) > most_entries_without_our_cookies);
+            count_repeated_links(context, "entry ", link, page) > max_entries_without_our_cookies);
 }
 
-// Enough to tell Word or Outlook from the browser that they hand an address to.
-std::string program_tag(const Context& context) {
+// The tag distinguishes Word or Outlook from the browser to which they pass a URL.
+std::string user_agent_tag(const Context& context) {
     return std::to_string(crc32_z(0, as_bytes(context.user_agent.data()), context.user_agent.size()));
 }
 
-std::string check_url(const Context& context, const Partner& partner, std::string_view page) {
+std::string cookie_check_url(const Context& context, const Partner& partner, std::string_view page) {
     return concat(
-        {context.origin, endpoint_url(context, "/check", partner, page), "&by=", program_tag(context)});
+        {context.origin, endpoint_url(context, "/check", partner, page), "&by=", user_agent_tag(context)});
 }
 
 Response accept(const Context& context, const Link& link, std::string_view page) {
     const Partner& partner = *link.partner;
+    std::string location = may_drop_cookies(context, link, page) ? cookie_check_url(context, partner, page)
+                                                                 : absolute_url(context, partner, page);
     Response response =
-        start_session(context, Reason::link_accepted, partner, link.profile, {}, page,
-                      may_drop_cookies(context, link, page) ? check_url(context, partner, page)
-                                                            : absolute_url(context, partner, page));
+        start_session(context, Reason::link_accepted, partner, link.profile, {}, page, std::move(location));
     if (!context.cookies.marker(Marker::expired_links).empty()) {
         response.cookies.push_back(
             context.remove_cookie(context.site.cookie_policy.marker_name(Marker::expired_links)));
@@ -91,8 +52,9 @@ Response accept(const Context& context, const Link& link, std::string_view page)
     return response;
 }
 
-// Nobody can tell whether the link has been used. Its member needs no link if they are signed in already.
-Response do_without_store(const Context& context, const Link& link, std::string_view page) {
+// Without the store it is unknown whether the link has been used, so this fails closed. A member who is
+// signed in already does not need the link.
+Response handle_store_unavailable(const Context& context, const Link& link, std::string_view page) {
     const Partner& partner = *link.partner;
     const Session* session = context.cookies.session_of(partner);
     if (session != nullptr && session->member == context.keys.pseudonym(partner.name, link.profile.user_id)) {
@@ -101,8 +63,8 @@ Response do_without_store(const Context& context, const Link& link, std::string_
     return show_page(context, Reason::store_unavailable, &partner, page);
 }
 
-// Only a POST uses the link up, and only from a browser that has shown that it keeps cookies.
-Step accept_once(const Context& context, Link link, std::string_view token, std::string page) {
+// Only a POST consumes the link, and only from a browser that has shown that it keeps cookies.
+Step accept_single_use(const Context& context, Link link, std::string_view token, std::string page) {
     const Partner& partner = *link.partner;
     const auto browser = BrowserCookie::known(context);
     if (!browser && context.post && query_value(context.query, "url")) {
@@ -113,17 +75,19 @@ Step accept_once(const Context& context, Link link, std::string_view token, std:
         response.cookies.push_back(BrowserCookie::known_or_new(context).cookie(context));
         return response;
     }
-    // Remembered for as long as a node with a slow clock would take the link.
+    // The claim is stored for as long as a node with a slow clock would accept the link.
     LinkClaim claim{context.keys.fingerprint(concat({"link ", partner.name, " ", link.identity})),
                     browser->fingerprint(context),
                     member_hash(context.keys, context.keys.pseudonym(partner.name, link.profile.user_id)),
                     link.usable_until + jose::clock_skew, nullptr};
     claim.then = [&context, link = std::move(link), page = std::move(page)](ClaimResult claimed) -> Step {
         if (claimed == ClaimResult::unavailable) {
-            return do_without_store(context, link, page);
+            return handle_store_unavailable(context, link, page);
         }
-        return claimed == ClaimResult::granted ? accept(context, link, page)
-                                               : replace_link(context, Reason::link_used, link, page);
+        if (claimed == ClaimResult::taken) {
+            return redirect_for_new_link(context, Reason::link_used, link, page);
+        }
+        return accept(context, link, page);
     };
     return claim;
 }
@@ -136,8 +100,9 @@ Step enter_by_link(const Context& context, std::string_view token, std::string p
     }
     auto link = verify_link(token, context.partners, context.now);
     if (!link) {
-        const LinkError& refusal = link.error();
-        return show_page(context, refusal.reason, refusal.partner, page, "link refused: " + refusal.cause);
+        const LinkError& error = link.error();
+        return show_page(context, error.reason, error.partner, page,
+                         fmt::format("link refused: {}", error.cause));
     }
     const Partner& partner = *link->partner;
     if (std::string claimed = local_page(context, link->url); !claimed.empty()) {
@@ -147,10 +112,10 @@ Step enter_by_link(const Context& context, std::string_view token, std::string p
         return show_page(context, Reason::partner_off, &partner);
     }
     if (context.now > link->usable_until) {
-        return replace_link(context, Reason::link_expired, *link, page);
+        return redirect_for_new_link(context, Reason::link_expired, *link, page);
     }
     if (partner.links->once && may_enter(partner, link->profile.is_doctor())) {
-        return accept_once(context, std::move(*link), token, std::move(page));
+        return accept_single_use(context, std::move(*link), token, std::move(page));
     }
     return accept(context, *link, page);
 }
@@ -159,8 +124,10 @@ Step serve_entry(const Context& context) {
     if (const auto token = find_token(context.query, true)) {
         return enter_by_link(context, *token, context.post ? requested_page(context) : "");
     }
-    return query_value(context.query, "partner") ? serve_login(context)
-                                                 : show_page(context, Reason::link_missing, nullptr);
+    if (query_value(context.query, "partner")) {
+        return serve_login(context);
+    }
+    return show_page(context, Reason::link_missing, nullptr);
 }
 
 Step serve_cookie_check(const Context& context) {
@@ -169,14 +136,15 @@ Step serve_cookie_check(const Context& context) {
     if (partner == nullptr) {
         return show_page(context, Reason::unknown_partner, nullptr, page);
     }
-    if (context.cookies.session_of(*partner) == nullptr) {
-        // If the cookie went to another program, this one has not been tried yet.
-        const auto sent_to = query_value(context.query, "by");
-        return sent_to && *sent_to != program_tag(context)
-                   ? start_sign_in(context, *partner, page)
-                   : show_page(context, Reason::cookies_blocked, partner, page);
+    if (context.cookies.session_of(*partner) != nullptr) {
+        return redirect(Reason::already_signed_in, *partner, absolute_url(context, *partner, page));
     }
-    return redirect(Reason::already_signed_in, *partner, absolute_url(context, *partner, page));
+    // If another program received the cookie, this browser has not had a chance to keep one yet.
+    if (const auto sent_to = query_value(context.query, "by");
+        sent_to && *sent_to != user_agent_tag(context)) {
+        return start_sign_in(context, *partner, page);
+    }
+    return show_page(context, Reason::cookies_blocked, partner, page);
 }
 
 } // namespace partner

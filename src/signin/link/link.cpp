@@ -12,14 +12,14 @@
 namespace partner {
 namespace {
 
-// Claims that are known to come from the partner.
-struct Authentic {
+// These claims are known to come from the partner.
+struct VerifiedClaims {
     const Partner* partner;
     std::string payload;
     Json claims;
 };
 
-using Opened = Result<Authentic, LinkError>;
+using OpenResult = Result<VerifiedClaims, LinkError>;
 
 LinkError malformed(const Error& error) {
     return {Reason::link_malformed, nullptr, error.message};
@@ -31,10 +31,13 @@ Result<const Partner*, LinkError> find_partner(const Partners& partners, std::st
     if (partner != nullptr && partner->links) {
         return partner;
     }
-    return LinkError{Reason::link_unknown_partner, partner,
-                     id.empty()           ? fmt::format("the link names no partner in {}", source)
-                     : partner == nullptr ? "the link names the unknown partner " + quote(id, 40)
-                                          : "this partner has no link_secret_file or link_key_file"};
+    std::string cause = "this partner has no link_secret_file or link_key_file";
+    if (id.empty()) {
+        cause = fmt::format("the link names no partner in {}", source);
+    } else if (partner == nullptr) {
+        cause = fmt::format("the link names the unknown partner {}", quote(id, 40));
+    }
+    return LinkError{Reason::link_unknown_partner, partner, std::move(cause)};
 }
 
 bool is_signed_by(const LinkSettings& links, const jose::Jws& jws) {
@@ -43,7 +46,7 @@ bool is_signed_by(const LinkSettings& links, const jose::Jws& jws) {
            links.public_keys.verify(jws) == jose::Verdict::good;
 }
 
-Opened open_signed(std::string_view token, const Partners& partners) {
+OpenResult open_signed(std::string_view token, const Partners& partners) {
     auto jws = jose::Jws::parse(token);
     if (!jws) {
         return malformed(jws.error());
@@ -66,10 +69,10 @@ Opened open_signed(std::string_view token, const Partners& partners) {
         return LinkError{Reason::link_not_encrypted, partner,
                          "the link is signed but not encrypted, and link_encryption is required"};
     }
-    return Authentic{partner, std::move(jws->payload), std::move(*claims)};
+    return VerifiedClaims{partner, std::move(jws->payload), std::move(*claims)};
 }
 
-Opened open_encrypted(std::string_view token, const Partners& partners) {
+OpenResult open_encrypted(std::string_view token, const Partners& partners) {
     const auto jwe = jose::Jwe::parse(token);
     if (!jwe) {
         return malformed(jwe.error());
@@ -92,15 +95,15 @@ Opened open_encrypted(std::string_view token, const Partners& partners) {
             return LinkError{Reason::link_forged, partner,
                              "the link's \"kid\" and \"partnerid\" name different partners"};
         }
-        return Authentic{partner, std::move(*payload), std::move(*claims)};
+        return VerifiedClaims{partner, std::move(*payload), std::move(*claims)};
     }
     return LinkError{Reason::link_forged, partner,
                      "the link cannot be decrypted with any secret of this partner"};
 }
 
-Opened open_token(std::string_view token, const Partners& partners) {
+OpenResult open_token(std::string_view token, const Partners& partners) {
     const auto open = jose::count_parts(token) == 5 ? open_encrypted : open_signed;
-    Opened opened = open(token, partners);
+    OpenResult opened = open(token, partners);
     if (opened || !contains(token, "=")) {
         return opened;
     }
@@ -149,7 +152,8 @@ Result<Link, LinkError> verify_link(std::string_view token, const Partners& part
     }
     if (const std::string& audience = partner->links->audience;
         !audience.empty() && !jose::claim_contains(claims["aud"], audience)) {
-        return bad_claims({"the link's \"aud\" does not name the link_audience " + quote(audience)});
+        return bad_claims(
+            {fmt::format(R"(the link's "aud" does not name the link_audience {})", quote(audience))});
     }
     const auto until = usable_until(claims, partner->links->max_age, now);
     if (!until) {

@@ -8,26 +8,26 @@
 
 namespace partner {
 
-// A link that its partner made, though it may have expired.
+// A verified link. It may have expired.
 struct Link {
     const Partner* partner = nullptr;
     Profile profile;
-    std::string url; // the claim, unchecked
+    std::string url; // The "url" claim has not been validated.
     Time usable_until;
-    // The same however the token is encoded. It may hold the user ID.
+    // This identifies the link however its token is encoded. It may contain the user ID.
     std::string identity;
 };
 
 struct LinkError {
     Reason reason;
-    const Partner* partner; // the one that the link names, if known
+    const Partner* partner; // It is null if the link names no known partner.
     std::string cause;
 };
 
-// Empty if the claims name none.
+// The result is empty if the claims name no partner.
 std::string named_partner_id(const Json& claims);
 
-// The whole judgement of a token, for the module and for partnerctl alike.
+// Verifies a link's token and its claims. Both the module and partnerctl use this.
 Result<Link, LinkError> verify_link(std::string_view token, const Partners& partners, Time now);
 
 } // namespace partner

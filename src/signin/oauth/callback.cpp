@@ -14,22 +14,22 @@
 namespace partner {
 namespace {
 
-// The calls of one sign-in. Each step keeps the exchange alive until the next has been made.
-class Exchange : public std::enable_shared_from_this<Exchange> {
+// The requests that turn an authorization code into a session. Each pending step keeps this object alive.
+class CodeExchange : public std::enable_shared_from_this<CodeExchange> {
 public:
     // `provider` is null for plain OAuth.
-    Exchange(const Context& context, const Partner& partner, const SignInState& state, Provider* provider)
+    CodeExchange(const Context& context, const Partner& partner, const SignInState& state, Provider* provider)
         : context_(context), partner_(partner), provider_(provider),
           endpoints_(provider != nullptr ? provider->endpoints : partner.oauth->endpoints),
           attempt_(attempt_of(context, state)), page_(state.page) {}
 
     Step begin(std::string_view code) {
         return call(CallKind::token, token_request(partner_, endpoints_, attempt_, code),
-                    &Exchange::got_token);
+                    &CodeExchange::on_token_response);
     }
 
 private:
-    Step call(CallKind kind, HttpRequest request, Step (Exchange::*then)(const HttpResponse&)) {
+    Step call(CallKind kind, HttpRequest request, Step (CodeExchange::*then)(const HttpResponse&)) {
         last_kind_ = kind;
         last_url_ = request.url;
         return OutgoingRequest{&partner_, kind, std::move(request),
@@ -44,27 +44,28 @@ private:
 
     Step fail(const Error& error) const { return fail(bad_response(error.message)); }
 
-    Step got_token(const HttpResponse& reply) {
-        auto tokens = read_token_response(reply);
+    Step on_token_response(const HttpResponse& response) {
+        auto tokens = read_token_response(response);
         if (!tokens && tokens.error().invalid_grant) {
             return show_page(context_, Reason::sign_in_expired, &partner_, page_,
-                             "the token endpoint refused the code: " + tokens.error().message);
+                             fmt::format("the token endpoint refused the code: {}", tokens.error().message));
         }
         if (!tokens) {
             return fail(Error{tokens.error().message});
         }
         tokens_ = std::move(*tokens);
         if (provider_ == nullptr) {
-            return ask_for_profile();
+            return request_profile();
         }
-        // The token came from the provider itself, so nobody else can cause this call.
-        return needs_other_keys(*provider_, tokens_.id_token)
-                   ? call(CallKind::keys, keys_request(partner_, *provider_), &Exchange::got_keys)
-                   : check_id_token();
+        // The token came from the provider itself, so an attacker cannot trigger this request.
+        if (needs_other_keys(*provider_, tokens_.id_token)) {
+            return call(CallKind::keys, keys_request(partner_, *provider_), &CodeExchange::on_keys_response);
+        }
+        return check_id_token();
     }
 
-    Step got_keys(const HttpResponse& reply) {
-        auto keys = read_keys(reply);
+    Step on_keys_response(const HttpResponse& response) {
+        auto keys = read_keys(response);
         if (!keys) {
             return fail(keys.error());
         }
@@ -80,16 +81,19 @@ private:
             return fail(claims.error());
         }
         id_claims_ = std::move(*claims);
-        return endpoints_.profile.empty() ? finish(id_claims_) : ask_for_profile();
+        if (endpoints_.profile.empty()) {
+            return finish(id_claims_);
+        }
+        return request_profile();
     }
 
-    Step ask_for_profile() {
+    Step request_profile() {
         return call(CallKind::profile, json_request(partner_, endpoints_.profile, tokens_.access_token),
-                    &Exchange::got_profile);
+                    &CodeExchange::on_profile_response);
     }
 
-    Step got_profile(const HttpResponse& reply) {
-        auto document = read_json_response(reply);
+    Step on_profile_response(const HttpResponse& response) {
+        auto document = read_json_response(response);
         if (document && provider_ != nullptr) {
             document = add_userinfo(id_claims_, *document);
         }
@@ -99,7 +103,8 @@ private:
     Step finish(const Json& document) const {
         const auto profile = read_profile(document, partner_.profile, Source::response);
         if (!profile) {
-            return fail(Error{profile.error().message + "; \"field user_id PATH\" says where else to look"});
+            return fail(Error{
+                fmt::format(R"({}; "field user_id PATH" says where else to look)", profile.error().message)});
         }
         return start_session(context_, Reason::signed_in, partner_, *profile, tokens_.access_token, page_,
                              absolute_url(context_, partner_, page_));
@@ -122,25 +127,27 @@ bool signs_in_at(const Partner& partner, const Url& issuer) {
     if (!partner.oauth) {
         return false;
     }
-    const auto is_there = [&](const std::string& address) {
+    const auto has_same_origin = [&](const std::string& address) {
         const auto url = Url::parse(address);
         return url && url->origin() == issuer.origin();
     };
-    return is_there(partner.oauth->issuer) || is_there(partner.oauth->endpoints.authorize);
+    return has_same_origin(partner.oauth->issuer) || has_same_origin(partner.oauth->endpoints.authorize);
 }
 
-// RFC 9700, 4.4: one partner could pass its member on to another, and so be sent that one's code. Plain OAuth
-// has no issuer to compare with, but an "iss" that is plainly another partner's gives it away.
+// Detects a mix-up attack (RFC 9700, 4.4): one partner forwards its member to another to obtain that one's
+// code. Plain OAuth has no issuer to compare, but an "iss" of another partner reveals the attack.
 const Partner* mixed_up_with(const Context& context, const Partner& partner) {
     const std::string iss = query_value(context.query, "iss").value_or("");
     const auto issuer = Url::parse(iss);
     if (!issuer || signs_in_at(partner, *issuer)) {
         return nullptr;
     }
-    const auto other =
-        std::find_if(context.partners.begin(), context.partners.end(),
-                     [&](const Partner& candidate) { return signs_in_at(candidate, *issuer); });
-    return other != context.partners.end() ? &*other : nullptr;
+    for (const Partner& other : context.partners) {
+        if (signs_in_at(other, *issuer)) {
+            return &other;
+        }
+    }
+    return nullptr;
 }
 
 Step exchange_code(const Context& context, const Partner& partner, const SignInState& state,
@@ -150,7 +157,7 @@ Step exchange_code(const Context& context, const Partner& partner, const SignInS
             return show_page(context, Reason::bad_state, &partner, state.page,
                              fmt::format(R"(the callback's "iss" is that of the partner "{}")", other->name));
         }
-        return std::make_shared<Exchange>(context, partner, state, nullptr)->begin(code);
+        return std::make_shared<CodeExchange>(context, partner, state, nullptr)->begin(code);
     }
     return with_provider(
         context, partner, state.page,
@@ -158,17 +165,17 @@ Step exchange_code(const Context& context, const Partner& partner, const SignInS
             if (const auto same = check_callback_issuer(provider, query_value(context.query, "iss")); !same) {
                 return show_page(context, Reason::bad_state, &partner, state.page, same.error().message);
             }
-            return std::make_shared<Exchange>(context, partner, state, &provider)->begin(code);
+            return std::make_shared<CodeExchange>(context, partner, state, &provider)->begin(code);
         });
 }
 
-Response partner_said_no(const Context& context, const Partner& partner, std::string_view page,
-                         std::string_view error) {
+Response handle_authorization_error(const Context& context, const Partner& partner, std::string_view page,
+                                    std::string_view error) {
     if (error == "access_denied" || error.ends_with("_required")) {
         return show_page(context, Reason::sign_in_denied, &partner, page);
     }
     return show_page(context, Reason::partner_error, &partner, page,
-                     "the authorization endpoint answered with " + describe_error_code(error));
+                     fmt::format("the authorization endpoint answered with {}", describe_error_code(error)));
 }
 
 } // namespace
@@ -192,21 +199,22 @@ Step serve_callback(const Context& context) {
     const auto browser = BrowserCookie::known(context);
     const bool bound = browser && crypto::equal_secrets(browser->fingerprint(context), state->browser) &&
                        context.now < state->started + sign_in_timeout;
-    // Back, reload, or another tab was quicker. Offering the code again could make the partner revoke the
-    // token.
+    // The member went back or reloaded, or another tab finished first. Sending the code again could make the
+    // partner revoke the token.
     if (const Session* session = context.cookies.session_of(partner);
         session != nullptr && (session->issued >= state->started || !bound)) {
         return redirect(Reason::already_signed_in, partner, absolute_url(context, partner, page));
     }
     if (const auto error = query_value(context.query, "error")) {
-        return partner_said_no(context, partner, page, *error);
+        return handle_authorization_error(context, partner, page, *error);
     }
-    // Another program may have begun this sign-in, as Word does with a link: begin again in this one, once.
+    if (!bound && state->restarted) {
+        return show_page(context, browser ? Reason::sign_in_expired : Reason::cookies_blocked, &partner,
+                         page);
+    }
+    // Another program may have started this sign-in, as Word does. Restart it once in this browser.
     if (!bound) {
-        return state->restarted
-                   ? show_page(context, browser ? Reason::sign_in_expired : Reason::cookies_blocked, &partner,
-                               page)
-                   : start_sign_in(context, partner, page, true);
+        return start_sign_in(context, partner, page, true);
     }
     std::string code = query_value(context.query, "code").value_or("");
     if (code.empty()) {

@@ -5,7 +5,7 @@
 
 namespace partner {
 
-// /callback: from the partner's code to a session, by way of the token and the profile.
+// Serves /callback: it exchanges the code for a token, fetches the profile, and starts a session.
 Step serve_callback(const Context& context);
 
 } // namespace partner

@@ -45,20 +45,20 @@ void authenticate(HttpRequest& request, const OAuthSettings& oauth) {
     request.headers.push_back("Authorization: Basic " + base64_encode(pair.reveal()));
 }
 
-std::string describe_status(const HttpResponse& reply) {
-    const bool redirect = reply.status >= 300 && reply.status < 400;
-    return fmt::format("it answered {}{}", reply.status,
+std::string describe_status(const HttpResponse& response) {
+    const bool redirect = response.status >= 300 && response.status < 400;
+    return fmt::format("it answered {}{}", response.status,
                        redirect ? ", a redirect, which is not followed; configure the final URL" : "");
 }
 
-// The Content-Type is no guide: a token reply is read as JSON if it parses, and as a form if not.
+// The Content-Type is often wrong, so a token response is read as JSON if it parses, or else as a form.
 class TokenFields {
 public:
-    explicit TokenFields(const HttpResponse& reply) {
-        if (const auto json = parse_response(reply)) {
+    explicit TokenFields(const HttpResponse& response) {
+        if (const auto json = parse_response(response)) {
             document_ = unwrap(*json, {"access_token", "error"});
         } else {
-            form_ = trim(decode_unicode(reply.body));
+            form_ = trim(decode_unicode(response.body));
             json_error_ = json.error().message;
         }
     }
@@ -138,16 +138,17 @@ HttpRequest token_request(const Partner& partner, const OAuthEndpoints& endpoint
     return request;
 }
 
-Result<Tokens, TokenError> read_token_response(const HttpResponse& reply) {
-    const TokenFields fields(reply);
+Result<Tokens, TokenError> read_token_response(const HttpResponse& response) {
+    const TokenFields fields(response);
     if (const std::string error = fields["error"]; !error.empty()) {
         const std::string_view hint =
             error == "invalid_client" ? "; check client_id, the secret and client_auth" : "";
-        return TokenError{concat({describe_status(reply), " with ", describe_error_code(error), hint}),
-                          reply.status >= 400 && reply.status < 500 && error == "invalid_grant"};
+        return TokenError{
+            fmt::format("{} with {}{}", describe_status(response), describe_error_code(error), hint),
+            response.status >= 400 && response.status < 500 && error == "invalid_grant"};
     }
-    if (!reply.ok()) {
-        return TokenError{describe_status(reply)};
+    if (!response.ok()) {
+        return TokenError{describe_status(response)};
     }
     Tokens tokens{std::string(trim(fields["access_token"])), fields["id_token"]};
     if (tokens.access_token.empty()) {
@@ -160,9 +161,9 @@ Result<Tokens, TokenError> read_token_response(const HttpResponse& reply) {
     if (tokens.access_token.size() > jose::max_token_size) {
         return TokenError{"the access token is over the limit of 8 KB"};
     }
-    // Servers call a Bearer token all sorts of things. These are the registered types that are not one.
+    // Servers use many names for a Bearer token, so only the other registered types are rejected.
     if (const std::string type = lowercase(fields["token_type"]);
-        type == "dpop" || type == "pop" || type == "mac" || type == "n_a") {
+        is_one_of(type, {"dpop", "pop", "mac", "n_a"})) {
         return TokenError{
             fmt::format("the \"token_type\" is {}; only Bearer tokens can be used", quote(type))};
     }
@@ -179,13 +180,13 @@ HttpRequest json_request(const Partner& partner, std::string url, std::string_vi
     return request;
 }
 
-Result<Json> read_json_response(const HttpResponse& reply) {
-    if (!reply.ok()) {
-        return Error{describe_status(reply)};
+Result<Json> read_json_response(const HttpResponse& response) {
+    if (!response.ok()) {
+        return Error{describe_status(response)};
     }
-    auto json = parse_response(reply);
+    auto json = parse_response(response);
     if (!json) {
-        return Error{"the reply is " + json.error().message};
+        return Error{fmt::format("the reply is {}", json.error().message)};
     }
     return json;
 }
@@ -193,7 +194,7 @@ Result<Json> read_json_response(const HttpResponse& reply) {
 std::string describe_error_code(std::string_view code) {
     const bool plain =
         code.size() <= 40 && code.find_first_not_of("abcdefghijklmnopqrstuvwxyz_") == std::string::npos;
-    return plain ? "the error " + quote(code) : "an error";
+    return plain ? fmt::format("the error {}", quote(code)) : "an error";
 }
 
 } // namespace partner

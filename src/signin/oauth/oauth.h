@@ -5,15 +5,15 @@
 #include "base/http.h"
 #include "partner/partner.h"
 
-// The messages of the authorization code flow (RFC 6749, RFC 7636), for the module and partnerctl alike.
+// The messages of the authorization code flow (RFC 6749, RFC 7636). Both the module and partnerctl use them.
 namespace partner {
 
 OAuthEndpoints default_endpoints(std::string_view oauth_url);
 
-// Where `preferred` has no endpoint, the one in `fallback`.
+// Takes each endpoint that is empty in `preferred` from `fallback`.
 OAuthEndpoints with_fallback(OAuthEndpoints preferred, const OAuthEndpoints& fallback);
 
-// What both halves of one sign-in must agree on.
+// The values that the authorization request and the token request of one sign-in must share.
 struct Attempt {
     std::string redirect_uri;
     std::string code_verifier;
@@ -36,18 +36,18 @@ struct Tokens {
 
 struct TokenError {
     std::string message;
-    bool invalid_grant = false; // the partner is well, but the code was used already or is too old
+    bool invalid_grant = false; // The server works, but the code has been used or has expired.
 };
 
-Result<Tokens, TokenError> read_token_response(const HttpResponse& reply);
+Result<Tokens, TokenError> read_token_response(const HttpResponse& response);
 
-// A GET that asks for JSON, with the Bearer token if there is one.
+// Builds a GET request for JSON, with the Bearer token if there is one.
 HttpRequest json_request(const Partner& partner, std::string url, std::string_view access_token = {});
 
-// The JSON of a 2xx reply, or what is wrong with it.
-Result<Json> read_json_response(const HttpResponse& reply);
+// Parses the JSON of a 2xx response. Any other status is an error.
+Result<Json> read_json_response(const HttpResponse& response);
 
-// An "error" value for a message: only a plain word, since a partner may echo a secret in anything longer.
+// Describes an "error" value. Only a plain word is quoted, because a longer text could echo a secret.
 std::string describe_error_code(std::string_view code);
 
 } // namespace partner

@@ -11,19 +11,19 @@ std::string_view without_final_slash(std::string_view url) {
     return url.substr(0, url.size() - (url.ends_with('/') ? 1 : 0));
 }
 
-Result<> check_signature(const Partner& partner, const Provider& provider, const jose::Jws& jws) {
+bool has_valid_signature(const Partner& partner, const Provider& provider, const jose::Jws& jws) {
     const Secret& secret = partner.oauth->client_secret;
-    const bool good = jws.algorithm->key_type
-                          ? provider.keys.verify(jws) == jose::Verdict::good
-                          : !secret.empty() && jose::SharedKey(secret.reveal()).verify(jws);
-    return good ? Result<>() : Error{"the ID token's signature matches no key of the provider"};
+    if (jws.algorithm->key_type) {
+        return provider.keys.verify(jws) == jose::Verdict::good;
+    }
+    return !secret.empty() && jose::SharedKey(secret.reveal()).verify(jws);
 }
 
 Result<> check_claims(const Json& claims, const Provider& provider, std::string_view client_id,
                       std::string_view nonce, Time now) {
     const auto lifetime = jose::read_lifetime(claims, now);
     if (!lifetime) {
-        return Error{"in the ID token, " + lifetime.error().message};
+        return Error{fmt::format("in the ID token, {}", lifetime.error().message)};
     }
     if (!lifetime->issued) {
         return Error{"the ID token has no \"iat\""};
@@ -54,8 +54,8 @@ HttpRequest discovery_request(const Partner& partner) {
         partner, concat({without_final_slash(partner.oauth->issuer), "/.well-known/openid-configuration"}));
 }
 
-Result<Provider> read_discovery(const Partner& partner, const HttpResponse& reply) {
-    const auto document = read_json_response(reply);
+Result<Provider> read_discovery(const Partner& partner, const HttpResponse& response) {
+    const auto document = read_json_response(response);
     if (!document) {
         return document.error();
     }
@@ -97,15 +97,15 @@ HttpRequest keys_request(const Partner& partner, const Provider& provider) {
     return request;
 }
 
-Result<jose::KeySet> read_keys(const HttpResponse& reply) {
-    if (const auto json = read_json_response(reply); !json) {
+Result<jose::KeySet> read_keys(const HttpResponse& response) {
+    if (const auto json = read_json_response(response); !json) {
         return json.error();
     }
-    return jose::KeySet::from_jwks(reply.body);
+    return jose::KeySet::from_jwks(response.body);
 }
 
 Result<> check_callback_issuer(const Provider& provider, const std::optional<std::string>& iss) {
-    if (iss ? *iss != provider.issuer : provider.sends_issuer) {
+    if ((iss || provider.sends_issuer) && iss != provider.issuer) {
         return Error{"the callback's \"iss\" parameter is missing or names another issuer"};
     }
     return {};
@@ -123,10 +123,10 @@ Result<Json> verify_id_token(const Partner& partner, const Provider& provider, s
     }
     const auto jws = jose::Jws::parse(id_token);
     if (!jws) {
-        return Error{"the ID token cannot be read: " + jws.error().message};
+        return Error{fmt::format("the ID token cannot be read: {}", jws.error().message)};
     }
-    if (const auto signature = check_signature(partner, provider, *jws); !signature) {
-        return signature.error();
+    if (!has_valid_signature(partner, provider, *jws)) {
+        return Error{"the ID token's signature matches no key of the provider"};
     }
     auto claims = jose::parse_claims(jws->payload);
     if (!claims) {

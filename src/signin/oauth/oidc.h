@@ -7,23 +7,23 @@
 namespace partner {
 
 HttpRequest discovery_request(const Partner& partner);
-// The provider's endpoints, less those that the configuration sets itself. Its keys are fetched apart.
-Result<Provider> read_discovery(const Partner& partner, const HttpResponse& reply);
+// Reads the discovery document. Configured endpoints take precedence, and the keys are fetched separately.
+Result<Provider> read_discovery(const Partner& partner, const HttpResponse& response);
 
 HttpRequest keys_request(const Partner& partner, const Provider& provider);
-Result<jose::KeySet> read_keys(const HttpResponse& reply);
+Result<jose::KeySet> read_keys(const HttpResponse& response);
 
-// RFC 9207: a callback from another provider than the one that we sent the member to is an attack.
+// A callback from a provider other than the one that the member was sent to is an attack (RFC 9207).
 Result<> check_callback_issuer(const Provider& provider, const std::optional<std::string>& iss);
 
 // Whether fetching the provider's keys could change the verdict on this token.
 bool needs_other_keys(const Provider& provider, std::string_view id_token);
 
-// The claims of an ID token whose signature, issuer, audience, times and nonce are right.
+// Verifies an ID token's signature, issuer, audience, times and nonce, and returns its claims.
 Result<Json> verify_id_token(const Partner& partner, const Provider& provider, std::string_view id_token,
                              std::string_view nonce, Time now);
 
-// Both sets of claims as one, if they are about the same user.
+// Merges the two sets of claims, if they are about the same user.
 Result<Json> add_userinfo(const Json& id_claims, const Json& userinfo);
 
 } // namespace partner

@@ -7,13 +7,13 @@
 
 namespace partner {
 
-// What has been learnt of a partner's OpenID Connect provider.
+// The discovered metadata and the keys of a partner's OpenID Connect provider.
 struct Provider {
-    std::string issuer; // as the provider spells it
+    std::string issuer; // This is the provider's own spelling.
     OAuthEndpoints endpoints;
     std::string keys_url;
     std::string logout_url;
-    bool sends_issuer = false; // promises "iss" on the callback, RFC 9207
+    bool sends_issuer = false; // The provider always sends "iss" to the callback (RFC 9207).
     Time discover_again_at;
 
     jose::KeySet keys;

@@ -7,16 +7,19 @@
 namespace partner {
 namespace {
 
-constexpr Duration discovery_life = 1h;
+constexpr Duration discovery_ttl = 1h;
 constexpr Duration discovery_retry = 1min;
 
 } // namespace
 
 Response call_failed(const Context& context, const Partner& partner, CallKind kind, std::string_view url,
                      std::string_view page, const HttpFailure& failure) {
-    const Reason reason = failure.kind == HttpFailure::Kind::timed_out    ? Reason::partner_timeout
-                          : failure.kind == HttpFailure::Kind::overloaded ? Reason::partner_busy
-                                                                          : Reason::partner_error;
+    Reason reason = Reason::partner_error;
+    if (failure.kind == HttpFailure::Kind::timed_out) {
+        reason = Reason::partner_timeout;
+    } else if (failure.kind == HttpFailure::Kind::overloaded) {
+        reason = Reason::partner_busy;
+    }
     return show_page(context, reason, &partner, page,
                      fmt::format("the {} call to {} failed: {}", call_kind_names[static_cast<size_t>(kind)],
                                  without_query(url), failure.message));
@@ -29,7 +32,7 @@ Step with_provider(const Context& context, const Partner& partner, std::function
         if (context.now < provider.discover_again_at) {
             return then(provider);
         }
-        // One member waits for the news; the others carry on with what is known.
+        // Only this request waits for the refresh. Other requests keep using the cached metadata.
         provider.discover_again_at = context.now + discovery_retry;
     }
     return OutgoingRequest{
@@ -37,8 +40,8 @@ Step with_provider(const Context& context, const Partner& partner, std::function
         [&context, &partner, then = std::move(then), failed = std::move(failed)](const HttpOutcome& outcome) {
             auto found = outcome ? read_discovery(partner, *outcome) : Error{};
             if (found) {
-                // Its keys go too, so that one which the provider has withdrawn is soon forgotten.
-                found->discover_again_at = context.now + discovery_life;
+                // The cached keys are dropped too, so that a withdrawn key is not trusted for long.
+                found->discover_again_at = context.now + discovery_ttl;
                 context.providers[&partner] = std::move(*found);
             } else if (!context.providers.contains(&partner)) {
                 return failed(outcome ? bad_response(found.error().message) : outcome.error());

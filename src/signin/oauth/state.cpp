@@ -13,7 +13,7 @@ constexpr size_t started_width = 6;
 std::string SignInState::seal(const KeyRing& keys, crypto::Random& random) const {
     ByteWriter record(128 + page.size());
     record.integer(started.time_since_epoch().count(), started_width);
-    record.integer(restarted ? 1 : 0, 1);
+    record.integer(restarted, 1);
     for (const std::string* text : {&partner_name, &page, &browser, &seed}) {
         record.text(*text);
     }

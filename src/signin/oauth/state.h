@@ -7,15 +7,15 @@
 
 namespace partner {
 
-// A sign-in under way. It travels sealed, as OAuth's "state", so that any node can finish what another began.
+// A sign-in in progress. It is sealed into OAuth's "state", so that any node can finish it.
 struct SignInState {
     static constexpr size_t seed_size = 32;
 
     std::string partner_name;
     std::string page;
     Time started;
-    std::string browser; // a fingerprint of its cookie
-    std::string seed;    // random; the PKCE verifier and the nonce derive from it
+    std::string browser; // This is a fingerprint of the browser cookie.
+    std::string seed;    // The PKCE verifier and the nonce are derived from these random bytes.
     bool restarted = false;
 
     std::string seal(const KeyRing& keys, crypto::Random& random) const;
