@@ -11,7 +11,7 @@ struct Case {
     std::string_view name;
     void (*parse)(std::string_view input);
     std::vector<std::string_view> shapes;
-    size_t size = 10'000; // of the larger input, in bytes
+    size_t size = 10'000; // The size of the larger input, in bytes.
 };
 
 // These run once, at `size`, and must stay within a fixed number of instructions.

@@ -77,7 +77,7 @@ int main(int argc, char** argv) {
             for (const std::string_view shape : check.shapes) {
                 const std::string small = expand(shape, check.size / 10);
                 const std::string large = expand(shape, check.size);
-                check.parse(small); // so that work done only once is not counted
+                check.parse(small); // This run keeps one-time initialisation out of the counts.
                 counted(check, small);
                 counted(check, large);
                 std::cout << check.name << '\t' << large.size() << '\t' << printable(shape) << '\n';

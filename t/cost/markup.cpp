@@ -36,20 +36,20 @@ void prepare_snippet(std::string_view bytes) {
     }
     const Snippet snippet(clean->markup, Role::header, false);
     Discarded out;
-    for (const OutputFormat spelling : {OutputFormat::ascii, OutputFormat::xhtml}) {
-        snippet.write(out, spelling, {"nonce", "nonce"}, false);
+    for (const OutputFormat format : {OutputFormat::ascii, OutputFormat::xhtml}) {
+        snippet.write(out, format, {"nonce", "nonce"}, false);
     }
 }
 
 // What one fetch and one page cost together. A refusal would hide most of that.
-template <OutputFormat spelling>
+template <OutputFormat format>
 void prepare_for_one_page(std::string_view bytes) {
     const auto clean = clean_snippet({bytes, "text/html", "https://heart.example/api/header"});
     if (!clean) {
         throw std::runtime_error(clean.error().message);
     }
     Discarded out;
-    Snippet(clean->markup, Role::header, false).write(out, spelling, {"nonce", "nonce"}, false);
+    Snippet(clean->markup, Role::header, false).write(out, format, {"nonce", "nonce"}, false);
 }
 
 } // namespace

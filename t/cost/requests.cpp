@@ -33,7 +33,7 @@ std::vector<Case> request_cases() {
              base64_decode_loose(text);
          },
          {"«%»", "«%41»", "«a=&»", "«=»", "«A »"}},
-        // These two fuzz targets take their input through the gate's endpoints.
+        // These two fuzz targets take their input through the gateway's endpoints.
         {"a URL at each endpoint",
          fuzz::urls,
          {"/«../»", "/«%2e%2e/»", "/«/»", "/«;»", "/«\\»", "/«a/»", "/«%25»", "/?url=/«%2f»",

@@ -4,7 +4,7 @@
 #include "base/file.h"
 #include "unit.h"
 
-TEST(every_fuzz_target_keeps_its_promises_on_its_corpus) {
+TEST(every_fuzz_target_passes_on_its_corpus) {
     for (const fuzz::Target& target : fuzz::targets) {
         size_t replayed = 0;
         for (const auto& entry :

@@ -7,7 +7,7 @@
 #include "signin/context.h"
 #include "signin/step.h"
 
-// The gate without nginx, for unit tests and fuzz targets.
+// The gateway without nginx, for unit tests and fuzz targets.
 namespace sample {
 
 using namespace partner;
@@ -15,7 +15,7 @@ using namespace partner;
 constexpr Time now{1'800'000'000s};
 constexpr std::string_view origin = "https://content.example";
 
-// As version 1 of partnerctl keygen writes it. Never change it: operators hold such files.
+// Version 1 of partnerctl keygen wrote this format. Never change it, because operators have such files.
 constexpr std::string_view key_file = R"({
   "version": 1,
   "pseudonym_key": "cHNldWRvbnltIGtleSBmb3IgdGhlIHRlc3RzIG9ubHk",
@@ -86,19 +86,20 @@ inline Gateway& gateway() {
 // A navigation with this Cookie header.
 struct Request {
     explicit Request(std::string cookie_header = {}, Time time = now, Gateway& to = gateway())
-        : header(std::move(cookie_header)), context{to.partners, to.keys,      to.site,   to.state, to.state,
-                                                    to.state,    to.providers, to.random, jar,      time} {
+        : header(std::move(cookie_header)), context{to.partners,     to.keys,  to.site,      to.state,
+                                                    to.state,        to.state, to.providers, to.random,
+                                                    session_cookies, time} {
         for (std::string_view rest = header; !rest.empty();) {
-            jar.collect(take_cookie(rest), to.site.cookie_policy, to.partners);
+            session_cookies.collect(take_cookie(rest), to.site.cookie_policy, to.partners);
         }
-        jar.open(to.keys, to.state, time);
+        session_cookies.open(to.keys, to.state, time);
         context.origin = origin;
         context.sent_cookies = !header.empty();
     }
 
     std::string header;
     std::pmr::monotonic_buffer_resource memory;
-    SessionCookies jar{memory};
+    SessionCookies session_cookies{memory};
     Context context;
 };
 

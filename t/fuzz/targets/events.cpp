@@ -12,7 +12,7 @@ namespace {
 using namespace partner;
 using namespace partner::report;
 
-bool same_but_for_id(const Event& a, const Event& b) {
+bool equal_except_id(const Event& a, const Event& b) {
     return a.time == b.time && a.type == b.type && a.partner == b.partner && a.content == b.content &&
            a.path == b.path && a.member == b.member && a.target == b.target && a.values == b.values;
 }
@@ -26,10 +26,10 @@ void check_written(const Event& event, bool well_formed) {
     REQUIRE(line.find_first_of("\r\n") == std::string::npos);
     EventParser parser;
     const auto read = parser.parse(line);
-    REQUIRE(read && (!well_formed || same_but_for_id(**read, event)));
+    REQUIRE(read && (!well_formed || equal_except_id(**read, event)));
 }
 
-// A leading space takes a line past the short cut to the JSON parser, and the two must agree.
+// A leading space makes a line bypass the fast path and use the JSON parser. The two must agree.
 void check_as_line(std::string_view line) {
     EventParser parser;
     EventParser general;
@@ -41,7 +41,7 @@ void check_as_line(std::string_view line) {
         REQUIRE(is_one_line(event.error().message));
         return;
     }
-    REQUIRE(same_but_for_id(**event, **other) && (*event)->id == (*other)->id);
+    REQUIRE(equal_except_id(**event, **other) && (*event)->id == (*other)->id);
     check_written(**event, true);
 }
 

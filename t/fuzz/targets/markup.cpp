@@ -24,7 +24,7 @@ std::string rewrite(std::string_view page, const PageFacts& facts, const Additio
     Page out;
     PageRewriter rewriter(facts, additions, out);
     while (!page.empty()) {
-        // A buffer of its own, so that a read beyond it, or after its call, is caught.
+        // Each chunk has its own buffer, so that the sanitizer catches a read beyond it or after the call.
         const std::string_view next = page.substr(0, piece_size);
         const std::vector<char> piece(next.begin(), next.end());
         page.remove_prefix(piece.size());
@@ -41,13 +41,13 @@ bool is_subsequence(std::string_view part, std::string_view whole) {
     return part.empty();
 }
 
-// How often this comment stands as a comment, and not inside a tag, a script or another comment.
 std::vector<Piece> split_markup(std::string_view markup) {
     std::vector<Piece> pieces;
     for_each_piece(markup, [&](const Piece& piece) { pieces.push_back(piece); });
     return pieces;
 }
 
+// Counts this comment where it is parsed as one, and not inside a tag, a script or another comment.
 size_t count_comments(const std::vector<Piece>& pieces, std::string_view comment) {
     return static_cast<size_t>(std::count_if(pieces.begin(), pieces.end(), [&](const Piece& piece) {
         return piece.kind == Piece::Kind::comment && piece.text == comment;
@@ -63,11 +63,11 @@ void check_pieces_add_up(std::string_view markup) {
 }
 
 // The page that follows a snippet must still be read as markup.
-void check_written(const Snippet& snippet, OutputFormat spelling) {
+void check_written(const Snippet& snippet, OutputFormat format) {
     Page out;
-    snippet.write(out, spelling, {"abc", "def"}, false);
-    REQUIRE(spelling == OutputFormat::ascii ? is_ascii(out.text) : is_utf8(out.text));
-    if (spelling != OutputFormat::xhtml) {
+    snippet.write(out, format, {"abc", "def"}, false);
+    REQUIRE(format == OutputFormat::ascii ? is_ascii(out.text) : is_utf8(out.text));
+    if (format != OutputFormat::xhtml) {
         const std::vector<Piece> pieces = split_markup(out.text);
         REQUIRE(pieces.back().kind == Piece::Kind::comment && pieces.back().text == "<!--/partner-header-->");
         REQUIRE(std::none_of(pieces.begin(), pieces.end(), [](const Piece& piece) {
@@ -109,8 +109,8 @@ void snippets(std::string_view input) {
     REQUIRE(clean->markup == clean_snippet({input, "text/html", "https://heart.example/api/header"})->markup);
     for (const bool isolate : {false, true}) {
         const Snippet snippet(clean->markup, Role::header, isolate);
-        for (const OutputFormat spelling : {OutputFormat::utf8, OutputFormat::ascii, OutputFormat::xhtml}) {
-            check_written(snippet, spelling);
+        for (const OutputFormat format : {OutputFormat::utf8, OutputFormat::ascii, OutputFormat::xhtml}) {
+            check_written(snippet, format);
         }
     }
 }

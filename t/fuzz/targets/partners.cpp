@@ -51,7 +51,7 @@ void check_session(const Response& response, const Profile& profile) {
     REQUIRE(response.cookies.front().size() < 4000 && is_one_line(response.cookies.front()));
     REQUIRE(Url::parse(response.location)->origin() == origin);
     const Request next(pair_of(response.cookies.front()));
-    const Session* session = next.jar.session_of(*response.partner);
+    const Session* session = next.session_cookies.session_of(*response.partner);
     REQUIRE(session != nullptr &&
             session->values[scope_of("specialty")] == profile.values[scope_of("specialty")]);
     REQUIRE(session->member == gateway().keys.pseudonym(response.partner->name, profile.user_id));
@@ -62,7 +62,7 @@ void check_as_token(std::string_view text) {
     REQUIRE(link ? link->identity == genuine_claims : is_one_line(link.error().cause));
 }
 
-// A right HS256 signature must count under no header that says anything else.
+// A valid HS256 signature must be rejected under a header that names anything else.
 void check_as_header(std::string_view text) {
     static const crypto::Hmac hmac(link_secret("gp").reveal());
     const std::string signed_text = concat({base64url_encode(text), ".", base64url_encode(genuine_claims)});
@@ -73,21 +73,21 @@ void check_as_header(std::string_view text) {
     }
 }
 
-// Whatever claims "heart" makes, they speak for "heart" alone, and for no longer than was agreed.
+// Any claims that "heart" signs are valid only for "heart", and for no longer than was agreed.
 void check_as_claims(std::string_view text) {
-    Gateway& gate = gateway();
-    const LinkSecret& secret = gate.heart->links->secrets.front();
-    const std::string encrypted = jose::encrypt(text, "heart", secret.encryption, gate.random);
-    const auto by_signature = verify_link(secret.signing.sign(text), gate.partners, now);
-    const auto link = verify_link(encrypted, gate.partners, now);
-    REQUIRE(!by_signature || (link && by_signature->partner == gate.heart &&
+    Gateway& gw = gateway();
+    const LinkSecret& secret = gw.heart->links->secrets.front();
+    const std::string encrypted = jose::encrypt(text, "heart", secret.encryption, gw.random);
+    const auto by_signature = verify_link(secret.signing.sign(text), gw.partners, now);
+    const auto link = verify_link(encrypted, gw.partners, now);
+    REQUIRE(!by_signature || (link && by_signature->partner == gw.heart &&
                               link->profile.user_id == by_signature->profile.user_id));
     if (!link) {
         REQUIRE(is_one_line(link.error().cause));
         return;
     }
-    REQUIRE(link->partner == gate.heart && link->usable_until <= now + 1h + 2 * jose::clock_skew);
-    check_profile(link->profile, gate.heart->profile);
+    REQUIRE(link->partner == gw.heart && link->usable_until <= now + 1h + 2 * jose::clock_skew);
+    check_profile(link->profile, gw.heart->profile);
 
     const Request request("other=1");
     const auto response = std::get<Response>(enter_by_link(request.context, encrypted, ""));

@@ -77,11 +77,11 @@ void check_log_line(const std::string& target) {
 
 // A Cookie header, a line break, and a record. In the header, "$" stands for the record, sealed for "heart".
 void cookies(std::string_view input) {
-    Gateway& gate = gateway();
+    Gateway& gw = gateway();
     const std::string_view pattern = take_until(input, '\n');
-    const std::string sealed = gate.keys.seal(Purpose::session, "heart", input, gate.random);
+    const std::string sealed = gw.keys.seal(Purpose::session, "heart", input, gw.random);
     REQUIRE(sealed.size() == KeyRing::sealed_size(input.size()));
-    REQUIRE(gate.keys.open(Purpose::session, "heart", sealed) == input);
+    REQUIRE(gw.keys.open(Purpose::session, "heart", sealed) == input);
     check_record(input);
     check_base64(pattern);
 
@@ -90,14 +90,15 @@ void cookies(std::string_view input) {
         header += c == '$' && header.size() < 8192 ? sealed : std::string(1, c);
     }
     const Request request(concat({header, "; partner_heart=", sealed}));
-    for (const SessionCookie& held : request.jar.all()) {
-        REQUIRE(!held.session || (held.partner == gate.heart && held.sealed == sealed));
+    for (const SessionCookie& cookie : request.session_cookies.all()) {
+        REQUIRE(!cookie.session || (cookie.partner == gw.heart && cookie.sealed == sealed));
     }
-    // Whatever stands before it, the last cookie counts exactly while its session lasts.
+    // Whatever precedes it, the last cookie is accepted for exactly as long as its session lasts.
     const auto session = read_session(input);
     const bool live = session && now < session->expires && now < session->issued + 8h;
-    REQUIRE((find_session(request.jar, {false, {gate.heart}}, nullptr, gate.state) != nullptr) == live);
-    REQUIRE(find_session(request.jar, {false, {gate.gp}}, nullptr, gate.state) == nullptr);
+    REQUIRE((find_session(request.session_cookies, {false, {gw.heart}}, nullptr, gw.state) != nullptr) ==
+            live);
+    REQUIRE(find_session(request.session_cookies, {false, {gw.gp}}, nullptr, gw.state) == nullptr);
     check_step(serve_logout(request.context));
     check_step(serve_login(request.context));
 }

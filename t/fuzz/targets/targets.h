@@ -8,8 +8,8 @@
 
 #include "base/text.h"
 
-// Each target takes any bytes, and throws if the code under test breaks a promise. libFuzzer drives them
-// through main.cpp, and the unit tests replay the corpus through the same functions.
+// Each target takes any bytes, and throws if the code under test violates an invariant. libFuzzer runs the
+// targets through main.cpp, and the unit tests replay the corpus through the same functions.
 namespace fuzz {
 
 void cookies(std::string_view input);
@@ -22,7 +22,7 @@ void snippets(std::string_view input);
 void events(std::string_view input);
 
 struct Target {
-    std::string_view name; // also of its directory in corpus/
+    std::string_view name; // It is also the name of its directory in corpus/.
     void (*run)(std::string_view input);
 };
 
@@ -35,13 +35,13 @@ constexpr auto targets = std::to_array<Target>({{"cookies", cookies},
                                                 {"snippets", snippets},
                                                 {"events", events}});
 
-inline void require(bool holds, const char* file, int line, const char* promise) {
+inline void require(bool holds, const char* file, int line, const char* invariant) {
     if (!holds) {
-        throw std::logic_error(partner::concat({file, ":", std::to_string(line), ": broken: ", promise}));
+        throw std::logic_error(fmt::format("{}:{}: REQUIRE({}) failed", file, line, invariant));
     }
 }
 
-// Fit for a header or a log line.
+// Whether the text is safe in a header or a log line.
 inline bool is_one_line(std::string_view text) {
     return std::none_of(text.begin(), text.end(), partner::is_control);
 }

@@ -106,7 +106,7 @@ TEST(only_agreed_values_are_kept) {
     EXPECT(profile.dropped[0].why == Drop::tag_not_agreed);
 }
 
-TEST(values_that_could_name_a_person_are_told_from_those_that_could_not) {
+TEST(identifying_values_are_detected) {
     for (const char* text :
          {"a@b.example", "call +44 20 7946 0000", "(020) 7946-0000", "SW1A 1AA", "at m11ae"}) {
         EXPECT(looks_identifying(text));
@@ -150,8 +150,8 @@ TEST(a_snippet_token_is_not_a_link) {
     EXPECT(link.error().reason == Reason::link_bad_claims);
 }
 
-// Too long to wait for in an end-to-end test, and configurations rely on them.
-TEST(the_times_that_a_partner_leaves_unsaid_are_those_of_the_manual) {
+// These are too long to wait for in an end-to-end test, and configurations rely on them.
+TEST(the_default_times_match_the_manual) {
     EXPECT(Partner().call.timeout == 5s);
     EXPECT(SnippetSource().ttl == 5min);
 }

@@ -7,7 +7,7 @@ namespace {
 
 constexpr Time start{1000s};
 constexpr size_t token_size = 100;
-constexpr size_t room_for_ten = 10 * (token_size + TokenCache::entry_overhead);
+constexpr size_t capacity_for_ten = 10 * (token_size + TokenCache::entry_overhead);
 
 std::string token(int number) {
     const std::string digits = std::to_string(number);
@@ -16,35 +16,35 @@ std::string token(int number) {
 
 } // namespace
 
-TEST(only_the_very_same_token_is_found) {
-    TokenCache cache(room_for_ten);
+TEST(only_an_identical_token_is_found) {
+    TokenCache cache(capacity_for_ten);
     cache.add(token(1), {start + 1h, true}, start);
     EXPECT(cache.find(token(1)).value().expires == start + 1h);
     for (size_t i = 0; i < token_size; ++i) {
-        std::string twin = token(1);
-        twin[i] = 'y';
-        EXPECT(!cache.find(twin));
+        std::string altered = token(1);
+        altered[i] = 'y';
+        EXPECT(!cache.find(altered));
     }
     EXPECT(!cache.find("x" + token(1)) && !cache.find(""));
 }
 
 TEST(a_full_cache_drops_its_oldest) {
-    TokenCache cache(room_for_ten);
+    TokenCache cache(capacity_for_ten);
     for (int i = 0; i < 1000; ++i) {
         cache.add(token(i), {start + 1h, true}, start);
     }
     EXPECT(cache.size() == 10 && cache.find(token(990)) && !cache.find(token(989)));
 }
 
-TEST(expired_tokens_make_way_before_it_is_full) {
-    TokenCache cache(room_for_ten);
+TEST(expired_tokens_are_evicted_before_the_cache_is_full) {
+    TokenCache cache(capacity_for_ten);
     cache.add(token(1), {start + 1s, true}, start);
     cache.add(token(2), {start + 1h, true}, start + 1s);
     EXPECT(cache.size() == 1 && cache.find(token(2)));
 }
 
-TEST(clearing_frees_all_its_room) {
-    TokenCache cache(room_for_ten);
+TEST(clearing_restores_the_full_capacity) {
+    TokenCache cache(capacity_for_ten);
     for (int i = 0; i < 20; ++i) {
         cache.add(token(i), {start + 1h, true}, start);
         if (i == 9) {
@@ -55,7 +55,7 @@ TEST(clearing_frees_all_its_room) {
     EXPECT(cache.size() == 10);
 }
 
-TEST(a_cache_of_no_size_keeps_nothing) {
+TEST(a_cache_of_size_zero_stores_nothing) {
     TokenCache cache(0);
     cache.add(token(1), {start + 1h, true}, start);
     EXPECT(cache.size() == 0);

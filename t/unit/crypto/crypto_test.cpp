@@ -59,7 +59,7 @@ TEST(case_16_of_the_gcm_specification_opens) {
     EXPECT(!open_copy(key, box, ""));
 }
 
-TEST(a_refused_box_does_not_spoil_the_next) {
+TEST(a_failed_decryption_does_not_affect_the_next) {
     Random random;
     const Aead key(Secret(random.bytes(Aead::key_size)));
     std::string box;

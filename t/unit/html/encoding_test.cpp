@@ -21,7 +21,7 @@ std::string in_utf16(std::u16string_view text, bool big_endian) {
 
 } // namespace
 
-TEST(the_mark_beats_the_header_which_beats_the_meta) {
+TEST(the_bom_overrides_the_header_which_overrides_the_meta) {
     EXPECT_PART(with_header("\xef\xbb\xbf<body>", "é", {.charset = windows1252}), "é");
     EXPECT_PART(with_header("<meta charset=utf-8><body>", "é", {.charset = windows1252}), "&#233;");
     EXPECT_PART(with_header("<meta charset=nonsense><meta charset=' UTF8'><meta charset=latin1><body>", "é"),
@@ -42,7 +42,7 @@ TEST(a_legacy_page_gets_each_languages_own_escapes) {
         "<svg><style>&#233;</style></svg>");
 }
 
-TEST(a_meta_in_the_body_keeps_counting) {
+TEST(a_meta_charset_in_the_body_stays_effective) {
     const std::string_view page = "<html><body><meta charset=cp1251>\xc0";
     EXPECT(with_header(page, std::string(1000, 'h')).starts_with("<html><meta charset=windows-1251><body>"));
     EXPECT(with_header(page, "short").starts_with("<html><body>"));

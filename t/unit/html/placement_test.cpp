@@ -10,7 +10,7 @@ void expect_places(const std::string& expected, const PageFacts& facts = {}) {
     for (size_t at = 0; (at = page.find("{{")) != std::string::npos;) {
         page.erase(at, page.find("}}", at) + 2 - at);
     }
-    EXPECT_TEXT(wrap(page, facts), replace_all(replace_all(expected, "{{", ""), "}}", ""));
+    EXPECT_TEXT(brand(page, facts), replace_all(replace_all(expected, "{{", ""), "}}", ""));
 }
 
 std::string long_text() {
@@ -26,7 +26,7 @@ TEST(additions_go_just_inside_the_body_tags) {
     expect_places("<body/>[H][F]");
 }
 
-TEST(a_body_tag_that_is_only_text_is_passed_over) {
+TEST(a_body_tag_that_is_only_text_is_ignored) {
     for (const char* decoy :
          {"<!-- <body> -->", "<!--> <!-- <body> --!>", "<title><body></title>", "<meta content='<body>'>",
           "<script>'<body>'</scriptx></script >", "<script><!--<script></script><body>--></script>",
@@ -76,7 +76,7 @@ TEST(white_space_after_the_body_stays_in_a_paragraph_that_was_left_open) {
     expect_places("<body>[H]<table><td><p>x</table>[F]</body>\n");
 }
 
-TEST(a_page_that_is_cut_off_still_gets_its_footer) {
+TEST(a_truncated_page_still_gets_its_footer) {
     expect_places("<body>[H]x[F]<a href=\"y");
     expect_places("<body>[H]x<a title=\">{{\"></a>}}[F]");
     expect_places("<body>[H]x<!-- </body>{{-->}}[F]");
@@ -89,7 +89,7 @@ TEST(a_page_that_is_cut_off_still_gets_its_footer) {
     expect_places("<body>[H]<plaintext>x</body>");
 }
 
-TEST(a_long_page_is_judged_by_its_last_bytes) {
+TEST(the_footer_of_a_long_page_is_placed_from_its_last_bytes) {
     expect_places("<body>[H]" + long_text() + "[F]</body></html>");
     expect_places("<body>[H]<script>" + long_text() + "if (a<b) c=\"</script>[F]</body></html>");
     expect_places("<body>[H]<script>" + long_text() + "{{</script></style></textarea>}}[F]");

@@ -29,10 +29,10 @@ inline std::string replace_all(std::string text, std::string_view from, std::str
     return text;
 }
 
-// The page cut into pieces of the sizes that `next_size` gives.
+// Rewrites the page in chunks whose sizes come from `next_size`.
 template <class Sizes>
-std::string rewrite_cut(std::string_view page, const Additions& additions, const PageFacts& facts,
-                        bool length_known, Sizes next_size) {
+std::string rewrite_in_chunks(std::string_view page, const Additions& additions, const PageFacts& facts,
+                              bool length_known, Sizes next_size) {
     Collected out;
     PageRewriter rewriter(facts, additions, out);
     while (!page.empty()) {
@@ -44,15 +44,15 @@ std::string rewrite_cut(std::string_view page, const Additions& additions, const
     return out.text;
 }
 
-// Also checks that a byte at a time gives the same.
+// This also checks that feeding one byte at a time gives the same output.
 inline std::string rewrite(std::string_view page, const Additions& additions, const PageFacts& facts = {}) {
-    std::string whole = rewrite_cut(page, additions, facts, false, [&] { return page.size(); });
-    EXPECT_TEXT(rewrite_cut(page, additions, facts, false, [] { return size_t{1}; }), whole);
+    std::string whole = rewrite_in_chunks(page, additions, facts, false, [&] { return page.size(); });
+    EXPECT_TEXT(rewrite_in_chunks(page, additions, facts, false, [] { return size_t{1}; }), whole);
     return whole;
 }
 
-// With "[H]" and "[F]" for the header and the footer.
-inline std::string wrap(std::string_view page, const PageFacts& facts = {}) {
+// The result shows the header as "[H]" and the footer as "[F]".
+inline std::string brand(std::string_view page, const PageFacts& facts = {}) {
     const Snippet header("H", Role::header, false);
     const Snippet footer("F", Role::footer, false);
     const std::string text = rewrite(page, {&header, &footer}, facts);

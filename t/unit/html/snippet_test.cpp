@@ -41,7 +41,7 @@ TEST(an_unfinished_snippet_is_refused_with_its_line) {
     EXPECT(clean(std::string(max_snippet_size, 'x')).size() == max_snippet_size);
 }
 
-TEST(tags_that_speak_for_a_document_are_removed) {
+TEST(document_level_tags_are_removed) {
     EXPECT_TEXT(clean("<!DOCTYPE html><html lang=de><head><meta http-equiv=refresh content=0><title>T</title>"
                       "<BASE target=_top><style></style></head><body "
                       "class=x><svg><title>Logo</title></svg></body></html>"),

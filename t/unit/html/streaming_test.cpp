@@ -39,7 +39,7 @@ bool is_subsequence(std::string_view part, std::string_view whole) {
 
 } // namespace
 
-TEST(random_pages_give_the_same_bytes_wherever_they_are_cut) {
+TEST(random_pages_give_the_same_output_however_they_are_split) {
     const Snippet header("<i>é</i>", Role::header, false);
     const Snippet footer("<i>ü</i>", Role::footer, false);
     const Additions additions{&header, &footer, [](const PageFacts&) { return "<script></script>"; }};
@@ -47,16 +47,17 @@ TEST(random_pages_give_the_same_bytes_wherever_they_are_cut) {
         std::mt19937 random(seed);
         const std::string page = random_page(random);
         const PageFacts facts{.syntax = seed % 5 == 0 ? Syntax::xml : Syntax::html};
-        const std::string whole = rewrite_cut(page, additions, facts, false, [&] { return page.size(); });
+        const std::string whole =
+            rewrite_in_chunks(page, additions, facts, false, [&] { return page.size(); });
         EXPECT(is_subsequence(page, whole));
         for (const size_t longest : {3, 20, 2500}) {
             const auto size = [&] { return 1 + random() % longest; };
-            EXPECT_TEXT(rewrite_cut(page, additions, facts, random() % 2 == 0, size), whole);
+            EXPECT_TEXT(rewrite_in_chunks(page, additions, facts, random() % 2 == 0, size), whole);
         }
     }
 }
 
-TEST(little_is_held_back_and_little_is_copied) {
+TEST(little_is_buffered_and_little_is_copied) {
     const Snippet header("H", Role::header, false);
     const Snippet footer("F", Role::footer, false);
     Collected out;
@@ -77,7 +78,7 @@ TEST(little_is_held_back_and_little_is_copied) {
     EXPECT(out.copied < 100);
 }
 
-TEST(a_page_without_an_encoding_can_be_let_go) {
+TEST(the_wait_for_a_charset_can_be_stopped) {
     const Snippet header("é", Role::header, false);
     Collected out;
     PageRewriter rewriter({}, {&header}, out);
@@ -93,7 +94,7 @@ TEST(a_page_that_ends_deep_inside_templates_passes_unchanged) {
     for (int depth = 0; depth < 512; ++depth) {
         page += "<template>";
     }
-    EXPECT(wrap(page).ends_with("</template><body>[H][F]"));
+    EXPECT(brand(page).ends_with("</template><body>[H][F]"));
     page += "<template>";
-    EXPECT_TEXT(wrap(page), page);
+    EXPECT_TEXT(brand(page), page);
 }

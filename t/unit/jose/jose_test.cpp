@@ -97,7 +97,7 @@ TEST(a_token_cannot_choose_how_it_is_checked) {
     EXPECT_PART(Jws::parse(hs256_token + std::string(max_token_size, 'A')).error().message, "8 KB");
 }
 
-TEST(a_key_is_used_only_for_what_it_says) {
+TEST(a_key_is_limited_by_its_use_key_ops_and_alg) {
     for (const char* limit : {R"("use":"enc")", R"("key_ops":["sign"])", R"("alg":"ES384")"}) {
         EXPECT(!KeySet::from_jwks(concat({"{", es256_key, ",", limit, "}"})));
     }

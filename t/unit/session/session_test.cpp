@@ -41,7 +41,7 @@ Response sign_in(const Request& request, const Partner& partner, size_t groups_s
 
 TEST(a_version_1_cookie_opens_with_a_version_1_key_file) {
     const Request request{std::string(frozen_cookie)};
-    const Session* session = request.jar.session_of(*gateway().heart);
+    const Session* session = request.session_cookies.session_of(*gateway().heart);
     EXPECT(session != nullptr);
     EXPECT_TEXT(session->id, "0123456789abcdef");
     EXPECT(session->issued == now && session->expires == now + 8h && session->is_doctor());
@@ -61,8 +61,10 @@ TEST(a_pseudonym_is_the_same_in_every_release_and_differs_between_partners) {
 }
 
 TEST(a_session_ends_when_it_expires) {
-    EXPECT(Request(std::string(frozen_cookie), now + 8h - 1ms).jar.session_of(*gateway().heart) != nullptr);
-    EXPECT(Request(std::string(frozen_cookie), now + 8h).jar.session_of(*gateway().heart) == nullptr);
+    EXPECT(Request(std::string(frozen_cookie), now + 8h - 1ms).session_cookies.session_of(*gateway().heart) !=
+           nullptr);
+    EXPECT(Request(std::string(frozen_cookie), now + 8h).session_cookies.session_of(*gateway().heart) ==
+           nullptr);
 }
 
 TEST(a_key_file_is_written_as_it_was_read_and_a_later_version_is_named) {
@@ -158,6 +160,6 @@ TEST(any_sequence_of_sign_ins_keeps_within_the_cookie_size_limits) {
             header += pair;
         }
         EXPECT(header.size() < 6000);
-        EXPECT(Request(header, time, fixture).jar.session_of(partner) != nullptr);
+        EXPECT(Request(header, time, fixture).session_cookies.session_of(partner) != nullptr);
     }
 }
