@@ -1,8 +1,11 @@
 // With "error_log ... debug", each decision writes a line that starts "partner:", and none holds a secret.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { startBranded } from './lib/branded.js';
 import { withGateway } from './lib/gateway.js';
-import { NAVIGATION } from './lib/index.js';
+import { Client, NAVIGATION } from './lib/index.js';
+import { onceToken, startNode } from './lib/node.js';
+import { linkSettings } from './lib/site.js';
 
 const SERVER = `proxy_cache pages; proxy_cache_valid 1h;
   location /c/      { partner_access gp; proxy_pass http://app; }
@@ -36,3 +39,22 @@ test('no such line is written at other levels', () => withGateway(SERVER, {}, as
   assert.equal((await gateway.get('/c/a', await gateway.member('gp'))).status, 200);
   assert.doesNotMatch(gateway.nginx.log(), /access allowed/);
 }));
+
+test('branding and link claims are logged', async (t) => {
+  const site = await startBranded({ gp: `${linkSettings()} header header.html;` },
+    { logLevel: 'debug', locations: 'location = /page { default_type text/html; alias header.html; }' });
+  t.after(() => site.stop());
+  const node = await startNode('', { logLevel: 'debug' });
+  t.after(() => node.stop());
+
+  const browser = new Client();
+  await browser.follow(site.link('gp', { url: '/page' }), { headers: NAVIGATION });
+  assert.match(ownLines(site.nginx.log()).join('\n'), /header: from its file[^]*page is branded: header=true/);
+
+  const token = onceToken();
+  await node.use(token);
+  await node.use(token);
+  const lines = ownLines(node.nginx.log()).join('\n');
+  assert.match(lines, /link claim: granted[^]*link claim: taken/);
+  assert.doesNotMatch(lines, /raw-id|eyJ/);
+});
