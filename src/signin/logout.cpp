@@ -32,7 +32,7 @@ std::string provider_logout_url(const Context& context, const Partner& partner, 
     if (provider.logout_url.empty()) {
         return return_url;
     }
-    const std::string url =
+    std::string url =
         append_query(provider.logout_url, form_encode({{"client_id", partner.oauth->client_id}}));
     if (return_url.empty()) {
         return url;

@@ -38,7 +38,8 @@ test('partnerctl.md has each command, with flags that exist, and each --help has
 test('the reference has every directive, setting and variable', () => {
   const source = (folder) => fs.readdirSync(path.join(ROOT, folder), { recursive: true })
     .filter((file) => file.endsWith('.cpp')).map((file) => read(`${folder}/${file}`)).join('\n');
-  const variables = captures(read('src/nginx/gateway/variables.cpp') + read('src/partner/scopes.h'), /"(partner_\w+)"/g);
+  const variables =
+    captures(read('src/nginx/gateway/variables.cpp') + read('src/partner/scopes.h'), /"(partner_\w+)"/g);
   const names = captures(source('src/nginx'), /\{borrow\("(partner\w*)"\)/g)
     .concat(captures(source('src/nginx'), /\{"(\w+)", "[^"]*",\s+\[this/g))
     .concat(variables.map((name) => `$${name}`));
