@@ -28,7 +28,7 @@ TEST(a_jwt_is_redacted_wherever_it_is) {
         EXPECT_TEXT(as_logged("/p/" + token, true), "/p/-");
         EXPECT_TEXT(as_logged("/a&payload=" + token + "&b"), "/a&payload=-&b");
         EXPECT_TEXT(as_logged("/a%253Fpayload%253D" + token), "/a%253Fpayload%253D-");
-        EXPECT_TEXT(as_logged(concat({"/a", token, ";", token})), "/a-;-");
+        EXPECT_TEXT(as_logged(partner::concat({"/a", token, ";", token})), "/a-;-");
         EXPECT_TEXT(as_logged("/a/" + token.substr(0, token.find('.'))), "/a/-");
     }
 }
