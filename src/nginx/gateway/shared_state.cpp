@@ -3,7 +3,6 @@
 #include <bit>
 
 #include "nginx/dials/dials.h"
-#include "nginx/store/store.h"
 
 namespace partner::nginx {
 namespace {
@@ -43,26 +42,6 @@ bool RepeatTable::seen_recently(std::string_view key, Time now) const {
 
 bool SharedState::is_switched_off(const Partner& partner) const {
     return dials::partner_is_off(partner);
-}
-
-std::optional<Time> SharedState::revoked_until(std::string_view id) const {
-    return store::revoked_until(id);
-}
-
-void SharedState::revoke(std::string_view id, Time until) {
-    store::revoke(id, until);
-}
-
-QuotaUse SharedState::count_logout(std::string_view member_hash, Time until) {
-    return store::count_logout(member_hash, until);
-}
-
-Duration SharedState::revocation_delay() const {
-    return store::revocation_delay();
-}
-
-bool SharedState::is_up_to_date() const {
-    return store::is_up_to_date();
 }
 
 } // namespace partner::nginx

@@ -5,6 +5,7 @@
 #include <array>
 #include <atomic>
 
+#include "nginx/store/store.h"
 #include "signin/context.h"
 
 namespace partner::nginx {
@@ -20,16 +21,11 @@ private:
 };
 
 // Gives the sign-in and access code the dials, the store and the repeat table, which are in shared memory.
-class SharedState final : public Dials, public RevocationStore, public RepeatCounter {
+class SharedState final : public Dials, public store::Revocations, public RepeatCounter {
 public:
     explicit SharedState(const GatewayConf& conf) : repeats_(conf.repeats) {}
 
     bool is_switched_off(const Partner& partner) const override;
-    std::optional<Time> revoked_until(std::string_view id) const override;
-    void revoke(std::string_view id, Time until) override;
-    QuotaUse count_logout(std::string_view member_hash, Time until) override;
-    Duration revocation_delay() const override;
-    bool is_up_to_date() const override;
     unsigned count_repeat(std::string_view key, Time now) override { return repeats_->count(key, now); }
     bool seen_recently(std::string_view key, Time now) const override {
         return repeats_->seen_recently(key, now);

@@ -142,11 +142,11 @@ void note_session_timeout(ngx_conf_t* cf, Duration timeout) {
     conf.longest_session = std::max(conf.longest_session, timeout);
 }
 
-std::optional<Time> revoked_until(std::string_view id) {
+std::optional<Time> Revocations::revoked_until(std::string_view id) const {
     return worker().local.revoked_until(Entry::of(id, {}, {}).key);
 }
 
-void revoke(std::string_view id, Time until) {
+void Revocations::revoke(std::string_view id, Time until) {
     Worker& self = worker();
     debug_log(ngx_cycle->log, "revocation store: adding a {}",
               is_cutoff_id(id) ? "member's cutoff" : "logout");
@@ -157,15 +157,15 @@ void revoke(std::string_view id, Time until) {
     }
 }
 
-QuotaUse count_logout(std::string_view member_hash, Time until) {
+QuotaUse Revocations::count_logout(std::string_view member_hash, Time until) {
     return worker().local.count_logout(member_hash, until);
 }
 
-Duration revocation_delay() {
+Duration Revocations::revocation_delay() const {
     return worker().redis_sync ? replication_delay : 0s;
 }
 
-bool is_up_to_date() {
+bool Revocations::is_up_to_date() const {
     const Worker& self = worker();
     return !self.redis_sync || self.redis_sync->is_up();
 }

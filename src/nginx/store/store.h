@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "session/revocation_store.h"
 #include "signin/step.h"
 
 // The revocation store holds logouts and used links. It exists whenever a partner is configured.
@@ -12,12 +13,15 @@ namespace partner::nginx::store {
 // Call this for each partner while the configuration loads.
 void note_session_timeout(ngx_conf_t* cf, Duration timeout);
 
-// These implement RevocationStore. None waits for Redis, and an ID that is not revoked needs no lock.
-std::optional<Time> revoked_until(std::string_view id);
-void revoke(std::string_view id, Time until);
-QuotaUse count_logout(std::string_view member_hash, Time until);
-Duration revocation_delay();
-bool is_up_to_date();
+// No call waits for Redis, and an ID that is not revoked needs no lock.
+class Revocations : public RevocationStore {
+public:
+    std::optional<Time> revoked_until(std::string_view id) const override;
+    void revoke(std::string_view id, Time until) override;
+    QuotaUse count_logout(std::string_view member_hash, Time until) override;
+    Duration revocation_delay() const override;
+    bool is_up_to_date() const override;
+};
 
 // Grants a single-use link to the first browser that claims it, as often as that browser asks.
 //
