@@ -11,7 +11,6 @@
 namespace partner::nginx::branding {
 namespace {
 
-ngx_http_output_header_filter_pt next_header_filter;
 ngx_http_output_body_filter_pt next_body_filter;
 
 enum class Coding { none, gzip, other };
@@ -106,9 +105,6 @@ void start_branding(ngx_http_request_t* r, const RequestCtx& ctx, const PageRequ
 }
 
 void filter_headers(ngx_http_request_t* r) {
-    if (r != r->main) {
-        return;
-    }
     const auto* page = find_in<PageRequest>(r->pool);
     if (page != nullptr) {
         page->accept_encoding.restore(r);
@@ -149,13 +145,6 @@ void filter_headers(ngx_http_request_t* r) {
     page->conditions.apply(r, is_file, branding_conf(r).files);
 }
 
-ngx_int_t header_filter(ngx_http_request_t* r) noexcept {
-    return guarded(r->connection->log, NGX_ERROR, [r] {
-        filter_headers(r);
-        return next_header_filter(r);
-    });
-}
-
 ngx_int_t body_filter(ngx_http_request_t* r, ngx_chain_t* in) noexcept {
     auto* body = static_cast<PageBody*>(ngx_http_get_module_ctx(r, ngx_http_partner_branding_module));
     if (body == nullptr || r->header_only) {
@@ -167,7 +156,7 @@ ngx_int_t body_filter(ngx_http_request_t* r, ngx_chain_t* in) noexcept {
 } // namespace
 
 void add_filters() {
-    next_header_filter = std::exchange(ngx_http_top_header_filter, header_filter);
+    add_header_filter<filter_headers>();
     next_body_filter = std::exchange(ngx_http_top_body_filter, body_filter);
 }
 

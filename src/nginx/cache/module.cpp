@@ -95,7 +95,7 @@ char* merge_location(ngx_conf_t* cf, void* /*parent*/, void* /*child*/) noexcept
 
 void finish_configuration(ngx_conf_t* cf) {
     if (gateway_conf(cf).is_in_use()) {
-        install_cache_header_filter();
+        add_header_filter<mark_for_caches>();
     }
 }
 

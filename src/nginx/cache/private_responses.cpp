@@ -11,8 +11,6 @@
 namespace partner::nginx::cache {
 namespace {
 
-ngx_http_output_header_filter_pt next_header_filter;
-
 // All the lines of a header, as one list.
 std::string joined_header(const ngx_list_t& headers, std::string_view name) {
     std::string all;
@@ -112,27 +110,6 @@ void mark_personalised(ngx_http_request_t* r, const Account& account) {
     }
 }
 
-void mark_for_caches(ngx_http_request_t* r, const RequestCtx& ctx) {
-    if (ctx.responded) {
-        forbid_storing(r);
-    } else if (ctx.must_be_private) {
-        make_private(r, false);
-    }
-    if (ctx.account.issuer != nullptr) {
-        mark_personalised(r, ctx.account);
-    }
-}
-
-ngx_int_t header_filter(ngx_http_request_t* r) noexcept {
-    const bool marked = guarded(r->connection->log, false, [r] {
-        if (const RequestCtx* ctx = find_request_ctx(r); ctx != nullptr && r == r->main) {
-            mark_for_caches(r, *ctx);
-        }
-        return true;
-    });
-    return marked ? next_header_filter(r) : NGX_ERROR;
-}
-
 } // namespace
 
 bool must_not_store(ngx_http_request_t* r) {
@@ -149,8 +126,19 @@ bool must_not_store(ngx_http_request_t* r) {
     return is_private;
 }
 
-void install_cache_header_filter() {
-    next_header_filter = std::exchange(ngx_http_top_header_filter, header_filter);
+void mark_for_caches(ngx_http_request_t* r) {
+    const RequestCtx* ctx = find_request_ctx(r);
+    if (ctx == nullptr) {
+        return;
+    }
+    if (ctx->responded) {
+        forbid_storing(r);
+    } else if (ctx->must_be_private) {
+        make_private(r, false);
+    }
+    if (ctx->account.issuer != nullptr) {
+        mark_personalised(r, ctx->account);
+    }
 }
 
 } // namespace partner::nginx::cache

@@ -8,7 +8,7 @@ namespace partner::nginx::cache {
 // Whether nginx's own cache must leave the response out. Call it once the upstream's headers have come.
 bool must_not_store(ngx_http_request_t* r);
 
-// The filter sets Cache-Control and Vary for CDNs and other caches in front of nginx.
-void install_cache_header_filter();
+// This header filter sets Cache-Control and Vary for CDNs and other caches in front of nginx.
+void mark_for_caches(ngx_http_request_t* r);
 
 } // namespace partner::nginx::cache

@@ -52,23 +52,16 @@ void complete_headers(ngx_http_request_t* r) {
     }
 }
 
-ngx_int_t gateway_header_filter(ngx_http_request_t* r) noexcept {
-    const bool send = guarded(r->connection->log, false, [r] {
-        if (withhold_response(r)) {
-            return false;
-        }
-        if (r == r->main) {
-            complete_headers(r);
-        }
-        return true;
-    });
+ngx_int_t withholding_filter(ngx_http_request_t* r) noexcept {
+    const bool send = guarded(r->connection->log, false, [r] { return !withhold_response(r); });
     return send ? next_header_filter(r) : NGX_ERROR;
 }
 
 } // namespace
 
 void install_header_filter() {
-    next_header_filter = std::exchange(ngx_http_top_header_filter, gateway_header_filter);
+    add_header_filter<complete_headers>();
+    next_header_filter = std::exchange(ngx_http_top_header_filter, withholding_filter);
 }
 
 } // namespace partner::nginx

@@ -70,4 +70,20 @@ ngx_int_t request_handler(ngx_http_request_t* r) noexcept {
     return guarded(r->connection->log, NGX_HTTP_INTERNAL_SERVER_ERROR, [r] { return Handle(r); });
 }
 
+// In postconfiguration: adds a filter that runs `Edit` on a main request's response headers. The filter added
+// last runs first. If `Edit` throws, the response is not sent.
+template <void (*Edit)(ngx_http_request_t*)>
+void add_header_filter() {
+    static ngx_http_output_header_filter_pt next;
+    next = ngx_http_top_header_filter;
+    ngx_http_top_header_filter = [](ngx_http_request_t* r) noexcept {
+        return guarded(r->connection->log, NGX_ERROR, [r] {
+            if (r == r->main) {
+                Edit(r);
+            }
+            return next(r);
+        });
+    };
+}
+
 } // namespace partner::nginx
