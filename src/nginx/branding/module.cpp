@@ -122,8 +122,8 @@ void finish_configuration(ngx_conf_t* cf) {
 
 void exit_process(ngx_cycle_t* cycle) noexcept {
     guarded(cycle->log, [cycle] {
-        if (void* conf = ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_branding_module)) {
-            static_cast<BrandingConf*>(conf)->cache.abandon_fetches();
+        if (auto* conf = find_main_conf<BrandingConf>(cycle, ngx_http_partner_branding_module)) {
+            conf->cache.abandon_fetches();
         }
     });
 }

@@ -27,11 +27,9 @@ private:
     std::map<const ngx_shm_zone_t*, std::set<const void*>> servers_;
 };
 
-inline MainConf& main_conf(ngx_conf_t* cf) {
-    return *static_cast<MainConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_cache_module));
-}
-inline const MainConf& main_conf(const ngx_http_request_t* r) {
-    return *static_cast<MainConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_cache_module));
+template <class RequestOrConf>
+MainConf& main_conf(RequestOrConf* from) {
+    return nginx::main_conf<MainConf>(from, ngx_http_partner_cache_module);
 }
 
 } // namespace partner::nginx::cache

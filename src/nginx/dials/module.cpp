@@ -31,12 +31,8 @@ struct DialsConf {
     std::optional<Timer> timer;
 };
 
-DialsConf* conf_of(const volatile ngx_cycle_t* cycle) {
-    return static_cast<DialsConf*>(ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_dials_module));
-}
-
 bool is_off(size_t index) {
-    const DialsConf& conf = *conf_of(ngx_cycle);
+    const DialsConf& conf = *find_main_conf<DialsConf>(ngx_cycle, ngx_http_partner_dials_module);
     const bool off = index < conf.off.size() && conf.off[index]->load(std::memory_order_relaxed);
     if (off) {
         debug_log(ngx_cycle->log, "dial \"{}\" is off", conf.names[index]);
@@ -139,7 +135,8 @@ void finish_configuration(ngx_conf_t* cf) {
 
 ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
     return guarded(cycle->log, NGX_ERROR, [cycle] {
-        if (DialsConf* conf = conf_of(cycle); conf != nullptr && !conf->path.empty() && is_worker()) {
+        auto* conf = find_main_conf<DialsConf>(cycle, ngx_http_partner_dials_module);
+        if (conf != nullptr && !conf->path.empty() && is_worker()) {
             conf->timer.emplace(Timer::Kind::background, [conf] { poll_file(*conf); }).start(0ms);
         }
         return NGX_OK;

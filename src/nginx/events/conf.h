@@ -23,7 +23,7 @@ struct Conf {
 };
 
 inline Conf& conf_of(const ngx_http_request_t* r) {
-    return *static_cast<Conf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_events_module));
+    return main_conf<Conf>(r, ngx_http_partner_events_module);
 }
 
 // The writer is created on first use, and so after the fork. No two workers may share the seed of their event

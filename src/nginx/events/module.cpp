@@ -13,8 +13,7 @@ namespace {
 // nginx calls this before it reopens the file. `file->data` stays unused: an access_log that named the same
 // file by mistake would take it for its own buffer.
 void flush_events(ngx_open_file_t* /*file*/, ngx_log_t* log) noexcept {
-    auto* conf =
-        static_cast<Conf*>(ngx_http_cycle_get_module_main_conf(ngx_cycle, ngx_http_partner_events_module));
+    auto* conf = find_main_conf<Conf>(ngx_cycle, ngx_http_partner_events_module);
     if (conf != nullptr && conf->writer) {
         guarded(log, [conf] { conf->writer->flush(); });
     }
@@ -61,7 +60,7 @@ void count_login(ngx_http_request_t* r, const Partner& partner, const Session& s
 }
 
 void finish_configuration(ngx_conf_t* cf) {
-    Conf& conf = *static_cast<Conf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_events_module));
+    auto& conf = main_conf<Conf>(cf, ngx_http_partner_events_module);
     if (conf.file == nullptr) {
         return;
     }
@@ -85,16 +84,7 @@ ngx_command_t commands[] = {
     ngx_null_command,
 };
 
-ngx_http_module_t context = {
-    nullptr,                           // preconfiguration
-    config_step<finish_configuration>, // postconfiguration
-    create_conf<Conf>,                 // create main configuration
-    nullptr,                           // init main configuration
-    nullptr,                           // create server configuration
-    nullptr,                           // merge server configuration
-    nullptr,                           // create location configuration
-    nullptr,                           // merge location configuration
-};
+ngx_http_module_t context = main_conf_context<Conf, finish_configuration>();
 
 } // namespace
 } // namespace partner::nginx::events

@@ -97,11 +97,9 @@ struct LocationConf {
     bool is_explicitly_open() const { return rule != nullptr && rule->off; }
 };
 
-inline GatewayConf& gateway_conf(ngx_conf_t* cf) {
-    return *static_cast<GatewayConf*>(ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_module));
-}
-inline GatewayConf& gateway_conf(const ngx_http_request_t* r) {
-    return *static_cast<GatewayConf*>(ngx_http_get_module_main_conf(r, ngx_http_partner_module));
+template <class RequestOrConf>
+GatewayConf& gateway_conf(RequestOrConf* from) {
+    return main_conf<GatewayConf>(from, ngx_http_partner_module);
 }
 inline ServerConf& server_conf(ngx_conf_t* cf) {
     return *static_cast<ServerConf*>(ngx_http_conf_get_module_srv_conf(cf, ngx_http_partner_module));

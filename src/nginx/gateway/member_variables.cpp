@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "nginx/internals/locations.h"
-
 namespace partner::nginx {
 namespace {
 

@@ -30,9 +30,7 @@ bool has_same_content(ngx_http_request_t* r, Location owner) {
     if (r->content_handler == nullptr) {
         return owner.core().handler == nullptr && view(core_location(r).root) == view(owner.core().root);
     }
-    const auto& server =
-        *static_cast<ngx_http_core_srv_conf_t*>(ngx_http_get_module_srv_conf(r, ngx_http_core_module));
-    return gateway_conf(r).other_modules->may_share_upstream(Location(r), owner, server);
+    return gateway_conf(r).other_modules->may_share_upstream(Location(r), owner, core_server(r));
 }
 
 } // namespace

@@ -21,10 +21,8 @@ bool is_same_host(std::string_view sent, std::string_view chosen) {
 
 // The server's name and port stand in when the Host header is not usable.
 std::string own_authority(const ngx_http_request_t* r) {
-    const auto& server =
-        *static_cast<ngx_http_core_srv_conf_t*>(ngx_http_get_module_srv_conf(r, ngx_http_core_module));
     const std::string_view name =
-        view(r->headers_in.server.len > 0 ? r->headers_in.server : server.server_name);
+        view(r->headers_in.server.len > 0 ? r->headers_in.server : core_server(r).server_name);
     return concat({name, ":", std::to_string(ngx_inet_get_port(r->connection->local_sockaddr))});
 }
 

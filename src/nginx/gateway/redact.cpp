@@ -161,14 +161,13 @@ void redact_access_logs(ngx_conf_t* cf) {
 
 ngx_int_t redact_error_logs(ngx_cycle_t* cycle) noexcept {
     return guarded(cycle->log, NGX_ERROR, [cycle] {
-        const auto* conf =
-            static_cast<GatewayConf*>(ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_module));
+        const auto* conf = find_main_conf<GatewayConf>(cycle, ngx_http_partner_module);
         if (conf == nullptr || !conf->is_in_use()) {
             return NGX_OK;
         }
         wrap_writers(cycle->pool, cycle->log);
-        const void* http = ngx_http_cycle_get_module_main_conf(cycle, ngx_http_core_module);
-        for (const auto& location : all_locations(*static_cast<const ngx_http_core_main_conf_t*>(http))) {
+        const auto* http = find_main_conf<ngx_http_core_main_conf_t>(cycle, ngx_http_core_module);
+        for (const auto& location : all_locations(*http)) {
             wrap_writers(cycle->pool, location.core().error_log);
         }
         return NGX_OK;

@@ -76,15 +76,10 @@ void prepend_to_field(ngx_http_request_t* r, const ngx_http_header_t& known, ngx
 
 void unchain(ngx_http_request_t* /*r*/, ngx_table_elt_t& /*header*/) {}
 
-void reverse_field(const ngx_array_t& field) {
-    auto** first = static_cast<ngx_table_elt_t**>(field.elts);
-    std::reverse(first, first + field.nelts);
-}
-
 void finish_fields(ngx_http_request_t* r) {
-    reverse_field(r->headers_in.cookies);
+    std::ranges::reverse(elements_of<ngx_table_elt_t*>(&r->headers_in.cookies));
 #if (NGX_HTTP_X_FORWARDED_FOR)
-    reverse_field(r->headers_in.x_forwarded_for);
+    std::ranges::reverse(elements_of<ngx_table_elt_t*>(&r->headers_in.x_forwarded_for));
 #endif
 }
 

@@ -103,12 +103,11 @@ Location find_location(const ngx_http_core_srv_conf_t& server, std::string_view 
 }
 
 Location find_location(const ngx_http_request_t* r, std::string_view path) {
-    return find_location(
-        *static_cast<ngx_http_core_srv_conf_t*>(ngx_http_get_module_srv_conf(r, ngx_http_core_module)), path);
+    return find_location(core_server(r), path);
 }
 
 std::span<ngx_http_core_srv_conf_t* const> all_servers(const ngx_http_core_main_conf_t& http) {
-    return {static_cast<ngx_http_core_srv_conf_t**>(http.servers.elts), http.servers.nelts};
+    return elements_of<ngx_http_core_srv_conf_t* const>(&http.servers);
 }
 
 std::vector<Location> all_locations(const ngx_http_core_main_conf_t& http) {

@@ -2,20 +2,10 @@
 
 #include "nginx/runtime/ngx.h"
 
-#include <span>
 #include <vector>
 
 // nginx's tree of locations. nginx builds it before postconfiguration, and keeps its own search private.
 namespace partner::nginx {
-
-// The elements of one of nginx's arrays, which may be absent.
-template <class T>
-std::span<T> elements_of(const ngx_array_t* array) {
-    if (array == nullptr) {
-        return {};
-    }
-    return {static_cast<T*>(array->elts), array->nelts};
-}
 
 // A location block, or the server's own settings, which apply when no location matches.
 class Location {

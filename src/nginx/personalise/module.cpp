@@ -11,11 +11,6 @@
 namespace partner::nginx::personalise {
 namespace {
 
-MainConf& main_conf(ngx_conf_t* cf) {
-    return *static_cast<MainConf*>(
-        ngx_http_conf_get_module_main_conf(cf, ngx_http_partner_personalise_module));
-}
-
 Service* service_named(MainConf& conf, std::string_view name) {
     const auto found = std::find_if(conf.services.begin(), conf.services.end(),
                                     [name](const Service& service) { return service.issuer.name == name; });
@@ -39,7 +34,7 @@ void read_personalise(const Directive& d, RouteConf& conf) {
 }
 
 void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
-    MainConf& conf = main_conf(cf);
+    auto& conf = main_conf<MainConf>(cf, ngx_http_partner_personalise_module);
     auto& gateway =
         *static_cast<LocationConf*>(ngx_http_conf_get_module_loc_conf(cf, ngx_http_partner_module));
     gateway.personalise_defined_at = child.defined_at;
@@ -88,7 +83,7 @@ void add_variables(ngx_conf_t* cf) {
 }
 
 void finish_configuration(ngx_conf_t* cf) {
-    MainConf& conf = main_conf(cf);
+    auto& conf = main_conf<MainConf>(cf, ngx_http_partner_personalise_module);
     if (conf.services.empty()) {
         return;
     }
@@ -103,8 +98,7 @@ void finish_configuration(ngx_conf_t* cf) {
 
 template <void (Service::*Action)()>
 void for_each_service(ngx_cycle_t* cycle) {
-    auto* conf = static_cast<MainConf*>(
-        ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_personalise_module));
+    auto* conf = find_main_conf<MainConf>(cycle, ngx_http_partner_personalise_module);
     if (conf != nullptr && is_worker()) {
         for (Service& service : conf->services) {
             (service.*Action)();

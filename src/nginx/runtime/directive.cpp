@@ -188,8 +188,7 @@ void add_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_p
 
 void prepend_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) {
     add_phase_handler(cf, phase, handler);
-    const ngx_array_t& handlers = core_main_conf(cf).phases[phase].handlers;
-    const std::span all(static_cast<ngx_http_handler_pt*>(handlers.elts), handlers.nelts);
+    const auto all = elements_of<ngx_http_handler_pt>(&core_main_conf(cf).phases[phase].handlers);
     std::rotate(all.begin(), all.end() - 1, all.end());
 }
 

@@ -13,10 +13,9 @@ namespace partner::nginx {
 template <class Callback>
 void for_each_header(const ngx_list_t& headers, Callback&& callback) {
     for (const ngx_list_part_t* part = &headers.part; part != nullptr; part = part->next) {
-        auto* entries = static_cast<ngx_table_elt_t*>(part->elts);
-        for (ngx_uint_t i = 0; i < part->nelts; ++i) {
-            if (entries[i].hash != 0) {
-                callback(entries[i]);
+        for (ngx_table_elt_t& header : std::span(static_cast<ngx_table_elt_t*>(part->elts), part->nelts)) {
+            if (header.hash != 0) {
+                callback(header);
             }
         }
     }

@@ -40,6 +40,18 @@ T* allocated(T* pointer) {
     return pointer;
 }
 
+// The elements of one of nginx's arrays, which may be absent.
+template <class T>
+std::span<T> elements_of(const ngx_array_t* array) {
+    if (array == nullptr) {
+        return {};
+    }
+    return {static_cast<T*>(array->elts), array->nelts};
+}
+
+inline const ngx_http_core_srv_conf_t& core_server(const ngx_http_request_t* r) {
+    return *static_cast<ngx_http_core_srv_conf_t*>(ngx_http_get_module_srv_conf(r, ngx_http_core_module));
+}
 inline ngx_http_core_loc_conf_t& core_location(const ngx_http_request_t* r) {
     return *static_cast<ngx_http_core_loc_conf_t*>(ngx_http_get_module_loc_conf(r, ngx_http_core_module));
 }
@@ -56,6 +68,12 @@ Conf& main_conf(const ngx_http_request_t* r, const ngx_module_t& module) {
 template <class Conf>
 Conf& main_conf(ngx_conf_t* cf, const ngx_module_t& module) {
     return *static_cast<Conf*>(ngx_http_conf_get_module_main_conf(cf, module));
+}
+
+// Null if the configuration has no http block.
+template <class Conf>
+Conf* find_main_conf(const volatile ngx_cycle_t* cycle, const ngx_module_t& module) {
+    return static_cast<Conf*>(ngx_http_cycle_get_module_main_conf(cycle, module));
 }
 
 template <class RequestOrConf>

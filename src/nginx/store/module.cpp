@@ -112,8 +112,7 @@ void finish_configuration(ngx_conf_t* cf) {
 
 ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
     return guarded(cycle->log, NGX_ERROR, [cycle] {
-        auto* conf = static_cast<StoreConf*>(
-            ngx_http_cycle_get_module_main_conf(cycle, ngx_http_partner_store_module));
+        auto* conf = find_main_conf<StoreConf>(cycle, ngx_http_partner_store_module);
         if (is_worker() && conf != nullptr && conf->in_use) {
             running_worker = std::make_unique<Worker>(*conf);
         }
