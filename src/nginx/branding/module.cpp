@@ -129,8 +129,7 @@ void exit_process(ngx_cycle_t* cycle) noexcept {
 }
 
 ngx_command_t commands[] = {
-    {borrow("partner_snippet_cache"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1,
-     read_directive<BrandingConf, read_cache_size>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    http_directive<BrandingConf, read_cache_size>("partner_snippet_cache", NGX_CONF_TAKE1),
     ngx_null_command,
 };
 

@@ -74,7 +74,7 @@ ngx_array_t* prepend_condition(ngx_conf_t* cf, const ngx_array_t* conditions, st
 // Every location needs the conditions, as internal redirects and subrequests can lead to any. The upstream
 // modules come before ours, so they have merged all their locations already.
 char* merge_location(ngx_conf_t* cf, void* /*parent*/, void* /*child*/) noexcept {
-    const bool merged = try_config(cf, [cf] {
+    return try_config(cf, [cf] {
         if (!gateway_conf(cf).is_in_use()) {
             return;
         }
@@ -90,7 +90,6 @@ char* merge_location(ngx_conf_t* cf, void* /*parent*/, void* /*child*/) noexcept
             }
         }
     });
-    return merged ? NGX_CONF_OK : static_cast<char*>(NGX_CONF_ERROR);
 }
 
 void finish_configuration(ngx_conf_t* cf) {

@@ -133,19 +133,15 @@ void finish_configuration(ngx_conf_t* cf) {
     add_metrics(cf, [&conf](MetricsWriter& writer) { write_metrics(conf, writer); });
 }
 
-ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
-    return guarded(cycle->log, NGX_ERROR, [cycle] {
-        auto* conf = find_main_conf<DialsConf>(cycle, ngx_http_partner_dials_module);
-        if (conf != nullptr && !conf->path.empty() && is_worker()) {
-            conf->timer.emplace(Timer::Kind::background, [conf] { poll_file(*conf); }).start(0ms);
-        }
-        return NGX_OK;
-    });
+void start_worker(ngx_cycle_t* cycle) {
+    auto* conf = find_main_conf<DialsConf>(cycle, ngx_http_partner_dials_module);
+    if (conf != nullptr && !conf->path.empty() && is_worker()) {
+        conf->timer.emplace(Timer::Kind::background, [conf] { poll_file(*conf); }).start(0ms);
+    }
 }
 
 ngx_command_t commands[] = {
-    {borrow("partner_dials"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1,
-     read_directive<DialsConf, read_dials_directive>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    http_directive<DialsConf, read_dials_directive>("partner_dials", NGX_CONF_TAKE1),
     ngx_null_command,
 };
 
@@ -163,6 +159,6 @@ bool partner_is_off(const Partner& partner) {
 
 } // namespace partner::nginx::dials
 
-ngx_module_t ngx_http_partner_dials_module =
-    partner::nginx::http_module(partner::nginx::dials::context, partner::nginx::dials::commands,
-                                {.init_process = partner::nginx::dials::init_process});
+ngx_module_t ngx_http_partner_dials_module = partner::nginx::http_module(
+    partner::nginx::dials::context, partner::nginx::dials::commands,
+    {.init_process = partner::nginx::process_starter<partner::nginx::dials::start_worker>});

@@ -79,8 +79,7 @@ void exit_process(ngx_cycle_t* cycle) noexcept {
 }
 
 ngx_command_t commands[] = {
-    {borrow("partner_events"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1, read_directive<Conf, read_events>,
-     NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    http_directive<Conf, read_events>("partner_events", NGX_CONF_TAKE1),
     ngx_null_command,
 };
 

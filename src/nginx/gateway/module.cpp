@@ -56,24 +56,21 @@ void prepare_configuration(ngx_conf_t* cf) {
 }
 
 char* check_main_conf(ngx_conf_t* cf, void* /*conf*/) noexcept {
-    const bool complete = try_config(cf, [cf] {
+    return try_config(cf, [cf] {
         if (const GatewayConf& conf = gateway_conf(cf); conf.partners.size() > 0 && !conf.keys) {
             throw ConfigError(
                 R"("partner" needs "partner_keys FILE"; make the file with "partnerctl keygen FILE")",
                 conf.first_partner_at);
         }
     });
-    return complete ? NGX_CONF_OK : static_cast<char*>(NGX_CONF_ERROR);
 }
 
 constexpr ngx_uint_t http_or_server = NGX_HTTP_MAIN_CONF | NGX_HTTP_SRV_CONF;
 constexpr ngx_uint_t server_or_location = NGX_HTTP_SRV_CONF | NGX_HTTP_LOC_CONF;
 
 ngx_command_t commands[] = {
-    {borrow("partner"), NGX_HTTP_MAIN_CONF | NGX_CONF_BLOCK | NGX_CONF_TAKE1,
-     read_directive<GatewayConf, read_partner>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
-    {borrow("partner_keys"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1, read_directive<GatewayConf, read_keys>,
-     NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    http_directive<GatewayConf, read_partner>("partner", NGX_CONF_BLOCK | NGX_CONF_TAKE1),
+    http_directive<GatewayConf, read_keys>("partner_keys", NGX_CONF_TAKE1),
     {borrow("partner_public_url"), http_or_server | NGX_CONF_TAKE1,
      read_directive<ServerConf, read_public_url>, NGX_HTTP_SRV_CONF_OFFSET, 0, nullptr},
     {borrow("partner_cookie"), http_or_server | NGX_CONF_ANY, read_directive<ServerConf, read_cookie>,
@@ -104,4 +101,5 @@ ngx_http_module_t context = {
 } // namespace partner::nginx
 
 ngx_module_t ngx_http_partner_module = partner::nginx::http_module(
-    partner::nginx::context, partner::nginx::commands, {.init_process = partner::nginx::redact_error_logs});
+    partner::nginx::context, partner::nginx::commands,
+    {.init_process = partner::nginx::process_starter<partner::nginx::redact_error_logs>});

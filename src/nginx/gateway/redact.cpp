@@ -159,19 +159,16 @@ void redact_access_logs(ngx_conf_t* cf) {
     prepend_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<redact_before_logging>);
 }
 
-ngx_int_t redact_error_logs(ngx_cycle_t* cycle) noexcept {
-    return guarded(cycle->log, NGX_ERROR, [cycle] {
-        const auto* conf = find_main_conf<GatewayConf>(cycle, ngx_http_partner_module);
-        if (conf == nullptr || !conf->is_in_use()) {
-            return NGX_OK;
-        }
-        wrap_writers(cycle->pool, cycle->log);
-        const auto* http = find_main_conf<ngx_http_core_main_conf_t>(cycle, ngx_http_core_module);
-        for (const auto& location : all_locations(*http)) {
-            wrap_writers(cycle->pool, location.core().error_log);
-        }
-        return NGX_OK;
-    });
+void redact_error_logs(ngx_cycle_t* cycle) {
+    const auto* conf = find_main_conf<GatewayConf>(cycle, ngx_http_partner_module);
+    if (conf == nullptr || !conf->is_in_use()) {
+        return;
+    }
+    wrap_writers(cycle->pool, cycle->log);
+    const auto* http = find_main_conf<ngx_http_core_main_conf_t>(cycle, ngx_http_core_module);
+    for (const auto& location : all_locations(*http)) {
+        wrap_writers(cycle->pool, location.core().error_log);
+    }
 }
 
 } // namespace partner::nginx

@@ -13,6 +13,6 @@ void redact_tokens(ngx_http_request_t* r);
 void redact_access_logs(ngx_conf_t* cf);
 
 // Call this as a worker starts. It redacts every line that the worker writes to an error_log.
-ngx_int_t redact_error_logs(ngx_cycle_t* cycle) noexcept;
+void redact_error_logs(ngx_cycle_t* cycle);
 
 } // namespace partner::nginx

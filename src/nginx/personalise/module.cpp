@@ -106,20 +106,14 @@ void for_each_service(ngx_cycle_t* cycle) {
     }
 }
 
-ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
-    return guarded(cycle->log, NGX_ERROR, [cycle] {
-        for_each_service<&Service::start>(cycle);
-        return NGX_OK;
-    });
-}
+constexpr auto init_process = process_starter<for_each_service<&Service::start>>;
 
 void exit_process(ngx_cycle_t* cycle) noexcept {
     guarded(cycle->log, [cycle] { for_each_service<&Service::stop>(cycle); });
 }
 
 ngx_command_t commands[] = {
-    {borrow("partner_issuer"), NGX_HTTP_MAIN_CONF | NGX_CONF_BLOCK | NGX_CONF_TAKE1,
-     read_directive<MainConf, read_issuer>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    http_directive<MainConf, read_issuer>("partner_issuer", NGX_CONF_BLOCK | NGX_CONF_TAKE1),
     {borrow("partner_personalise"), NGX_HTTP_SRV_CONF | NGX_HTTP_LOC_CONF | NGX_CONF_TAKE1,
      read_directive<RouteConf, read_personalise>, NGX_HTTP_LOC_CONF_OFFSET, 0, nullptr},
     ngx_null_command,

@@ -47,7 +47,7 @@ const Setting& find_setting(const Block& block, const Directive& line) {
 char* read_line(ngx_conf_t* cf, ngx_command_t* /*command*/, void* data) noexcept {
     auto& block = *static_cast<Block*>(data);
     char* result = NGX_CONF_OK;
-    const bool read = try_config(cf, [&] {
+    const char* outcome = try_config(cf, [&] {
         const Directive line(cf);
         if (line.name() == "include" && line.arguments().size() == 1) {
             result = ngx_conf_include(cf, nullptr, data);
@@ -61,7 +61,7 @@ char* read_line(ngx_conf_t* cf, ngx_command_t* /*command*/, void* data) noexcept
         line.only_once(!block.seen.insert(setting.name).second && !setting.repeatable);
         setting.apply(line);
     });
-    return read ? result : static_cast<char*>(NGX_CONF_ERROR);
+    return outcome == NGX_CONF_OK ? result : static_cast<char*>(NGX_CONF_ERROR);
 }
 
 } // namespace
@@ -168,17 +168,17 @@ void parse_block(const Directive& opening, const std::vector<Setting>& settings)
     }
 }
 
-bool try_config(ngx_conf_t* cf, const std::function<void()>& step) noexcept {
+char* try_config(ngx_conf_t* cf, const std::function<void()>& step) noexcept {
     try {
         step();
-        return true;
+        return NGX_CONF_OK;
     } catch (const ConfigError& error) {
         ngx_log_error(NGX_LOG_EMERG, cf->log, 0, "%s", error.what());
     } catch (const std::exception& error) {
         ngx_conf_log_error(NGX_LOG_EMERG, cf, 0, "partner: %s", error.what());
     } catch (const AlreadyReported&) {
     }
-    return false;
+    return static_cast<char*>(NGX_CONF_ERROR);
 }
 
 void add_phase_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) {

@@ -81,14 +81,21 @@ struct Setting {
 // Reads the lines of the block that `opening` starts. "include" works as anywhere else.
 void parse_block(const Directive& opening, const std::vector<Setting>& settings);
 
-// Runs a step of loading the configuration. If the step throws, this logs the cause and returns false.
-bool try_config(ngx_conf_t* cf, const std::function<void()>& step) noexcept;
+// Runs a step of loading the configuration. If the step throws, this logs the cause and returns
+// NGX_CONF_ERROR.
+char* try_config(ngx_conf_t* cf, const std::function<void()>& step) noexcept;
 
 // For ngx_command_t::set.
 template <class Conf, void (*Read)(const Directive&, Conf&)>
 char* read_directive(ngx_conf_t* cf, ngx_command_t* /*command*/, void* conf) noexcept {
-    const bool read = try_config(cf, [&] { Read(Directive(cf), *static_cast<Conf*>(conf)); });
-    return read ? NGX_CONF_OK : static_cast<char*>(NGX_CONF_ERROR);
+    return try_config(cf, [&] { Read(Directive(cf), *static_cast<Conf*>(conf)); });
+}
+
+// A directive that is allowed only in the http block. `arguments` is NGX_CONF_TAKE1 or the like.
+template <class Conf, void (*Read)(const Directive&, Conf&)>
+ngx_command_t http_directive(std::string_view name, ngx_uint_t arguments) {
+    const ngx_uint_t type = NGX_HTTP_MAIN_CONF | arguments;
+    return {borrow(name), type, read_directive<Conf, Read>, NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr};
 }
 
 // For create_main_conf, create_srv_conf and create_loc_conf.
@@ -102,15 +109,13 @@ void* create_conf(ngx_conf_t* cf) noexcept {
 // For merge_srv_conf and merge_loc_conf.
 template <class Conf, void (*Merge)(ngx_conf_t*, const Conf& parent, Conf& child)>
 char* merge_conf(ngx_conf_t* cf, void* parent, void* child) noexcept {
-    const bool merged =
-        try_config(cf, [&] { Merge(cf, *static_cast<const Conf*>(parent), *static_cast<Conf*>(child)); });
-    return merged ? NGX_CONF_OK : static_cast<char*>(NGX_CONF_ERROR);
+    return try_config(cf, [&] { Merge(cf, *static_cast<const Conf*>(parent), *static_cast<Conf*>(child)); });
 }
 
 // For preconfiguration and postconfiguration.
 template <void (*Step)(ngx_conf_t*)>
 ngx_int_t config_step(ngx_conf_t* cf) noexcept {
-    return try_config(cf, [cf] { Step(cf); }) ? NGX_OK : NGX_ERROR;
+    return try_config(cf, [cf] { Step(cf); }) == NGX_CONF_OK ? NGX_OK : NGX_ERROR;
 }
 
 // The context of a module that has only a main configuration and a postconfiguration step.

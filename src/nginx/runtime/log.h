@@ -70,6 +70,15 @@ ngx_int_t request_handler(ngx_http_request_t* r) noexcept {
     return guarded(r->connection->log, NGX_HTTP_INTERNAL_SERVER_ERROR, [r] { return Handle(r); });
 }
 
+// Wraps a function as init_process. If the function throws, the process does not start.
+template <void (*Start)(ngx_cycle_t*)>
+ngx_int_t process_starter(ngx_cycle_t* cycle) noexcept {
+    return guarded(cycle->log, NGX_ERROR, [cycle] {
+        Start(cycle);
+        return NGX_OK;
+    });
+}
+
 // In postconfiguration: adds a filter that runs `Edit` on a main request's response headers. The filter added
 // last runs first. If `Edit` throws, the response is not sent.
 template <void (*Edit)(ngx_http_request_t*)>

@@ -110,14 +110,11 @@ void finish_configuration(ngx_conf_t* cf) {
     }
 }
 
-ngx_int_t init_process(ngx_cycle_t* cycle) noexcept {
-    return guarded(cycle->log, NGX_ERROR, [cycle] {
-        auto* conf = find_main_conf<StoreConf>(cycle, ngx_http_partner_store_module);
-        if (is_worker() && conf != nullptr && conf->in_use) {
-            running_worker = std::make_unique<Worker>(*conf);
-        }
-        return NGX_OK;
-    });
+void start_worker(ngx_cycle_t* cycle) {
+    auto* conf = find_main_conf<StoreConf>(cycle, ngx_http_partner_store_module);
+    if (is_worker() && conf != nullptr && conf->in_use) {
+        running_worker = std::make_unique<Worker>(*conf);
+    }
 }
 
 void exit_process(ngx_cycle_t* /*cycle*/) noexcept {
@@ -125,10 +122,8 @@ void exit_process(ngx_cycle_t* /*cycle*/) noexcept {
 }
 
 ngx_command_t commands[] = {
-    {borrow("partner_store"), NGX_HTTP_MAIN_CONF | NGX_CONF_1MORE, read_directive<StoreConf, read_store>,
-     NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
-    {borrow("partner_store_size"), NGX_HTTP_MAIN_CONF | NGX_CONF_TAKE1, read_directive<StoreConf, read_size>,
-     NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
+    http_directive<StoreConf, read_store>("partner_store", NGX_CONF_1MORE),
+    http_directive<StoreConf, read_size>("partner_store_size", NGX_CONF_TAKE1),
     ngx_null_command,
 };
 
@@ -192,7 +187,7 @@ void claim(ngx_http_request_t* r, const LinkClaim& claim, std::function<void(Cla
 
 } // namespace partner::nginx::store
 
-ngx_module_t ngx_http_partner_store_module =
-    partner::nginx::http_module(partner::nginx::store::context, partner::nginx::store::commands,
-                                {.init_process = partner::nginx::store::init_process,
-                                 .exit_process = partner::nginx::store::exit_process});
+ngx_module_t ngx_http_partner_store_module = partner::nginx::http_module(
+    partner::nginx::store::context, partner::nginx::store::commands,
+    {.init_process = partner::nginx::process_starter<partner::nginx::store::start_worker>,
+     .exit_process = partner::nginx::store::exit_process});
