@@ -76,15 +76,7 @@ void announce_locations(ngx_http_request_t* r, RequestCtx& ctx) {
 }
 
 // Also runs for each subrequest, and after each internal redirect other than to a named location.
-ngx_int_t enter_server(ngx_http_request_t* r) {
-    if (const ngx_int_t rc = catch_up_on_post_read(r); rc != NGX_DECLINED) {
-        return rc;
-    }
-    if (!server_conf(r).checks_paths) {
-        return run_rewrite_module(r);
-    }
-    RequestCtx& ctx = request_ctx(r);
-    ctx.member_variables.end_limits(r);
+ngx_int_t enter_server(ngx_http_request_t* r, RequestCtx& ctx) {
     const std::string_view path = view(r->uri);
     note_destination(r, path, r->err_status);
     const ngx_int_t rc = run_rewrite_module(r);
@@ -96,15 +88,7 @@ ngx_int_t enter_server(ngx_http_request_t* r) {
     return rc;
 }
 
-ngx_int_t enter_location(ngx_http_request_t* r) {
-    if (const ngx_int_t rc = catch_up_on_post_read(r); rc != NGX_DECLINED) {
-        return rc;
-    }
-    if (!server_conf(r).checks_paths) {
-        return run_rewrite_module(r);
-    }
-    RequestCtx& ctx = request_ctx(r);
-    ctx.member_variables.end_limits(r);
+ngx_int_t enter_location(ngx_http_request_t* r, RequestCtx& ctx) {
     announce_locations(r, ctx);
     if (const ngx_int_t rc = check_path_in_location(r); rc != NGX_DECLINED) {
         return rc;
@@ -132,13 +116,25 @@ ngx_int_t enter_location(ngx_http_request_t* r) {
     return rc;
 }
 
+template <ngx_int_t (*Enter)(ngx_http_request_t*, RequestCtx&)>
+ngx_int_t run_phase(ngx_http_request_t* r) {
+    if (const ngx_int_t rc = catch_up_on_post_read(r); rc != NGX_DECLINED) {
+        return rc;
+    }
+    if (!server_conf(r).checks_paths) {
+        return run_rewrite_module(r);
+    }
+    RequestCtx& ctx = request_ctx(r);
+    ctx.member_variables.end_limits(r);
+    return Enter(r, ctx);
+}
+
 } // namespace
 
 void wrap_rewrite_phases(ngx_conf_t* cf) {
-    gateway_conf(cf).other_modules->wrap_rewrite_handler(cf, NGX_HTTP_SERVER_REWRITE_PHASE,
-                                                         request_handler<enter_server>);
-    gateway_conf(cf).other_modules->wrap_rewrite_handler(cf, NGX_HTTP_REWRITE_PHASE,
-                                                         request_handler<enter_location>);
+    const OtherModules& modules = *gateway_conf(cf).other_modules;
+    modules.wrap_rewrite_handler(cf, NGX_HTTP_SERVER_REWRITE_PHASE, request_handler<run_phase<enter_server>>);
+    modules.wrap_rewrite_handler(cf, NGX_HTTP_REWRITE_PHASE, request_handler<run_phase<enter_location>>);
 }
 
 bool withhold_response(ngx_http_request_t* r) {
