@@ -10,11 +10,6 @@ namespace partner::nginx::branding {
 // A page waits this long for an uncached snippet, which leaves time to send the page within a second.
 constexpr Duration max_snippet_wait = 950ms;
 
-// This is the monotonic clock, which is the same in all workers.
-inline Duration uptime() {
-    return Duration(static_cast<int64_t>(ngx_current_msec));
-}
-
 // The state of one snippet, shared by the workers.
 struct SnippetState {
     uint64_t version = 0; // The version of the markup, or 0 if there is none.

@@ -20,7 +20,7 @@ FlagpoleSource::FlagpoleSource(ngx_conf_t* cf, const std::string& issuer, Flagpo
     const std::string name = fmt::format("flagpole v1 {} {} {}", issuer, settings_.url, settings_.key);
     request_block(cf, {name, sizeof(Shared), [this](void* block) {
                            shared_ = static_cast<Shared*>(block);
-                           shared_->schedule.due = 0;
+                           shared_->schedule.due = 0ms;
                        }});
 }
 

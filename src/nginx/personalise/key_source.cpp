@@ -74,7 +74,7 @@ void KeySource::attach(ngx_slab_pool_t& slab, const dials::FileVersion& file) {
     }
     slab_ = &slab;
     shared_ = static_cast<Shared*>(slab.data);
-    shared_->schedule.due = 0;
+    shared_->schedule.due = 0ms;
     const bool saved = shared_->file.mark_seen(file);
     if (const auto keys = keys_in(file.text); keys && is_new_in_file(*file.text) && saved) {
         publish(*file.text, keys->size());

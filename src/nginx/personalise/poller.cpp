@@ -11,10 +11,6 @@ namespace {
 constexpr Duration longest_sleep = 1s;
 constexpr Duration sleep_while_in_flight = 250ms;
 
-int64_t monotonic_now() {
-    return static_cast<int64_t>(ngx_current_msec);
-}
-
 } // namespace
 
 Poller::Poller(Schedule& schedule, HttpRequest request, Receiver receive)
@@ -24,13 +20,13 @@ Poller::Poller(Schedule& schedule, HttpRequest request, Receiver receive)
 
 Poller::~Poller() {
     if (calling_) {
-        schedule_.in_flight_until = 0;
+        schedule_.in_flight_until = 0ms;
     }
 }
 
 void Poller::call_early(Duration pause) {
-    if (monotonic_now() >= schedule_.in_flight_until && schedule_.early_call.take(pause)) {
-        schedule_.due = 0;
+    if (uptime() >= schedule_.in_flight_until.load() && schedule_.early_call.take(pause)) {
+        schedule_.due = 0ms;
         tick();
     }
 }
@@ -40,12 +36,12 @@ void Poller::tick() {
         return; // the new workers do it
     }
     // Read in this order, since a call that ends moves `due` on and only then lets go.
-    int64_t in_flight_until = schedule_.in_flight_until;
-    const Duration wait(schedule_.due - monotonic_now());
+    Duration in_flight_until = schedule_.in_flight_until;
+    const Duration wait = schedule_.due.load() - uptime();
     timer_.start(wait > 0ms ? std::min(wait, longest_sleep) : sleep_while_in_flight);
 
-    const int64_t deadline = monotonic_now() + (request_.timeout + longest_sleep).count();
-    if (wait <= 0ms && monotonic_now() >= in_flight_until &&
+    const Duration deadline = uptime() + request_.timeout + longest_sleep;
+    if (wait <= 0ms && uptime() >= in_flight_until &&
         schedule_.in_flight_until.compare_exchange_strong(in_flight_until, deadline)) {
         call();
     }
@@ -53,10 +49,10 @@ void Poller::tick() {
 
 void Poller::call() {
     calling_ = true;
-    call_ = start_call(request_, [this, started = monotonic_now()](HttpOutcome outcome) {
+    call_ = start_call(request_, [this, started = uptime()](HttpOutcome outcome) {
         calling_ = false;
-        schedule_.due = started + receive_(std::move(outcome)).count();
-        schedule_.in_flight_until = monotonic_now();
+        schedule_.due = started + receive_(std::move(outcome));
+        schedule_.in_flight_until = uptime();
         timer_.start(0ms);
     });
 }

@@ -15,9 +15,9 @@ class Poller {
 public:
     // In shared memory. Times are on nginx's monotonic clock; zeros mean "call at once".
     struct Schedule {
-        std::atomic<int64_t> due;
+        std::atomic<Duration> due;
         // This expires by itself, so that the call is made again if its worker dies.
-        std::atomic<int64_t> in_flight_until;
+        std::atomic<Duration> in_flight_until;
         Lease early_call;
     };
 

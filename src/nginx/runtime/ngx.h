@@ -31,6 +31,11 @@ inline Time now() {
     return Time(Duration(static_cast<int64_t>(time->sec) * 1000 + static_cast<int64_t>(time->msec)));
 }
 
+// This is the monotonic clock, which is the same in all workers.
+inline Duration uptime() {
+    return Duration(static_cast<int64_t>(ngx_current_msec));
+}
+
 // nginx reports exhausted memory by a null pointer.
 template <class T>
 T* allocated(T* pointer) {
