@@ -1,6 +1,5 @@
 #include "access/target.h"
 
-#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -23,7 +22,7 @@ constexpr auto token_characters = [] {
 
 size_t token_length(std::string_view text) {
     const auto belongs = [](char c) { return token_characters[static_cast<unsigned char>(c)]; };
-    return static_cast<size_t>(std::find_if_not(text.begin(), text.end(), belongs) - text.begin());
+    return take_while(text, belongs).size();
 }
 
 std::optional<std::string> token_in(std::string_view parameter, bool any_shape) {

@@ -179,15 +179,10 @@ std::optional<std::string> Json::text() const {
 }
 
 void append_json_string(std::string& out, std::string_view text) {
+    const auto is_plain = [](char c) { return static_cast<signed char>(c) >= ' ' && c != '"' && c != '\\'; };
     out += '"';
     while (!text.empty()) {
-        size_t plain = 0;
-        while (plain < text.size() && static_cast<signed char>(text[plain]) >= ' ' && text[plain] != '"' &&
-               text[plain] != '\\') {
-            ++plain;
-        }
-        out += text.substr(0, plain);
-        text.remove_prefix(plain);
+        out += take_while(text, is_plain);
         if (text.empty()) {
             break;
         }

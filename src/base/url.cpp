@@ -33,8 +33,6 @@ bool is_host(std::string_view host) {
     return !host.empty() && is_alnum_or(host, "-._");
 }
 
-constexpr auto ends_authority = [](char c) { return c == '/' || c == '?' || c == '#'; };
-
 bool is_port(std::string_view port) {
     const auto number = parse_integer(port);
     return number && *number > 0 && *number <= 65535;
@@ -115,8 +113,8 @@ std::optional<Url> Url::parse(std::string_view text) {
         return std::nullopt;
     }
     text.remove_prefix(2);
-    url.authority = {text.begin(), std::find_if(text.begin(), text.end(), ends_authority)};
-    url.rest = text.substr(url.authority.size());
+    url.authority = take_while(text, [](char c) { return c != '/' && c != '?' && c != '#'; });
+    url.rest = text;
 
     const size_t colon = url.authority.rfind(':');
     const bool has_port = colon != std::string_view::npos && !url.authority.ends_with(']');

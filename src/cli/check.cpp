@@ -30,8 +30,7 @@ std::optional<SnippetSource> snippet_at(const std::string& location, bool person
 
 // Quotes a value so that nginx reads it back as it was given.
 std::string quote_argument(std::string_view value) {
-    const auto is_plain = [](char c) { return is_alnum(c) || contains("_-.:/@=?&%+,~", {&c, 1}); };
-    if (!value.empty() && std::ranges::all_of(value, is_plain)) {
+    if (!value.empty() && is_alnum_or(value, "_-.:/@=?&%+,~")) {
         return std::string(value);
     }
     std::ostringstream quoted;

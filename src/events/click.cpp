@@ -1,7 +1,5 @@
 #include "events/click.h"
 
-#include <algorithm>
-
 #include "base/bytes.h"
 #include "base/json.h"
 #include "base/text.h"
@@ -24,9 +22,7 @@ std::string_view clip(std::string_view text, size_t size) {
 
 bool is_scheme(std::string_view text) {
     return !text.empty() && text.size() <= max_scheme_size && is_alpha(text.front()) &&
-           std::ranges::all_of(text, [](char c) {
-               return is_alnum(c) || contains("+-.", {&c, 1});
-           });
+           is_alnum_or(text, "+-.");
 }
 
 } // namespace

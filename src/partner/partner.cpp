@@ -1,7 +1,5 @@
 #include "partner/partner.h"
 
-#include <algorithm>
-
 #include "base/file.h"
 #include "base/text.h"
 
@@ -41,9 +39,7 @@ Result<Secret> read_link_secret(const std::string& path) {
 }
 
 bool is_partner_name(std::string_view name) {
-    const auto is_plain = [](char c) { return is_alnum(c) || c == '_' || c == '-' || c == '.'; };
-    return !name.empty() && name.size() <= 64 && name != "any" && name != "off" &&
-           std::ranges::all_of(name, is_plain);
+    return !name.empty() && name.size() <= 64 && name != "any" && name != "off" && is_alnum_or(name, "_-.");
 }
 
 const Partner& Partners::add(Partner partner) {
