@@ -16,15 +16,6 @@ bool is_dot_segment(std::string_view segment) {
     return segment == "." || segment == "..";
 }
 
-bool has_dot_segment(std::string_view path) {
-    while (!path.empty()) {
-        if (is_dot_segment(take_until(path, '/'))) {
-            return true;
-        }
-    }
-    return false;
-}
-
 // Also with "\" as a separator, and less what some origins cut off a segment.
 bool has_disguised_dot_segment(std::string_view segment) {
     for (std::string_view piece : split(segment, '\\')) {
@@ -110,7 +101,7 @@ PathRisk assess_path(std::string_view raw_path) {
     if (hides_dot_segment(path)) {
         return PathRisk::hidden_dot_segment;
     }
-    if (has_dot_segment(path)) {
+    if (std::ranges::any_of(split(path, '/'), is_dot_segment)) {
         return PathRisk::dot_segment;
     }
     if (find_nocase(raw_path, "%2f") != std::string_view::npos || contains(path, "//") ||
@@ -168,9 +159,7 @@ bool repeats_segment(std::string_view text, std::string_view path) {
     const std::vector<std::string_view> stems = stems_of(path);
     const std::unordered_set<std::string_view> wanted(stems.begin(), stems.end());
     const std::string decoded = concat({text, "/", percent_decode(text)});
-    const std::vector<std::string_view> found = stems_of(decoded);
-    return std::any_of(found.begin(), found.end(),
-                       [&wanted](std::string_view stem) { return wanted.contains(stem); });
+    return std::ranges::any_of(stems_of(decoded), [&wanted](auto stem) { return wanted.contains(stem); });
 }
 
 } // namespace partner

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -21,12 +22,7 @@ struct Access {
     std::vector<const Partner*> partners;
 
     bool includes(const Partner& partner) const {
-        for (const Partner* agreed : partners) {
-            if (agreed == &partner) {
-                return true;
-            }
-        }
-        return any;
+        return any || std::ranges::find(partners, &partner) != partners.end();
     }
 };
 

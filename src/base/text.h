@@ -57,12 +57,7 @@ constexpr bool is_alnum_or(std::string_view text, std::string_view others) {
 
 // The comparison ignores case.
 constexpr bool is_one_of(std::string_view text, std::initializer_list<std::string_view> choices) {
-    for (const std::string_view choice : choices) {
-        if (equal_nocase(text, choice)) {
-            return true;
-        }
-    }
-    return false;
+    return std::ranges::any_of(choices, [text](auto choice) { return equal_nocase(text, choice); });
 }
 
 constexpr bool starts_with_nocase(std::string_view text, std::string_view prefix) {
