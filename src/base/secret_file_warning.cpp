@@ -26,7 +26,8 @@ bool starts_with_setting_name(std::string_view text) {
         text.find_first_not_of('=', separator + 1) == std::string_view::npos) {
         return false;
     }
-    const std::string name = lowercase(trim(text.substr(0, separator)));
+    const std::string_view as_written = trim(text.substr(0, separator));
+    const std::string name = lowercase(as_written);
     if (!is_alnum_or(name, "_-.")) {
         return false;
     }
@@ -34,7 +35,6 @@ bool starts_with_setting_name(std::string_view text) {
     if (std::any_of(words.begin(), words.end(), [&](const char* word) { return contains(name, word); })) {
         return true;
     }
-    const std::string_view as_written = trim(text.substr(0, separator));
     return as_written.size() >= 3 && std::all_of(as_written.begin(), as_written.end(),
                                                  [](char c) { return (c >= 'A' && c <= 'Z') || c == '_'; });
 }

@@ -57,8 +57,7 @@ Exit run(int argc, char** argv) {
     app.footer("Exit status: 0 fine, 1 failed or refused, 2 wrong usage.\n"
                "Example:\n  partnerctl link --help");
 
-    std::sort(commands().begin(), commands().end(),
-              [](const auto& a, const auto& b) { return a->help().name < b->help().name; });
+    std::ranges::sort(commands(), {}, [](const auto& command) { return command->help().name; });
     Command* chosen = nullptr;
     for (const auto& command : commands()) {
         add_command(app, *command, chosen);

@@ -140,8 +140,7 @@ std::string targets_section(const Breakdown& by_target) {
     if (rows.empty()) {
         return {};
     }
-    std::stable_sort(rows.begin(), rows.end(),
-                     [](const Row& a, const Row& b) { return a.figures.clicks > b.figures.clicks; });
+    std::ranges::stable_sort(rows, std::greater(), [](const Row& row) { return row.figures.clicks; });
     shorten(table, top_targets);
     return table_section(table);
 }
@@ -165,8 +164,7 @@ std::string overview_section(const Breakdown& breakdown) {
 }
 
 const Breakdown& standard_breakdown(const Report& report, Dimension dimension) {
-    return *std::ranges::find_if(
-        report.breakdowns, [&](const Breakdown& breakdown) { return breakdown.by == Dimensions{dimension}; });
+    return *std::ranges::find(report.breakdowns, Dimensions{dimension}, &Breakdown::by);
 }
 
 // Returns the period from the first to the last day with events, if there are any.
