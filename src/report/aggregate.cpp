@@ -199,7 +199,7 @@ Result<Report> aggregate(const std::string& path, const Query& query) try {
                                                        query.min_members, report.breakdowns));
     }
     for (const Cell& all : tables.back().take_cells()) {
-        report.totals = {all.impressions, all.clicks, all.members.size()};
+        report.totals = all.figures();
     }
     return report;
 } catch (const sqlite::Failure& failure) {

@@ -170,10 +170,6 @@ Cell take_hidden(std::vector<Cell>& cells, const Dimensions& by, size_t min_memb
     return sum;
 }
 
-Figures figures_of(const Cell& cell) {
-    return {cell.impressions, cell.clicks, cell.members.size()};
-}
-
 void sort_rows(Breakdown& breakdown) {
     const auto time = std::ranges::find_if(breakdown.by, is_time);
     const auto when = [&](const Row& row) -> std::string_view {
@@ -197,12 +193,12 @@ Breakdown merge_small_groups(const Dimensions& by, std::vector<Cell> cells, size
     }
     Breakdown breakdown{by, {}};
     for (Cell& cell : cells) {
-        breakdown.rows.push_back({std::move(cell.labels), figures_of(cell)});
+        breakdown.rows.push_back({std::move(cell.labels), cell.figures()});
     }
     sort_rows(breakdown);
     if (!hidden.members.empty()) {
         breakdown.rows.push_back(
-            {std::vector(by.size(), std::string(small_groups_label)), figures_of(hidden), true});
+            {std::vector(by.size(), std::string(small_groups_label)), hidden.figures(), true});
     }
     return breakdown;
 }

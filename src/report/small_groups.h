@@ -15,6 +15,8 @@ struct Cell {
     uint64_t impressions = 0;
     uint64_t clicks = 0;
     std::vector<uint32_t> members{}; // without duplicates
+
+    Figures figures() const { return {impressions, clicks, members.size()}; }
 };
 
 // Returns the rows that may be shown, sorted. Small groups are merged only in a breakdown by a scope, by the
