@@ -41,8 +41,7 @@ bool is_fresh(const ngx_list_t& headers, std::string_view cache_control) {
 // A cache in front of the gateway never sees these headers, so it cannot tell users apart by them.
 bool varies_on_added_header(const ngx_list_t& headers, const Issuer& issuer) {
     const std::string vary = joined_header(headers, "Vary");
-    const auto names = split(vary, ',');
-    return std::any_of(names.begin(), names.end(), [&issuer](std::string_view name) {
+    return std::ranges::any_of(split(vary, ','), [&issuer](std::string_view name) {
         return trim(name) == "*" || is_trusted_header(trim(name), issuer);
     });
 }
@@ -62,8 +61,7 @@ bool allows_reuse(const ngx_list_t& headers, const Issuer& issuer) {
 bool follows_another_upstream(const ngx_http_request_t* r) {
     for (; r != nullptr; r = r->parent) {
         const auto states = elements_of<ngx_http_upstream_state_t>(r->upstream_states);
-        if (std::any_of(states.begin(), states.end(),
-                        [](const auto& state) { return state.peer == nullptr; })) {
+        if (std::ranges::any_of(states, [](const auto& state) { return state.peer == nullptr; })) {
             return true;
         }
     }

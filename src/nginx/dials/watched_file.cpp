@@ -20,7 +20,7 @@ bool has_permission(const WorkerUser& user, mode_t permission, const std::string
     }
     if (status.st_uid == user.id) {
         permission <<= 6;
-    } else if (std::find(user.groups.begin(), user.groups.end(), status.st_gid) != user.groups.end()) {
+    } else if (std::ranges::find(user.groups, status.st_gid) != user.groups.end()) {
         permission <<= 3;
     }
     return (status.st_mode & permission) != 0;

@@ -46,7 +46,7 @@ ngx_int_t count_click(ngx_http_request_t* r, std::string_view body) {
 } // namespace
 
 ngx_int_t serve_script(ngx_http_request_t* r) {
-    if ((r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD)) == 0) {
+    if (!is_get_or_head(r)) {
         return allow_only(r, "GET, HEAD");
     }
     add_response_header(r, "Cache-Control", "public, max-age=3600");

@@ -77,8 +77,7 @@ const SessionCookie* open_session(ngx_http_request_t* r, const RequestCtx& ctx, 
 
 void allow(ngx_http_request_t* r, RequestCtx& ctx, const PendingCheck& check, const SessionCookie& cookie) {
     const AccessRule* rule = rule_of(*check.location);
-    const bool is_new_rule =
-        std::find(ctx.admitted_by.begin(), ctx.admitted_by.end(), rule) == ctx.admitted_by.end();
+    const bool is_new_rule = std::ranges::find(ctx.admitted_by, rule) == ctx.admitted_by.end();
     if (is_new_rule) {
         ctx.admitted_by.push_back(rule);
     }
@@ -178,7 +177,7 @@ ngx_int_t check_access(ngx_http_request_t* r, CheckPoint point) {
     // If the main request still has a check, this is its error page, or a part of that page.
     const auto is_for_main_request = [r](const PendingCheck& check) { return check.request == r->main; };
     if (point == CheckPoint::content && r->content_handler != nullptr &&
-        std::any_of(ctx.pending_checks.begin(), ctx.pending_checks.end(), is_for_main_request)) {
+        std::ranges::any_of(ctx.pending_checks, is_for_main_request)) {
         debug_log(r->connection->log, "the protected URL is hidden from the upstream of an error page");
         hide_request_uri(r);
     }
@@ -187,7 +186,7 @@ ngx_int_t check_access(ngx_http_request_t* r, CheckPoint point) {
 
 bool would_allow(ngx_http_request_t* r, CheckPoint point) {
     const RequestCtx& ctx = request_ctx(r);
-    return std::none_of(ctx.pending_checks.begin(), ctx.pending_checks.end(), [&](const PendingCheck& check) {
+    return std::ranges::none_of(ctx.pending_checks, [&](const PendingCheck& check) {
         return is_due(r, check, point) && open_session(r, ctx, check) == nullptr;
     });
 }

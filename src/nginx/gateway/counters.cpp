@@ -42,8 +42,7 @@ void write_dropped(MetricsWriter& out, const Partner& partner, const DecisionCou
 void write_calls(MetricsWriter& out, const Partner& partner, const DecisionCounters& counters) {
     for (size_t kind = 0; kind < counters.calls.size(); ++kind) {
         const auto& buckets = counters.calls[kind].buckets;
-        if (std::any_of(buckets.begin(), buckets.end(),
-                        [](const Counter& bucket) { return bucket.value() > 0; })) {
+        if (std::ranges::any_of(buckets, [](const Counter& bucket) { return bucket.value() > 0; })) {
             out.sample({{"partner", partner.name}, {"call", call_kind_names[kind]}}, counters.calls[kind]);
         }
     }

@@ -13,8 +13,7 @@ namespace {
 std::string plain_word(const Directive& d, std::string_view parameter) {
     std::string_view value = parameter;
     take_until(value, '=');
-    const auto plain = [](char c) { return is_alnum(c) || c == '_' || c == '-' || c == '.'; };
-    if (value.empty() || value.size() > 253 || !std::all_of(value.begin(), value.end(), plain)) {
+    if (value.empty() || value.size() > 253 || !is_alnum_or(value, "_-.")) {
         d.fail(fmt::format(R"(invalid parameter {}; use only letters, digits, "_", "-" and ".")",
                            quote(parameter)));
     }
@@ -34,7 +33,7 @@ const Partner& partner_for(const AccessRule& rule, const std::string& name, cons
 }
 
 void add_once(std::vector<const Partner*>& partners, const Partner& partner) {
-    if (std::find(partners.begin(), partners.end(), &partner) == partners.end()) {
+    if (std::ranges::find(partners, &partner) == partners.end()) {
         partners.push_back(&partner);
     }
 }

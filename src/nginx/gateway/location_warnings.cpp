@@ -90,8 +90,7 @@ bool admits_others(const LocationConf& rival, const Access& owner) {
         return true;
     }
     const auto is_stranger = [&owner](const Partner* partner) { return !owner.includes(*partner); };
-    return !owner.any && (rival.access->any || std::any_of(rival.access->partners.begin(),
-                                                           rival.access->partners.end(), is_stranger));
+    return !owner.any && (rival.access->any || std::ranges::any_of(rival.access->partners, is_stranger));
 }
 
 class ServerCheck {
@@ -134,7 +133,7 @@ private:
             return true;
         }
         const auto pages = elements_of<ngx_http_err_page_t>(location.core().error_pages);
-        return std::any_of(pages.begin(), pages.end(), [this](const ngx_http_err_page_t& page) {
+        return std::ranges::any_of(pages, [this](const ngx_http_err_page_t& page) {
             const std::string_view uri = view(page.value.value);
             return page.status != NGX_HTTP_BAD_GATEWAY && page.status != NGX_HTTP_GATEWAY_TIME_OUT &&
                    (page.value.lengths != nullptr || uri.starts_with('@') ||
@@ -156,7 +155,7 @@ private:
             }
             return !is_deliberate && uri.starts_with(owned) && (owned.size() > 1 || uri == owned);
         };
-        return std::any_of(prefixes.begin(), prefixes.end(), reaches) &&
+        return std::ranges::any_of(prefixes, reaches) &&
                modules_.may_share_upstream(rival, owner.location, server_);
     }
 
@@ -177,8 +176,8 @@ private:
         // come later in the list.
         std::vector<const Node*> taken_by{&owner};
         for (const Node* rival : without_rule_) {
-            if (std::none_of(taken_by.begin(), taken_by.end(),
-                             [rival](const Node* other) { return can_take_urls(*rival, *other); })) {
+            if (std::ranges::none_of(taken_by,
+                                     [rival](const Node* other) { return can_take_urls(*rival, *other); })) {
                 continue;
             }
             const bool prefix_helps = rival->location.is_regex() && owner.lineage.size() == 1 &&

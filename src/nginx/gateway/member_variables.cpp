@@ -27,7 +27,7 @@ void MemberVariables::note_read(const ngx_http_request_t* r, Read read) {
         limit_reads_.push_back(read);
         return;
     }
-    const auto position = static_cast<size_t>(std::find(reads_.begin(), reads_.end(), read) - reads_.begin());
+    const auto position = static_cast<size_t>(std::ranges::find(reads_, read) - reads_.begin());
     if (position == reads_.size()) {
         reads_.push_back(read);
     }

@@ -63,7 +63,7 @@ std::vector<Location> locations_of_other_readings(const ngx_http_request_t* r, s
     const ServerConf& server = server_conf(r);
     std::vector<Location> found;
     const auto add = [&found](Location location) {
-        if (is_restricted(location) && std::find(found.begin(), found.end(), location) == found.end()) {
+        if (is_restricted(location) && std::ranges::find(found, location) == found.end()) {
             found.push_back(location);
         }
     };

@@ -71,12 +71,10 @@ bool can_sign_for(const Partner& holder, const Partner& partner) {
 void warn_of_shared_secret(const Directive& opening, const Partner& partner, const Partners& others) {
     for (const Partner& other : others) {
         if (can_sign_for(partner, other) || can_sign_for(other, partner)) {
-            warn_at(opening.conf(),
-                    fmt::format(
-                        R"(partner "{}" shares a link secret with "{}", so one can sign in as the other's )"
-                        "members; give each its own from \"partnerctl secret\"",
-                        partner.name, other.name),
-                    opening.place());
+            opening.warn(fmt::format(
+                R"(partner "{}" shares a link secret with "{}", so one can sign in as the other's )"
+                "members; give each its own from \"partnerctl secret\"",
+                partner.name, other.name));
             return;
         }
     }

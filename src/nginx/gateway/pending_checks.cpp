@@ -14,7 +14,7 @@ void add_check(ngx_http_request_t* r, const PendingCheck& check) {
         return other.request == r && other.location == check.location && other.path == check.path &&
                other.entered == check.entered && !is_bound_for_error_page(r, other);
     };
-    if (rule_of(*check.location) != nullptr && std::none_of(checks.begin(), checks.end(), is_same)) {
+    if (rule_of(*check.location) != nullptr && std::ranges::none_of(checks, is_same)) {
         checks.push_back(check);
     }
 }

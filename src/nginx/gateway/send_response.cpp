@@ -15,7 +15,7 @@ bool has_error_page(const ngx_http_request_t* r, int status) {
         return false;
     }
     const auto all = elements_of<ngx_http_err_page_t>(core_location(r).error_pages);
-    return std::any_of(all.begin(), all.end(), [status](const auto& page) { return page.status == status; });
+    return std::ranges::any_of(all, [status](const auto& page) { return page.status == status; });
 }
 
 ngx_int_t send(ngx_http_request_t* r, ngx_uint_t status, std::string_view page) {

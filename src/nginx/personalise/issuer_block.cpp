@@ -17,7 +17,7 @@ Options read_options(const Directive& d, std::initializer_list<std::string_view>
     for (size_t i = 1; i < d.arguments().size(); ++i) {
         std::string_view value = d[i];
         const std::string_view name = take_until(value, '=');
-        if (std::find(names.begin(), names.end(), name) == names.end() || value.empty() ||
+        if (std::ranges::find(names, name) == names.end() || value.empty() ||
             !options.emplace(name, value).second) {
             d.fail(fmt::format("\"{}\": invalid option {}; it takes {}=..., once", d.name(), quote(d[i]),
                                join({names.begin(), names.end()}, "=... and ")));
@@ -28,8 +28,7 @@ Options read_options(const Directive& d, std::initializer_list<std::string_view>
 
 // The name of a header or of a cookie: a token of RFC 9110.
 std::string read_name(const Directive& d) {
-    const auto fits = [](char c) { return is_alnum(c) || contains("!#%&'*+-.^_`|~", {&c, 1}); };
-    if (d[0].empty() || !std::all_of(d[0].begin(), d[0].end(), fits)) {
+    if (d[0].empty() || !is_alnum_or(d[0], "!#%&'*+-.^_`|~")) {
         d.fail(fmt::format(R"("{}": invalid name {}; write the bare name, with no ":", "=" or variable)",
                            d.name(), quote(d[0])));
     }
@@ -55,7 +54,7 @@ void read_upstream_header(const Directive& d, Issuer& issuer) {
                     [&](const UpstreamHeader& other) { return is_confusable_with(name, other.name); })) {
         d.fail(fmt::format("\"upstream_header\" {} is duplicate; keep one", quote(name)));
     }
-    if (d[1].empty() || d[1].starts_with('$') || std::any_of(d[1].begin(), d[1].end(), is_control)) {
+    if (d[1].empty() || d[1].starts_with('$') || std::ranges::any_of(d[1], is_control)) {
         d.fail("\"upstream_header\" takes one line of fixed text; for variables, use proxy_set_header");
     }
     issuer.upstream_headers.push_back({name, std::string(d[1])});
@@ -146,16 +145,13 @@ void check_complete(const IssuerBlock& block, const Directive& opening) {
 // An account service signs for many applications, and a hosted one for many tenants, with the same keys.
 void warn_of_unchecked_claims(const Issuer& issuer, const Directive& opening) {
     const auto checks = [&](std::string_view name) {
-        return std::any_of(issuer.claims.begin(), issuer.claims.end(),
-                           [&](const RequiredClaim& claim) { return claim.name == name; });
+        return std::ranges::count(issuer.claims, name, &RequiredClaim::name) > 0;
     };
     const auto warn = [&](std::string_view claim, std::string_view whose) {
-        warn_at(opening.conf(),
-                fmt::format(
-                    R"(the issuer "{}" does not check "{}", so it accepts the tokens of {} that its keys )"
-                    "sign; add \"claim {} VALUE\"",
-                    issuer.name, claim, whose, claim),
-                opening.place());
+        opening.warn(fmt::format(
+            R"(the issuer "{}" does not check "{}", so it accepts the tokens of {} that its keys )"
+            "sign; add \"claim {} VALUE\"",
+            issuer.name, claim, whose, claim));
     };
     if (!checks("iss")) {
         warn("iss", "any issuer");
@@ -170,8 +166,7 @@ void warn_of_unchecked_claims(const Issuer& issuer, const Directive& opening) {
 
 IssuerBlock read_issuer_block(const Directive& opening) {
     const std::string_view name = opening[0];
-    const auto plain = [](char c) { return is_alnum(c) || c == '_' || c == '-'; };
-    if (name.empty() || name == "off" || !std::all_of(name.begin(), name.end(), plain)) {
+    if (name.empty() || name == "off" || !is_alnum_or(name, "_-")) {
         opening.fail(fmt::format(R"(invalid issuer name {}; use letters, digits, "_" and "-", and not "off")",
                                  quote(name)));
     }

@@ -62,7 +62,7 @@ void merge_route(ngx_conf_t* cf, const RouteConf& parent, RouteConf& child) {
     auto& used = static_cast<ServerServices*>(
                      ngx_http_conf_get_module_srv_conf(cf, ngx_http_partner_personalise_module))
                      ->all;
-    if (std::find(used.begin(), used.end(), child.service) == used.end()) {
+    if (std::ranges::find(used, child.service) == used.end()) {
         used.push_back(child.service);
     }
 }
