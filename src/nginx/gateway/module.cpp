@@ -38,7 +38,7 @@ void finish_configuration(ngx_conf_t* cf) {
     }
     if (conf.is_in_use()) {
         share(cf, "repeats", conf.repeats);
-        redact_access_logs(cf);
+        prepend_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<redact_before_logging>);
         index_locations(cf);
         warn_of_unprotected_locations(cf);
         add_phase_handler(cf, NGX_HTTP_POST_READ_PHASE, request_handler<post_read>);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/file.h"
 #include "base/secret_file_warning.h"
 #include "base/text.h"
 #include "base/url.h"
@@ -245,7 +246,7 @@ private:
     }
 
     void read_link_keys(D d) {
-        auto keys = jose::KeySet::parse(d.text_file(d[0], jose::max_key_set_size));
+        auto keys = jose::KeySet::parse(d.expect(read_text_file(d.path(d[0]), jose::max_key_set_size)));
         if (!keys) {
             d.fail(fmt::format("\"{}\": {}", d.path(d[0]), keys.error().message));
         }

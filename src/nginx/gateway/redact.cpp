@@ -9,9 +9,7 @@
 #include "base/text.h"
 #include "nginx/gateway/conf.h"
 #include "nginx/internals/locations.h"
-#include "nginx/runtime/directive.h"
 #include "nginx/runtime/headers.h"
-#include "nginx/runtime/log.h"
 #include "nginx/runtime/pool.h"
 
 namespace partner::nginx {
@@ -64,32 +62,6 @@ void redact_cached_variables(ngx_http_request_t* r, bool at_endpoint) {
             value.data = text.data;
         }
     }
-}
-
-ngx_int_t redact_before_logging(ngx_http_request_t* r) {
-    // nginx rejects some requests before the post-read phase, and may send them on to an error_page.
-    if (r->phase_handler == 0 || r->error_page != 0) {
-        redact_tokens(r);
-    }
-    ngx_table_elt_t* referer = r->headers_in.referer;
-    const bool in_referer = referer != nullptr && redact_string(r, referer->value, false);
-    // HTTP/2 and HTTP/3 requests have a URL before they have a request line.
-    if (!in_referer && r->request_line.len > 0 && find_in<HadSecret>(r->pool) == nullptr) {
-        return NGX_OK;
-    }
-    const bool at_endpoint = is_at_endpoint(r);
-    redact_string(r, r->unparsed_uri, at_endpoint);
-    redact_string(r, r->uri, at_endpoint);
-    if (const auto query = redact_secrets(concat({"?", view(r->args)}), at_endpoint)) {
-        r->args = copy_to(r->pool, std::string_view(*query).substr(1));
-    }
-    for_each_header(r->headers_out.headers, [r](ngx_table_elt_t& header) {
-        if (is_named(header, "Location")) {
-            redact_string(r, header.value, false);
-        }
-    });
-    redact_cached_variables(r, at_endpoint);
-    return NGX_OK;
 }
 
 // nginx also logs from its signal handler and from threads, so this must not allocate. `wdata` is a copy of
@@ -155,8 +127,30 @@ void redact_tokens(ngx_http_request_t* r) {
     }
 }
 
-void redact_access_logs(ngx_conf_t* cf) {
-    prepend_phase_handler(cf, NGX_HTTP_LOG_PHASE, request_handler<redact_before_logging>);
+ngx_int_t redact_before_logging(ngx_http_request_t* r) {
+    // nginx rejects some requests before the post-read phase, and may send them on to an error_page.
+    if (r->phase_handler == 0 || r->error_page != 0) {
+        redact_tokens(r);
+    }
+    ngx_table_elt_t* referer = r->headers_in.referer;
+    const bool in_referer = referer != nullptr && redact_string(r, referer->value, false);
+    // HTTP/2 and HTTP/3 requests have a URL before they have a request line.
+    if (!in_referer && r->request_line.len > 0 && find_in<HadSecret>(r->pool) == nullptr) {
+        return NGX_OK;
+    }
+    const bool at_endpoint = is_at_endpoint(r);
+    redact_string(r, r->unparsed_uri, at_endpoint);
+    redact_string(r, r->uri, at_endpoint);
+    if (const auto query = redact_secrets(concat({"?", view(r->args)}), at_endpoint)) {
+        r->args = copy_to(r->pool, std::string_view(*query).substr(1));
+    }
+    for_each_header(r->headers_out.headers, [r](ngx_table_elt_t& header) {
+        if (is_named(header, "Location")) {
+            redact_string(r, header.value, false);
+        }
+    });
+    redact_cached_variables(r, at_endpoint);
+    return NGX_OK;
 }
 
 void redact_error_logs(ngx_cycle_t* cycle) {

@@ -150,10 +150,6 @@ std::string Directive::path(std::string_view text) const {
     return std::string(view(name));
 }
 
-std::string Directive::text_file(std::string_view file, size_t limit) const {
-    return expect(read_text_file(path(file), limit));
-}
-
 Secret Directive::secret(std::string_view file) const {
     return expect(read_secret(path(file)));
 }

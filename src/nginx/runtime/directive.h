@@ -56,7 +56,6 @@ public:
     std::string url(std::string_view text) const;
     // A relative path starts at the folder of nginx.conf, as for ssl_certificate.
     std::string path(std::string_view text) const;
-    std::string text_file(std::string_view file, size_t limit) const;
     Secret secret(std::string_view file) const;
 
 private:

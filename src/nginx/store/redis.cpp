@@ -68,9 +68,7 @@ void Redis::send(std::vector<Command> commands, Callback done) {
     batches_.push_back({std::move(commands), std::move(done), ngx_current_msec});
     watch_deadline();
     if (state_ == State::open) {
-        for (const Command& command : batches_.back().commands) {
-            append(command);
-        }
+        append(batches_.back().commands);
     } else if (state_ == State::closed && addresses_.empty()) {
         state_ = State::looking_up;
         lookup_.start();
@@ -123,20 +121,20 @@ void Redis::connect() {
         address_deadline_.start(time_left() / 2);
     }
     // The batches wait for the handshake, because after a failed SELECT they would run in database 0.
-    for (const Command& command : handshake_) {
-        append(command);
-    }
+    append(handshake_);
 }
 
-void Redis::append(const Command& command) {
-    std::vector<const char*> words;
-    std::vector<size_t> sizes;
-    for (const std::string& word : command) {
-        words.push_back(word.data());
-        sizes.push_back(word.size());
+void Redis::append(const std::vector<Command>& commands) {
+    for (const Command& command : commands) {
+        std::vector<const char*> words;
+        std::vector<size_t> sizes;
+        for (const std::string& word : command) {
+            words.push_back(word.data());
+            sizes.push_back(word.size());
+        }
+        // A failure stays in the context, and the next write reports it.
+        redisAppendCommandArgv(context_.get(), static_cast<int>(words.size()), words.data(), sizes.data());
     }
-    // A failure stays in the context, and the next write reports it.
-    redisAppendCommandArgv(context_.get(), static_cast<int>(words.size()), words.data(), sizes.data());
     socket_->want_write(true);
 }
 
@@ -198,9 +196,7 @@ void Redis::finish_handshake() {
     replies_ = 0;
     addresses_.clear();
     for (const Batch& batch : batches_) {
-        for (const Command& command : batch.commands) {
-            append(command);
-        }
+        append(batch.commands);
     }
 }
 

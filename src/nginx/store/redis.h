@@ -47,7 +47,7 @@ private:
 
     void on_addresses(HostLookup::Addresses addresses);
     void connect();
-    void append(const Command& command);
+    void append(const std::vector<Command>& commands);
     void on_socket(bool readable, bool writable);
     void read_replies();
     void accept(Reply reply);
