@@ -36,10 +36,6 @@ void finish_configuration(ngx_conf_t* cf) {
     }
 }
 
-void exit_process(ngx_cycle_t* cycle) noexcept {
-    guarded(cycle->log, stop_worker);
-}
-
 ngx_command_t commands[] = {
     {borrow("partner_status"), NGX_HTTP_LOC_CONF | NGX_CONF_NOARGS, read_directive<RuntimeConf, read_status>,
      NGX_HTTP_MAIN_CONF_OFFSET, 0, nullptr},
@@ -52,4 +48,4 @@ ngx_http_module_t context = main_conf_context<RuntimeConf, finish_configuration>
 } // namespace partner::nginx
 
 ngx_module_t ngx_http_partner_runtime_module = partner::nginx::http_module(
-    partner::nginx::context, partner::nginx::commands, {.exit_process = partner::nginx::exit_process});
+    partner::nginx::context, partner::nginx::commands, {.exit_process = partner::nginx::stop_worker});

@@ -57,7 +57,7 @@ fetch::PendingCall start_call(HttpRequest request, fetch::Client::Callback done)
     });
 }
 
-void stop_worker() {
+void stop_worker(ngx_cycle_t* /*cycle*/) noexcept {
     worker_client.reset();
 }
 

@@ -14,6 +14,6 @@ crypto::Random& worker_random();
 // The call does not keep a worker that is shutting down alive.
 [[nodiscard]] fetch::PendingCall start_call(HttpRequest request, fetch::Client::Callback done);
 
-void stop_worker();
+void stop_worker(ngx_cycle_t* cycle) noexcept;
 
 } // namespace partner::nginx
