@@ -1,7 +1,6 @@
 #include "nginx/branding/conditional_request.h"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include "nginx/runtime/headers.h"

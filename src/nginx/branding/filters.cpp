@@ -1,5 +1,3 @@
-#include "nginx/runtime/ngx.h"
-
 #include "nginx/branding/filters.h"
 
 #include "nginx/branding/conf.h"

@@ -10,7 +10,6 @@
 #include "nginx/gateway/location_warnings.h"
 #include "nginx/gateway/other_readings.h"
 #include "nginx/gateway/partner_block.h"
-#include "nginx/gateway/path_check.h"
 #include "nginx/gateway/post_read.h"
 #include "nginx/gateway/redact.h"
 #include "nginx/gateway/rewrite_phase.h"

@@ -1,7 +1,5 @@
 #include "nginx/gateway/path_check.h"
 
-#include <algorithm>
-
 #include "access/path.h"
 #include "base/url.h"
 #include "nginx/gateway/other_readings.h"

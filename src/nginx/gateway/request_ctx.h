@@ -4,7 +4,6 @@
 
 #include <string>
 
-#include "access/site.h"
 #include "account/issuer.h"
 #include "nginx/gateway/conf.h"
 #include "nginx/gateway/member_variables.h"

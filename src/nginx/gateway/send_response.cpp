@@ -1,7 +1,6 @@
 #include "nginx/gateway/send_response.h"
 
 #include <algorithm>
-#include <span>
 
 #include "nginx/gateway/request_ctx.h"
 #include "nginx/runtime/headers.h"

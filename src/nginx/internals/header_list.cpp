@@ -5,8 +5,7 @@
 #include "nginx/runtime/headers.h"
 
 #include <algorithm>
-
-#include "nginx/runtime/pool.h"
+#include <utility>
 
 namespace partner::nginx {
 namespace {

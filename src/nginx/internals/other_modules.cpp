@@ -1,6 +1,5 @@
 #include "nginx/internals/other_modules.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "base/text.h"
