@@ -10,8 +10,8 @@ namespace partner {
 // The partner that "?partner=NAME" names. Any other value is left to the origin.
 const Partner* named_partner(std::string_view query, const Partners& partners);
 
-inline bool may_enter(const Partner& partner, std::optional<bool> doctor) {
-    return !partner.require_doctor || doctor == true;
+inline bool may_enter(const Partner& partner, bool doctor) {
+    return !partner.require_doctor || doctor;
 }
 
 // Whether the cookie is one that the location and `only` ask for.

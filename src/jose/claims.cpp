@@ -54,7 +54,7 @@ Result<Lifetime> read_lifetime(const Json& claims, Time now) {
     if (!*expires) {
         return Error{"the token has no \"exp\" claim"};
     }
-    return Lifetime{**expires, *issued, *not_before};
+    return Lifetime{**expires, *issued};
 }
 
 bool claim_contains(const Json& claim, std::string_view value) {
@@ -64,8 +64,7 @@ bool claim_contains(const Json& claim, std::string_view value) {
         }
         return item.text() == value;
     };
-    const std::vector<Json> items = claim.items();
-    return is_value(claim) || std::any_of(items.begin(), items.end(), is_value);
+    return is_value(claim) || std::ranges::any_of(claim.items(), is_value);
 }
 
 } // namespace partner::jose

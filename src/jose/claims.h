@@ -17,7 +17,6 @@ Result<Json> parse_claims(std::string_view payload);
 struct Lifetime {
     Time expires;
     std::optional<Time> issued;
-    std::optional<Time> not_before;
 };
 
 // Rejects claims that have no "exp", have a time that is not a number, or start in the future. The caller

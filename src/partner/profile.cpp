@@ -1,6 +1,5 @@
 #include "partner/profile.h"
 
-#include <algorithm>
 #include <span>
 
 #include "base/encoding.h"
@@ -82,7 +81,7 @@ private:
         }
         const auto path = rules_.paths.find("user_id");
         if (path == rules_.paths.end() || !contains(path->second, ".")) {
-            return unwrap_profile(document_);
+            return unwrap(document_, user_id_names);
         }
         const Json parent = follow_path(document_, path->second.substr(0, path->second.rfind('.')));
         return document_.is_object() ? document_.merged_with(parent) : parent;
@@ -223,10 +222,6 @@ std::optional<bool> parse_flag(std::string_view text) {
 
 Result<Profile> read_profile(const Json& document, const ProfileRules& rules, Source source) {
     return ProfileReader(document, rules, source).read();
-}
-
-Json unwrap_profile(const Json& document) {
-    return unwrap(document, user_id_names);
 }
 
 std::string_view canonical_field_name(std::string_view field_name) {

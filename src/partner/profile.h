@@ -55,9 +55,6 @@ enum class Source {
 // Fails if the document has no user ID.
 Result<Profile> read_profile(const Json& document, const ProfileRules& rules, Source source);
 
-// Returns the object with the profile: the document itself, or the one in a wrapper such as {"data": ...}.
-Json unwrap_profile(const Json& document);
-
 // Maps a partner's name for a field to the name of a scope or to "user_id". The result is empty if unknown.
 std::string_view canonical_field_name(std::string_view field_name);
 

@@ -30,9 +30,6 @@ struct CookiePolicy {
     // Returns a Set-Cookie value. A browser removes a cookie only if the attributes match those that set it.
     std::string set(std::string_view cookie_name, std::string_view value, Duration lifetime,
                     bool https) const;
-    std::string remove(std::string_view cookie_name, bool https) const {
-        return set(cookie_name, "", 0s, https);
-    }
 };
 
 } // namespace partner

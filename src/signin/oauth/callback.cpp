@@ -1,7 +1,5 @@
 #include "signin/oauth/callback.h"
 
-#include <algorithm>
-
 #include "base/url.h"
 #include "signin/browser_cookie.h"
 #include "signin/new_session.h"
