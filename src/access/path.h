@@ -24,8 +24,8 @@ std::string encode_target(std::string_view path, std::string_view query);
 std::string strict_reading(std::string_view raw_path);
 
 // What origins make of a path that nginx has decoded: they decode it again, cut it at "?" or "#", take "\"
-// for
-// "/", drop ";parameters", drop a segment's final dots and spaces, and merge slashes. Empty for most paths.
+// for "/", drop ";parameters", drop a segment's final dots and spaces, and merge slashes. Empty for most
+// paths.
 std::vector<std::string> loose_readings(std::string_view path);
 
 // Whether `text` holds a segment of `path`, with any extension. `text` may be percent-encoded.

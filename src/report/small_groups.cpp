@@ -11,15 +11,13 @@
 // of published figures reveals a small group:
 //
 // 1. The totals minus the rows shown give the hidden rows, so those need enough members together. One member
-//    can be in several rows, so distinct members are counted.
-// 2. Groups overlap, so a row can meet rule 1 with members who are also shown elsewhere. If the rows shown
-// are
-//    known not to overlap, like age bands, the totals minus those rows still give the members who are in none
-//    of them. There must be enough of those members, or none.
-// 3. If subtotals are shown, rule 1 applies below each. A row that is hidden alone below one subtotal can be
-//    calculated, so it protects nothing below another. A second row is therefore hidden with it.
-// 4. A value that the subtotals hide is hidden here too, or its rows could be subtracted from their merged
-// row.
+// can be in several rows, so distinct members are counted. 2. Groups overlap, so a row can meet rule 1 with
+// members who are also shown elsewhere. If the rows shown are    known not to overlap, like age bands, the
+// totals minus those rows still give the members who are in none    of them. There must be enough of those
+// members, or none. 3. If subtotals are shown, rule 1 applies below each. A row that is hidden alone below
+// one subtotal can be    calculated, so it protects nothing below another. A second row is therefore hidden
+// with it. 4. A value that the subtotals hide is hidden here too, or its rows could be subtracted from their
+// merged row.
 namespace partner::report {
 namespace {
 
