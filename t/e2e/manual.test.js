@@ -40,7 +40,7 @@ test('the reference has every directive, setting and variable', () => {
     .filter((file) => file.endsWith('.cpp')).map((file) => read(`${folder}/${file}`)).join('\n');
   const variables =
     captures(read('src/nginx/gateway/variables.cpp') + read('src/partner/scopes.h'), /"(partner_\w+)"/g);
-  const names = captures(source('src/nginx'), /\{borrow\("(partner\w*)"\)/g)
+  const names = captures(source('src/nginx'), /(?:\{borrow|_directive<.*>)\(\s*"(partner\w*)"/g)
     .concat(captures(source('src/nginx'), /\{"(\w+)", "[^"]*",\s+\[this/g))
     .concat(variables.map((name) => `$${name}`));
   assert.ok(variables.includes('partner_member') && variables.includes('partner_groups'));

@@ -13,7 +13,7 @@ const examplesIn = (text) => captures(text, /^ *```nginx\n(.*?)^ *```/gms);
 describe('docs/directives.md', () => {
   const source = fs.readdirSync(path.join(ROOT, 'src/nginx'), { recursive: true })
     .filter((file) => file.endsWith('.cpp')).map((file) => read(`src/nginx/${file}`)).join('\n');
-  const directives = captures(source, /\{borrow\("(partner\w*)"\)/g).sort();
+  const directives = captures(source, /(?:\{borrow|_directive<.*>)\(\s*"(partner\w*)"/g).sort();
   const page = read('docs/directives.md');
   const sections = Object.fromEntries(page.split(/^## /m).map((text) => [text.split('\n')[0], text]));
 
